@@ -1,0 +1,61 @@
+# The library and the program.
+
+PKG_CONFIG ?= pkg-config
+OBJCOPY ?= objcopy
+BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --silence-errors --cflags openblas)
+BLAS_LIBS ?= $(shell $(PKG_CONFIG) --silence-errors --libs openblas)
+BLAS_CFLAGS := $(patsubst -I%,-isystem %,$(BLAS_CFLAGS))
+
+# No contraction into fused multiply-adds: results must not depend on the instruction set.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+            -Wno-missing-field-initializers
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(BLAS_CFLAGS) -MMD -MP
+LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+say = @$(if $(V),,echo '  $(1) $@';) mkdir -p $(@D)
+Q := $(if $(V),,@)
+
+# ---- librsmar
+
+LIBRARY_SOURCES := $(sort $(wildcard solvers/*.c solvers/*/*.c))
+LIBRARY_OBJECTS := $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/%.o)
+LIBRARY_FLAGS := -Isolvers -fPIC -fvisibility=hidden
+LIBRARY_LIBS := $(BLAS_LIBS) -lm
+SONAME := librsmar.so.$(firstword $(subst ., ,$(VERSION)))
+
+ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+LIBRARY_OBJECTS += $(BUILD)/obj/kernels-avx2.o $(BUILD)/obj/kernels-avx512.o
+endif
+KERNEL_avx2 := -mavx2 -DKERNEL_WIDTH=4
+KERNEL_avx512 := -mavx512f -DKERNEL_WIDTH=8
+
+$(BUILD)/obj/kernels-avx2.o $(BUILD)/obj/kernels-avx512.o: \
+$(BUILD)/obj/kernels-%.o: solvers/core/kernels.c $(BUILD)/flags
+	$(call say,CC)
+	$(Q)$(COMPILE) $(LIBRARY_FLAGS) $(KERNEL_$*) -DKERNEL_PATH=$* -c $< -o $@
+
+$(BUILD)/obj/solvers/%.o: solvers/%.c $(BUILD)/flags
+	$(call say,CC)
+	$(Q)$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
+
+# One object whose inner names are local, so that the archive too exports only rsmar_*.
+$(BUILD)/librsmar.a: $(LIBRARY_OBJECTS)
+	$(call say,AR)
+	$(Q)$(CC) -r -nostdlib $^ -o $(BUILD)/obj/rsmar.o
+	$(Q)$(OBJCOPY) --localize-hidden $(BUILD)/obj/rsmar.o
+	$(Q)$(AR) rcs $@ $(BUILD)/obj/rsmar.o
+
+$(BUILD)/librsmar.so.$(VERSION): $(LIBRARY_OBJECTS)
+	$(call say,LD)
+	$(Q)$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARY_LIBS) -o $@
+	$(Q)ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/librsmar.so
+
+.PHONY: library FORCE
+library: $(BUILD)/librsmar.a $(BUILD)/librsmar.so.$(VERSION)
+
+# Rewritten only when the compiler or its flags change, and then everything is built again.
+$(BUILD)/flags: FORCE
+	@mkdir -p $(@D)
+	@echo '$(COMPILE) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(LDFLAGS)' > $@
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

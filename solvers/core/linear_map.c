@@ -1,0 +1,73 @@
+#include "core/linear_map.h"
+
+void map_init(linear_map *a, workspace *work, const rsmar_operator *user)
+{
+    *a = (linear_map){.user = *user, .scale = 1};
+    if (user->structure == RSMAR_SYMMETRIC)
+        a->user.apply_transpose = user->apply;
+    space_init(&a->range, work, user->rows);
+    space_init(&a->domain, work, user->columns);
+}
+
+static void multiply(linear_map *a, rsmar_product product, const space *s, const double *x,
+                     double *y)
+{
+    /* Until a fault is shared, the other processes still expect this one in the product. */
+    if (failed(s->work) || (s->work->noted != FAULT_NONE && !s->work->global_sum)) {
+        vector_zero(s, y);
+        return;
+    }
+    a->products++;
+    if (product(a->user.context, x, y) != 0)
+        note_fault(s->work, FAULT_OPERATOR);
+    else if (a->scale != 1)
+        vector_assign(s, &(assignment){y, {{a->scale, y}}}, 1);
+}
+
+void map_apply(linear_map *a, const double *x, double *y)
+{
+    multiply(a, a->user.apply, &a->range, x, y);
+}
+
+void map_apply_transpose(linear_map *a, const double *x, double *y)
+{
+    multiply(a, a->user.apply_transpose, &a->domain, x, y);
+}
+
+void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch)
+{
+    if (power == 0)
+        vector_copy(&a->range, y, x);
+    for (int left = power; left > 0; left--) {
+        double *const product = left % 2 == 1 ? y : scratch;
+        map_apply(a, x, product);
+        x = product;
+    }
+}
+
+double moderating_scale(double size)
+{
+    if (size == 0 || !isfinite(size) || (size > 0x1p-24 && size < 0x1p24))
+        return 1;
+    return ldexp(1, (int)fmin(fmax(-logb(size), DBL_MIN_EXP), DBL_MAX_EXP - 1));
+}
+
+void map_calibrate(linear_map *a, double *u, double *v)
+{
+    vector_randomize(&a->domain, v, 0);
+    map_apply(a, v, u);
+    const double length = vector_norm_any_scale(&a->range, u);
+    if (!(length > 0))
+        return;
+    const double growth = length / vector_norm(&a->domain, v);
+    a->scale = moderating_scale(growth);
+    a->norm = growth * a->scale;
+
+    /* One step of the power method finds a norm that a few large entries carry. */
+    vector_assign(&a->range, &(assignment){u, {{moderating_scale(length), u}}}, 1);
+    if (map_has_transpose(a))
+        map_apply_transpose(a, u, v);
+    else
+        map_apply(a, u, v);
+    map_saw_norm(a, vector_norm(&a->domain, v) / vector_norm(&a->range, u));
+}

@@ -1,0 +1,43 @@
+/* The user's operator as the methods see it: counted, checked, and of moderate norm. */
+#ifndef RSMAR_LINEAR_MAP_H
+#define RSMAR_LINEAR_MAP_H
+
+#include "core/space.h"
+
+typedef struct {
+    rsmar_operator user;
+    space range, domain; /* of b, and of x */
+    double scale;        /* the methods see scale * A: a power of two, so nothing is rounded */
+    double norm;         /* the largest ||A v|| / ||v|| met so far */
+    int64_t products;
+} linear_map;
+
+void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
+/* Sets the scale and a first norm from a random vector. u and v are scratch, of b's and x's size.
+ */
+void map_calibrate(linear_map *a, double *u, double *v);
+
+void map_apply(linear_map *a, const double *x, double *y);
+void map_apply_transpose(linear_map *a, const double *x, double *y);
+/* y = A^power x. `scratch` is used for powers above 1. */
+void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch);
+
+static inline bool map_is_square(const linear_map *a)
+{
+    return a->range.global_n == a->domain.global_n;
+}
+
+static inline bool map_has_transpose(const linear_map *a)
+{
+    return a->user.apply_transpose != NULL;
+}
+
+static inline void map_saw_norm(linear_map *a, double norm)
+{
+    a->norm = fmax(a->norm, norm);
+}
+
+/* The power of two that brings `size` near 1; or 1, if it is moderate already. */
+double moderating_scale(double size);
+
+#endif

@@ -1,0 +1,142 @@
+#include "core/space.h"
+
+#include <omp.h>
+#include <string.h>
+
+enum {
+    MIN_BLOCK_ROWS = 1024,
+    STRIP_ROWS = 256,          /* a strip of every vector in an update fits the first-level cache */
+    ENTRIES_PER_THREAD = 24000 /* with fewer, waking a thread costs more than it saves */
+};
+
+void space_init(space *s, workspace *work, int64_t n)
+{
+    double total[2] = {(double)n};
+    reduce(work, total, 1);
+    *s = (space){work, n, (int64_t)total[0], round_up(n, LANES), 1, 0};
+    while (s->blocks < MAX_BLOCKS && n / (2 * s->blocks) >= MIN_BLOCK_ROWS)
+        s->blocks *= 2;
+    s->block_rows = round_up((n + s->blocks - 1) / s->blocks, LANES);
+}
+
+int space_threads(const space *s, int64_t vectors)
+{
+    const int64_t worthwhile = least(s->blocks, s->n * vectors / ENTRIES_PER_THREAD);
+    return (int)greatest(1, least(worthwhile, omp_get_max_threads()));
+}
+
+double *vector_new(const space *s, arena *memory)
+{
+    return arena_zeros(memory, s->padded, sizeof(double));
+}
+
+void vector_zero(const space *s, double *x)
+{
+    memset(x, 0, (size_t)s->padded * sizeof *x);
+}
+
+void vector_copy(const space *s, double *to, const double *from)
+{
+    vector_assign(s, &(assignment){to, {{1, from}}}, 1);
+}
+
+void vector_randomize(const space *s, double *x, uint64_t seed)
+{
+    for (int64_t i = 0; i < s->n; i++) {
+        /* SplitMix64's mixing constants (Steele, Lea and Flood 2014). */
+        uint64_t bits = ((seed << 40) + (uint64_t)i + 1) * 0x9E3779B97F4A7C15U;
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
+        x[i] = ((double)(bits >> 12) + 0.5) * 0x1p-51 - 1;
+    }
+}
+
+static int term_count(const assignment *a)
+{
+    int count = 1;
+    while (count < GROUP && a->terms[count].vector)
+        count++;
+    return count;
+}
+
+static double assign_block(const space *s, int64_t block, const assignment *list, int count,
+                           const double *x, const double *y)
+{
+    const kernels *const kernel = s->work->kernels;
+    const int64_t end = block_start(s, block + 1);
+    double sum = 0;
+    for (int64_t first = block_start(s, block); first < end; first += STRIP_ROWS) {
+        const int64_t last = least(first + STRIP_ROWS, end);
+        double dot = 0;
+        for (int i = 0; i < count; i++)
+            kernel->combine(first, last, list[i].out, list[i].terms, term_count(&list[i]));
+        if (x) /* with nothing to subtract, a sweep only reads x */
+            kernel->sweep(first, last, (double *)x, NULL, 0, &y, &dot, 1);
+        sum += dot;
+    }
+    return sum;
+}
+
+static double assign_locally(const space *s, const assignment *list, int count, const double *x,
+                             const double *y)
+{
+    double partial[MAX_BLOCKS];
+    const int threads = space_threads(s, 3 * count + 2);
+    if (threads > 1) {
+#pragma omp parallel for schedule(static) num_threads(threads)
+        for (int64_t block = 0; block < s->blocks; block++)
+            partial[block] = assign_block(s, block, list, count, x, y);
+    } else {
+        for (int64_t block = 0; block < s->blocks; block++)
+            partial[block] = assign_block(s, block, list, count, x, y);
+    }
+    double sum = 0;
+    for (int64_t block = 0; block < s->blocks; block++)
+        sum += partial[block];
+    return sum;
+}
+
+void vector_assign(const space *s, const assignment *list, int count)
+{
+    (void)assign_locally(s, list, count, NULL, NULL);
+}
+
+double vector_assign_dot(const space *s, const assignment *list, int count, const double *x,
+                         const double *y)
+{
+    double dot[2] = {assign_locally(s, list, count, x, y)};
+    reduce(s->work, dot, 1);
+    return failed(s->work) ? (double)NAN : dot[0];
+}
+
+void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y)
+{
+    vector_assign(s, &(assignment){out, {{a, x}, {b, y}}}, 1);
+}
+
+double vector_dot(const space *s, const double *x, const double *y)
+{
+    return vector_assign_dot(s, NULL, 0, x, y);
+}
+
+double vector_norm(const space *s, const double *x)
+{
+    return sqrt(vector_dot(s, x, x));
+}
+
+/* Blue's three accumulators need only sums, which is all that a global sum offers. */
+double vector_norm_any_scale(const space *s, const double *x)
+{
+    enum { SMALL, MIDDLE, LARGE, RANGES };
+    static const double scale[RANGES] = {0x1p600, 1, 0x1p-600};
+    double sums[RANGES + 1] = {0};
+    for (int64_t i = 0; i < s->n; i++) {
+        const int range = fabs(x[i]) < 0x1p-400 ? SMALL : fabs(x[i]) < 0x1p400 ? MIDDLE : LARGE;
+        sums[range] += (x[i] * scale[range]) * (x[i] * scale[range]);
+    }
+    reduce(s->work, sums, RANGES);
+    double norm = 0;
+    for (int range = SMALL; range < RANGES; range++)
+        norm = hypot(norm, sqrt(sums[range]) / scale[range]);
+    return failed(s->work) ? (double)NAN : norm;
+}

@@ -1,0 +1,63 @@
+/* Vectors of one length, and all arithmetic on them.
+ *
+ * Rows are cut into blocks that depend on the length alone. Threads take whole blocks, and the
+ * blocks' sums are added in order, so no result depends on the number of threads. */
+#ifndef RSMAR_SPACE_H
+#define RSMAR_SPACE_H
+
+#include "core/scalars.h"
+#include "core/workspace.h"
+
+enum { MAX_BLOCKS = 64 };
+
+typedef struct {
+    workspace *work;
+    int64_t n;        /* this process's rows */
+    int64_t global_n; /* all rows: whatever processes must agree on depends on this alone */
+    int64_t padded;
+    int64_t blocks, block_rows;
+} space;
+
+/* out = the sum of up to GROUP terms; the first term without a vector ends the list. */
+typedef struct {
+    double *out;
+    term terms[GROUP];
+} assignment;
+
+void space_init(space *s, workspace *work, int64_t n);
+
+static inline int64_t block_start(const space *s, int64_t block)
+{
+    return least(block * s->block_rows, s->padded);
+}
+
+/* The threads worth starting for a job that reads `vectors` vectors. */
+int space_threads(const space *s, int64_t vectors);
+
+double *vector_new(const space *s, arena *memory);
+void vector_zero(const space *s, double *x);
+void vector_copy(const space *s, double *to, const double *from);
+/* Entries in (-1, 1) that depend on the seed and the position alone. */
+void vector_randomize(const space *s, double *x, uint64_t seed);
+
+/* Carries out the assignments in order, in one pass over memory. */
+void vector_assign(const space *s, const assignment *list, int count);
+/* The same, and then returns x' y from that same pass. */
+double vector_assign_dot(const space *s, const assignment *list, int count, const double *x,
+                         const double *y);
+/* out = a x + b y */
+void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
+
+double vector_dot(const space *s, const double *x, const double *y);
+double vector_norm(const space *s, const double *x);
+/* Slower, but right for entries whose squares overflow or vanish. */
+double vector_norm_any_scale(const space *s, const double *x);
+
+static inline void vector_swap(double **x, double **y)
+{
+    double *const held = *x;
+    *x = *y;
+    *y = held;
+}
+
+#endif

@@ -1,0 +1,92 @@
+#include "core/workspace.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* The first cache line of an allocation links it to the one before. */
+struct allocation {
+    struct allocation *older;
+};
+
+void *arena_reserve(arena *memory, int64_t count, size_t size)
+{
+    const size_t bytes = (size_t)count * size + CACHE_LINE;
+    const bool huge = bytes >= HUGE_PAGE;
+    void *block = NULL;
+    if ((size_t)count > SIZE_MAX / 2 / size ||
+        posix_memalign(&block, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0) {
+        note_fault(memory->work, FAULT_MEMORY);
+        return NULL;
+    }
+#ifdef MADV_HUGEPAGE
+    if (huge)
+        (void)madvise(block, bytes, MADV_HUGEPAGE); /* only advice: small pages work too */
+#endif
+    struct allocation *const header = block;
+    header->older = memory->newest;
+    memory->newest = header;
+    return (char *)block + CACHE_LINE;
+}
+
+void *arena_zeros(arena *memory, int64_t count, size_t size)
+{
+    void *const array = arena_reserve(memory, count, size);
+    return array ? memset(array, 0, (size_t)count * size) : NULL;
+}
+
+void *arena_grow(arena *memory, void *array, int64_t old_count, int64_t count, size_t size)
+{
+    void *const longer = arena_zeros(memory, count, size);
+    if (!longer)
+        return array;
+    return array ? memcpy(longer, array, (size_t)old_count * size) : longer;
+}
+
+void arena_free(arena *memory)
+{
+    while (memory->newest) {
+        struct allocation *const header = memory->newest;
+        memory->newest = header->older;
+        free(header);
+    }
+}
+
+void note_fault(workspace *work, fault cause)
+{
+    if (work->noted == FAULT_NONE)
+        work->noted = cause;
+}
+
+/* One more summand carries the faults: memory counts 1, an operator more than all of those. */
+static fault sum_over_processes(const workspace *work, double *values, int64_t count)
+{
+    const double operator_fault = 0x1p30;
+    values[count] = work->noted == FAULT_OPERATOR ? operator_fault : work->noted == FAULT_MEMORY;
+    if (work->global_sum(work->global_sum_context, values, count + 1) != 0)
+        return FAULT_GLOBAL_SUM;
+    if (values[count] == 0)
+        return FAULT_NONE;
+    return values[count] >= operator_fault ? FAULT_OPERATOR : FAULT_MEMORY;
+}
+
+void reduce(workspace *work, double *values, int64_t count)
+{
+    if (failed(work))
+        return;
+    work->reductions++;
+    work->failure = work->global_sum ? sum_over_processes(work, values, count) : work->noted;
+    for (int64_t i = 0; i < count && !failed(work); i++)
+        if (!isfinite(values[i]))
+            work->failure = FAULT_NOT_FINITE;
+}
+
+bool all_well(workspace *work)
+{
+    double scratch = 0;
+    reduce(work, &scratch, 0);
+    return !failed(work);
+}

@@ -1,0 +1,146 @@
+/* The lift of Du, Fan and Wang (2024): x~ = x - (r'(x - x0) / r'r) r.
+ *
+ * The part of x - x0 in the null space is a multiple of the least-squares residual, so the lift
+ * leaves A^+ b + (I - A^+ A) x0. It is only as good as r is a null vector. When r is not good
+ * enough, the same method first solves A z = 0 from z = r; then the part of b along z is set
+ * aside, and the method finishes x on a consistent system. */
+#include "driver/iterate.h"
+
+/* Without the chance to improve r, it must be this near the null space to be lifted along. */
+static const double plausible_level = 1e-6;
+
+enum { PURIFICATIONS = 2 };
+
+/* The multiple of z that is nearest v. */
+static double component(const solver *s, const double *z, const double *v)
+{
+    return vector_dot(&s->a.domain, z, v) / vector_dot(&s->a.domain, z, z);
+}
+
+static void lift_along(solver *s, const double *z)
+{
+    vector_sum(&s->a.domain, s->scratch, 1, s->x, -1, s->x0);
+    vector_sum(&s->a.domain, s->x, 1, s->x, -component(s, z, s->scratch), z);
+}
+
+static void restore(solver *s, const linear_system *system, const double *x, norms *n)
+{
+    vector_copy(&s->a.domain, s->x, x);
+    *n = measure(s, system);
+}
+
+/* Lifts along r as it is, and keeps the result if ||r|| holds and ||A r|| stays within `allowed`.
+ */
+static bool lift_plainly(solver *s, const linear_system *system, norms *n, bool must_solve)
+{
+    const double r_before = n->r;
+    vector_copy(&s->a.domain, s->best_x, s->x);
+    lift_along(s, s->r);
+    *n = measure(s, system);
+    if (n->r <= 1.001 * r_before &&
+        (!must_solve || n->a_r <= a_residual_allowed(s, &system->goal, n)))
+        return true;
+    restore(s, system, s->best_x, n);
+    return false;
+}
+
+/* Projects z on the null space. Returns false if nothing of it is there. */
+static bool purify(solver *s, double *z)
+{
+    const linear_system null = {.x = z,
+                                .goal = {.b_norm = s->a.norm, .power = 1, .stop_at_floor = true}};
+    for (int round = 0; round < PURIFICATIONS; round++) {
+        const double length = vector_norm(&s->a.domain, z);
+        if (!(length > 0))
+            return false;
+        vector_assign(&s->a.domain, &(assignment){z, {{1 / length, z}}}, 1);
+        norms n = measure(s, &null);
+        const rsmar_stop stop = iterate(s, &null, &n);
+        if (stop != RSMAR_STOP_SOLVED || n.x <= 1e-6)
+            return false;
+        if (n.r <= NULL_LEVEL * s->a.norm * n.x)
+            return true;
+    }
+    return false;
+}
+
+/* Lifts along the null vector z, and solves A x = b - (the part of b along z). */
+static rsmar_stop deflate(solver *s, const linear_system *system, const double *z, double *b,
+                          norms *n)
+{
+    linear_system consistent = *system;
+    consistent.b = b;
+    consistent.yields_to_lift = false;
+    lift_along(s, z);
+    *n = measure(s, system);
+    vector_sum(&s->a.range, b, 1, system->b, -component(s, z, s->r), z);
+    *n = measure(s, &consistent);
+    const rsmar_stop stop = iterate(s, &consistent, n);
+    lift_along(s, z);
+    *n = measure(s, system);
+    if (!is_success(stop))
+        return stop;
+    if (is_solved(s, &system->goal, n))
+        return RSMAR_STOP_SOLVED;
+    return n->a_r <= a_residual_allowed(s, &system->goal, n) ? RSMAR_STOP_LEAST_SQUARES
+                                                             : RSMAR_STOP_STAGNATION;
+}
+
+/* Returns whether x was changed. It is kept only if it is a solution, or has the smaller ||A r||.
+ */
+static bool lift_carefully(solver *s, const linear_system *system, rsmar_stop *stop, norms *n)
+{
+    arena memory = {&s->work, NULL};
+    double *const z = vector_new(&s->a.domain, &memory);
+    double *const b = vector_new(&s->a.range, &memory);
+    double *const x = vector_new(&s->a.domain, &memory);
+    bool helped = false;
+    if (all_well(&s->work)) {
+        const double a_r_before = n->a_r;
+        vector_copy(&s->a.domain, z, s->r);
+        vector_copy(&s->a.domain, x, s->x);
+        if (purify(s, z)) {
+            const rsmar_stop outcome = deflate(s, system, z, b, n);
+            helped = is_success(outcome) || outcome == RSMAR_STOP_MONITOR || n->a_r < a_r_before;
+            *stop = helped || !is_success(*stop) ? outcome : *stop;
+        }
+        if (!helped)
+            restore(s, system, x, n);
+    }
+    arena_free(&memory);
+    return helped;
+}
+
+static bool may_iterate_on(const linear_system *system, rsmar_stop stop)
+{
+    return system->goal.stop_at_floor &&
+           (stop == RSMAR_STOP_LEAST_SQUARES || stop == STOP_LOOKS_INCONSISTENT ||
+            stop == RSMAR_STOP_STAGNATION || stop == RSMAR_STOP_EXHAUSTED);
+}
+
+rsmar_stop lift(solver *s, const linear_system *system, rsmar_stop stop, norms *n, bool *lifted)
+{
+    const goal *const g = &system->goal;
+    if (stop == RSMAR_STOP_SOLVED || failed(&s->work))
+        return stop;
+    const bool careful = may_iterate_on(system, stop);
+    const double level = careful && n->a_r > g->a_residual ? NULL_LEVEL : plausible_level;
+    *lifted = is_success(stop) && nullity(s, g, n) <= level && lift_plainly(s, system, n, true);
+    if (!*lifted && careful)
+        *lifted = lift_carefully(s, system, &stop, n);
+    if (*lifted || failed(&s->work))
+        return stop;
+
+    if (stop == STOP_LOOKS_INCONSISTENT) {
+        linear_system again = *system;
+        again.yields_to_lift = false;
+        return lift(s, &again, iterate(s, &again, n), n, lifted);
+    }
+    /* Unless the user's own tolerance was met, a solution that resists the lift is not the answer.
+     */
+    if (is_success(stop) && n->a_r > g->a_residual)
+        stop = RSMAR_STOP_STAGNATION;
+    if (!is_success(stop) && nullity(s, g, n) <= plausible_level)
+        *lifted = lift_plainly(s, system, n, false);
+    return stop;
+}

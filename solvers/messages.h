@@ -1,0 +1,9 @@
+#ifndef RSMAR_MESSAGES_H
+#define RSMAR_MESSAGES_H
+
+#include "rsmar.h"
+
+/* One line that tells the user what a stop reason means. */
+const char *stop_message(rsmar_stop stop);
+
+#endif

@@ -1,0 +1,97 @@
+#include "recurrences/process.h"
+
+void process_init(process *p, linear_map *a, process_kind kind, arena *memory)
+{
+    *p = (process){.a = a, .kind = kind};
+    p->v.entries = vector_new(&a->domain, memory);
+    p->v_next.entries = vector_new(&a->domain, memory);
+    if (kind == GOLUB_KAHAN) {
+        p->u.entries = vector_new(&a->range, memory);
+        p->u_spare.entries = vector_new(&a->range, memory);
+    } else {
+        p->v_after.entries = vector_new(&a->domain, memory);
+    }
+}
+
+/* w = (w, which holds a product with `source` as stored) / ||source|| + other. Returns ||w||. */
+static double recur(const space *s, basis_vector *w, basis_vector source, term other)
+{
+    const assignment step = {w->entries,
+                             {times(1, (basis_vector){w->entries, source.norm}), other}};
+    w->norm = sqrt(vector_assign_dot(s, &step, 1, w->entries, w->entries));
+    return w->norm;
+}
+
+/* Computes alpha_(k+1), beta_(k+2) and v_(k+2). */
+static void lanczos_look_ahead(process *p)
+{
+    const space *const s = &p->a->domain;
+    double *const w = p->v_after.entries;
+    p->alpha_next = p->beta_after = p->v_after.norm = 0;
+    if (!(p->beta_next > 0))
+        return;
+    map_apply(p->a, p->v_next.entries, w);
+    const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->v)}};
+    p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
+    p->beta_after = recur(s, &p->v_after, (basis_vector){w, 1}, times(-p->alpha_next, p->v_next));
+    map_saw_norm(p->a, hypot(p->alpha_next, p->beta_after));
+}
+
+/* Computes beta_(k+1), u_(k+1), alpha_(k+1) and v_(k+1). */
+static void golub_kahan_look_ahead(process *p)
+{
+    const basis_vector u = p->u;
+    map_apply(p->a, p->v.entries, p->u_spare.entries);
+    p->beta_next = recur(&p->a->range, &p->u_spare, p->v, times(-p->alpha, u));
+    p->u = p->u_spare;
+    p->u_spare = u;
+    map_apply_transpose(p->a, p->u.entries, p->v_next.entries);
+    p->alpha_next = recur(&p->a->domain, &p->v_next, p->u, times(-p->beta_next, p->v));
+    map_saw_norm(p->a, hypot(p->alpha, p->beta_next));
+}
+
+void process_start(process *p, const double *r0, const double *a_r0)
+{
+    const space *const domain = &p->a->domain;
+    p->r0 = r0;
+    vector_copy(domain, p->v_next.entries, p->kind == LANCZOS_FROM_R0 ? r0 : a_r0);
+    p->v_next.norm = vector_norm(domain, p->v_next.entries);
+    if (p->kind == GOLUB_KAHAN) {
+        vector_copy(&p->a->range, p->u.entries, r0);
+        p->beta_next = p->u.norm = vector_norm(&p->a->range, r0);
+        p->alpha_next = p->v_next.norm / p->beta_next;
+    } else {
+        p->beta_next = p->v_next.norm;
+        lanczos_look_ahead(p);
+    }
+}
+
+void process_advance(process *p)
+{
+    const basis_vector spent = p->v;
+    p->alpha = p->alpha_next;
+    p->beta = p->beta_next;
+    p->v = p->v_next;
+    if (p->kind == GOLUB_KAHAN) {
+        p->v_next = spent;
+        golub_kahan_look_ahead(p);
+    } else {
+        p->beta_next = p->beta_after;
+        p->v_next = p->v_after;
+        p->v_after = spent;
+        lanczos_look_ahead(p);
+    }
+}
+
+bool process_is_exhausted(const process *p)
+{
+    return p->v_next.norm == 0;
+}
+
+void process_update(process *p, const assignment *list, int count)
+{
+    if (p->measures_x)
+        p->x_norm = sqrt(vector_assign_dot(&p->a->domain, list, count, p->x, p->x));
+    else
+        vector_assign(&p->a->domain, list, count);
+}

@@ -1,0 +1,74 @@
+/* The two short recurrences that build a Krylov basis without storing it. */
+#ifndef RSMAR_PROCESS_H
+#define RSMAR_PROCESS_H
+
+#include "core/linear_map.h"
+
+enum { MAX_METHOD_VECTORS = 4 };
+
+typedef enum { LANCZOS_FROM_R0, LANCZOS_FROM_A_R0, GOLUB_KAHAN } process_kind;
+
+/* Basis vectors are stored as they were computed; their scaling goes into each use. */
+typedef struct {
+    double *entries;
+    double norm;
+} basis_vector;
+
+/* During step k both processes run one step ahead.
+ *
+ * Lanczos:      beta_(k+1) v_(k+1) = A v_k - alpha_k v_k - beta_k v_(k-1)
+ * Golub-Kahan:  beta_(k+1) u_(k+1) = A v_k - alpha_k u_k
+ *               alpha_(k+1) v_(k+1) = A' u_(k+1) - beta_(k+1) v_k */
+typedef struct {
+    linear_map *a;
+    process_kind kind;
+    double alpha, alpha_next;           /* alpha_k, alpha_(k+1) */
+    double beta, beta_next, beta_after; /* beta_k, beta_(k+1), beta_(k+2) (Lanczos only) */
+    basis_vector v, v_next, v_after;
+    basis_vector u, u_spare;
+
+    /* For the method. */
+    const double *r0;
+    double *x;
+    double *vector[MAX_METHOD_VECTORS];
+    bool measures_x;
+    double x_norm;
+} process;
+
+/* Allocates the process's vectors, or notes a fault. */
+void process_init(process *p, linear_map *a, process_kind kind, arena *memory);
+/* Leaves the process at step 0, with beta_1, alpha_1 and v_1 in the `next` members. */
+void process_start(process *p, const double *r0, const double *a_r0);
+void process_advance(process *p);
+/* Whether v_k is the last basis vector. */
+bool process_is_exhausted(const process *p);
+
+/* coefficient * v, for a unit vector v; a vanished one counts as zero. */
+static inline term times(double coefficient, basis_vector v)
+{
+    return (term){v.norm > 0 ? coefficient / v.norm : 0, v.entries};
+}
+
+/* Carries out a method's vector updates, which include that of x, in one pass. */
+void process_update(process *p, const assignment *list, int count);
+
+/* T_(k+1,k) = Q [R_k; 0] and t = Q' beta_1 e_1, for the Lanczos methods, in the paper's symbols:
+ * row k of R is (delta_k, lambda_k, eta_k). */
+typedef struct {
+    double delta, lambda, eta;                 /* row k */
+    double lambda_1, eta_1, eta_2;             /* lambda_(k-1), eta_(k-1), eta_(k-2) */
+    double delta_tilde, lambda_tilde;          /* row k + 1, before its last rotation */
+    double t, t_tilde;                         /* t_k, and the entry below it */
+    double least_singular, singular_vector[2]; /* of R_k; the vector's last two entries */
+    bool started;
+} tridiagonal_qr;
+
+void tridiagonal_qr_start(tridiagonal_qr *qr, const process *p);
+/* Returns false if R_k is singular. */
+bool tridiagonal_qr_step(tridiagonal_qr *qr, const process *p);
+
+/* w_k = (v_k - lambda_(k-1) w_(k-1) - eta_(k-2) w_(k-2)) / delta_k, so that W R = V.
+ * `scaled_v` is v_k / delta_k. w_k replaces w[1] = w_(k-2), and the two then change places. */
+assignment next_column_over_r(const tridiagonal_qr *qr, term scaled_v, double **w);
+
+#endif

@@ -1,0 +1,216 @@
+/* librsmar: Krylov solvers for singular range-symmetric systems.
+ *
+ * Give rsmar_solve an operator and b. It returns the pseudoinverse solution, or says why not.
+ * The library keeps no global state, so any number of threads may solve at once. */
+#ifndef RSMAR_H
+#define RSMAR_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define RSMAR_VERSION "1.0.0"
+
+#if defined(__GNUC__)
+#define RSMAR_API __attribute__((visibility("default")))
+#else
+#define RSMAR_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Whether a call could do its job. How the iteration ended is an rsmar_stop. */
+typedef enum rsmar_status {
+    RSMAR_OK = 0,
+    RSMAR_ERROR_ARGUMENT,
+    RSMAR_ERROR_MEMORY,
+    RSMAR_ERROR_OPERATOR,  /* a product returned nonzero */
+    RSMAR_ERROR_GLOBAL_SUM /* the global sum returned nonzero */
+} rsmar_status;
+
+typedef enum rsmar_method {
+    RSMAR_AUTOMATIC = 0,
+    RSMAR_GMRES,
+    RSMAR_RRGMRES,
+    RSMAR_RSMAR_I,
+    RSMAR_RSMAR_II,
+    RSMAR_DGMRES,
+    RSMAR_MINRES,
+    RSMAR_MINRES_QLP,
+    RSMAR_MINARES_I,
+    RSMAR_MINARES_II,
+    RSMAR_LSQR,
+    RSMAR_LSMR
+} rsmar_method;
+
+/* The first three are successes, each confirmed on residuals recomputed from the returned x. */
+typedef enum rsmar_stop {
+    RSMAR_STOP_SOLVED = 1,          /* ||r|| is small */
+    RSMAR_STOP_LEAST_SQUARES,       /* ||A r|| and ||A' r|| are small */
+    RSMAR_STOP_DRAZIN,              /* ||A^index r|| is small: DGMRES with an index given */
+    RSMAR_STOP_ITERATION_LIMIT,     /* max_iterations */
+    RSMAR_STOP_MEMORY_LIMIT,        /* max_memory */
+    RSMAR_STOP_MONITOR,             /* the monitor returned nonzero */
+    RSMAR_STOP_STAGNATION,          /* no more progress, short of the accuracy asked for */
+    RSMAR_STOP_EXHAUSTED,           /* the Krylov space ended, and holds no solution */
+    RSMAR_STOP_NOT_RANGE_SYMMETRIC, /* A r is small but A' r is not */
+    RSMAR_STOP_NOT_FINITE           /* a NaN or an overflow appeared */
+} rsmar_stop;
+
+typedef enum rsmar_consistency {
+    RSMAR_CONSISTENCY_UNKNOWN = 0,
+    RSMAR_CONSISTENT,
+    RSMAR_INCONSISTENT
+} rsmar_consistency;
+
+/* Whether x is the solution nearest x0. With no x0, that is the one of minimum norm. */
+typedef enum rsmar_nearest {
+    RSMAR_NEAREST_NO = 0,
+    RSMAR_NEAREST_IF_RANGE_SYMMETRIC, /* range(A) = range(A') was assumed, not verified */
+    RSMAR_NEAREST_YES
+} rsmar_nearest;
+
+/* What the caller vouches for. */
+typedef enum rsmar_structure {
+    RSMAR_STRUCTURE_UNKNOWN = 0,
+    RSMAR_RANGE_SYMMETRIC,
+    RSMAR_SYMMETRIC,
+    RSMAR_NOT_RANGE_SYMMETRIC
+} rsmar_structure;
+
+/* Forms of modified Gram-Schmidt, equal in exact arithmetic. */
+typedef enum rsmar_orthogonalization {
+    RSMAR_MGS_AUTOMATIC = 0, /* low synchronisation if there is a global sum, else panels */
+    RSMAR_MGS_PANELS,        /* one read of the basis a step, and one reduction a panel */
+    RSMAR_MGS_LOW_SYNC       /* two reads of the basis and two reductions a step */
+} rsmar_orthogonalization;
+
+/* The widest instructions to use. Every path gives the same Arnoldi and Lanczos bits. */
+typedef enum rsmar_vector_path {
+    RSMAR_VECTOR_BEST = 0,
+    RSMAR_VECTOR_PORTABLE,
+    RSMAR_VECTOR_AVX2,
+    RSMAR_VECTOR_AVX512
+} rsmar_vector_path;
+
+/* Sets y = A x, or y = A' x, and returns 0. Any other value ends the solve with an error. */
+typedef int (*rsmar_product)(void *context, const double *x, double *y);
+
+/* Members left out of an initialiser are zero, which is right for all that are optional. */
+typedef struct rsmar_operator {
+    int64_t rows, columns; /* with a global sum, the lengths of this process's slices */
+    rsmar_product apply;
+    void *context;
+    rsmar_product apply_transpose; /* optional; LSQR and LSMR need it unless A is symmetric */
+    rsmar_structure structure;     /* optional */
+} rsmar_operator;
+
+/* Compressed sparse rows, from 0. Row i is entries row_start[i] to row_start[i + 1] - 1. */
+typedef struct rsmar_csr {
+    int64_t rows, columns;
+    const int64_t *row_start;
+    const int32_t *column;
+    const double *value;
+} rsmar_csr;
+
+typedef struct rsmar_iterate {
+    int64_t iteration;
+    int64_t products; /* those the method needs for this iterate, without checks or look-ahead */
+    const double *x;  /* valid during the call only */
+} rsmar_iterate;
+
+/* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result. */
+typedef int (*rsmar_monitor)(void *context, const rsmar_iterate *iterate);
+
+/* Replaces values[0..count) by their sums over all processes, the same on each, and returns 0. */
+typedef int (*rsmar_global_sum)(void *context, double *values, int64_t count);
+
+/* Start from rsmar_options_init. Later releases take new members out of `reserved`. */
+typedef struct rsmar_options {
+    rsmar_method method;
+    const double *x0; /* NULL is zero; may be the array that receives x */
+
+    double tolerance;          /* stop at ||r|| <= tolerance ||b||; 0 asks for all there is */
+    double a_tolerance;        /* stop at ||A r|| <= a_tolerance ||A b||; A' for LSQR and LSMR */
+    double absolute_tolerance; /* stop at ||r|| <= absolute_tolerance */
+    int64_t max_iterations;    /* negative, the default, is 50 n + 1000 */
+    int64_t max_memory;        /* bytes, over all processes; 0 is no limit */
+    bool stop_at_floor;        /* default true; false iterates on, and returns the last iterate */
+    bool lift;                 /* default true: lift x if the system proves inconsistent */
+
+    int64_t restart;      /* Arnoldi methods: iterations to a cycle; 0 is no limit */
+    int32_t index;        /* DGMRES: ask for the Drazin-inverse solution; 0 is A^+ b, at index 1 */
+    bool reorthogonalize; /* Arnoldi methods: a second Gram-Schmidt pass */
+    rsmar_orthogonalization orthogonalization;
+    rsmar_vector_path vector_path;
+    int32_t threads; /* 0 is OpenMP's setting */
+
+    rsmar_monitor monitor;
+    void *monitor_context;
+    rsmar_global_sum global_sum;
+    void *global_sum_context;
+
+    uint64_t reserved[16];
+} rsmar_options;
+
+typedef struct rsmar_result {
+    rsmar_method method; /* the one that produced x */
+    rsmar_stop stop;
+    bool converged; /* stop is one of the three successes */
+    bool lifted;
+    rsmar_consistency consistency;
+    rsmar_nearest nearest;
+
+    int64_t iterations;
+    int64_t products;   /* every call of apply and apply_transpose */
+    int64_t reductions; /* every sum that would span processes */
+
+    double residual;           /* ||b - A x|| */
+    double a_residual;         /* ||A r||; NaN if A is not square */
+    double transpose_residual; /* ||A' r||; estimated by random probes if A' is not given */
+    double a_norm;             /* an estimate of ||A||, from below */
+
+    const char *message; /* one line on the stop reason, or on the error; never freed */
+
+    uint64_t reserved[16];
+} rsmar_result;
+
+typedef struct rsmar_method_info {
+    const char *name;    /* "rsmar-ii" */
+    const char *summary; /* what it minimises, and over which space */
+    bool needs_symmetry; /* a Lanczos method */
+    bool needs_transpose;
+    bool stores_basis; /* an Arnoldi method: memory grows with the steps, and it can restart */
+    bool lifts;        /* its least-squares solution needs the lift to become A^+ b */
+} rsmar_method_info;
+
+RSMAR_API void rsmar_options_init(rsmar_options *options);
+
+/* Solves A x = b in the least-squares sense. `options` may be NULL for the defaults.
+ * On RSMAR_OK x holds the best iterate, and result->converged says whether it is a solution.
+ * On an error x is untouched, and result->message gives the cause. */
+RSMAR_API rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
+                                   const rsmar_options *options, rsmar_result *result);
+
+/* Checks `matrix` and makes an operator, with a transpose, that points to it. */
+RSMAR_API rsmar_status rsmar_csr_operator(const rsmar_csr *matrix, rsmar_operator *a);
+
+/* About the bytes that `iterations` steps on n unknowns take, with these options. */
+RSMAR_API double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *options);
+
+/* NULL past the last method, so that counting up from RSMAR_GMRES lists them all. */
+RSMAR_API const rsmar_method_info *rsmar_method_describe(rsmar_method id);
+/* Finds a method by name, in any letter case. */
+RSMAR_API rsmar_status rsmar_method_find(const char *name, rsmar_method *found);
+
+RSMAR_API const char *rsmar_stop_name(rsmar_stop stop);
+RSMAR_API const char *rsmar_status_message(rsmar_status status);
+/* The name of the path that a request for `path` gets on this processor. */
+RSMAR_API const char *rsmar_vector_path_name(rsmar_vector_path path);
+RSMAR_API const char *rsmar_version(void);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
