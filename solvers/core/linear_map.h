@@ -13,8 +13,7 @@ typedef struct {
 } linear_map;
 
 void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
-/* Sets the scale and a first norm from a random vector. u and v are scratch, of b's and x's size.
- */
+/* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x. */
 void map_calibrate(linear_map *a, double *u, double *v);
 
 void map_apply(linear_map *a, const double *x, double *y);

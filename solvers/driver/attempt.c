@@ -8,12 +8,14 @@ static const double transpose_allowance = 1e3;
 static const double asymmetry_level = 1e-6;
 /* With ||A r|| / (||A|| ||r||) below this, a run that was cut short has found an inconsistency. */
 static const double inconsistency_level = 1e-10;
+/* With more of x than this in doubt, it is a solution but is not called the nearest. */
+static const double null_space_allowance = 1e-6;
 
 enum {
     PROBES = 3,
-    LARGEST_FULL_BASIS =
-        4000,          /* unknowns; beyond, a symmetric matrix first gets short recurrences */
-    LANCZOS_TRIAL = 10 /* which get this many steps for each unknown */
+    /* A symmetric matrix with more unknowns first gets short recurrences, */
+    LARGEST_FULL_BASIS = 4000,
+    LANCZOS_TRIAL = 10 /* for this many steps an unknown */
 };
 
 /* ||A' r||. Without A', from r' A v for random v, whose mean square is ||A' r||^2 / 3. */
@@ -77,7 +79,8 @@ static void report_meaning(const solver *s, const goal *g, const norms *n, rsmar
 
     const bool in_range = stop == RSMAR_STOP_SOLVED || !s->method->info.lifts || result->lifted;
     result->nearest = RSMAR_NEAREST_NO;
-    if (!result->converged || !in_range || s->options.index > 0)
+    if (!result->converged || !in_range || s->options.index > 0 ||
+        s->null_space_error > null_space_allowance * n->x)
         return;
     if (s->method->info.needs_transpose || structure == RSMAR_SYMMETRIC ||
         structure == RSMAR_RANGE_SYMMETRIC)
@@ -137,6 +140,7 @@ static void attempt(solver *s, rsmar_method id, int64_t iteration_limit, rsmar_r
 {
     s->method = method_at(id);
     s->iteration_limit = iteration_limit;
+    s->null_space_error = 0;
     set_cycle_lengths(s, id);
     const bool lifts = s->method->info.lifts && s->options.lift;
     linear_system system = {.b = s->b,

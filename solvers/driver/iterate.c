@@ -67,6 +67,17 @@ static bool is_at_floor(const solver *s, const goal *g, const norms *n)
     return n->r <= g->residual || n->a_r <= g->a_residual || (g->stop_at_floor && at_floor);
 }
 
+/* A basis from A r0 carries that product's rounding error, some of it in the null space, where
+ * the method amplifies it by 1 / sigma^2 and no residual shows it. */
+static double null_space_error(const solver *s, const cycle *c)
+{
+    const arnoldi_method *const m = s->method->arnoldi;
+    const bool from_a_r0 = m ? m->by_index || m->start_power > 0
+                             : s->method->recurrence->process == LANCZOS_FROM_A_R0;
+    const double sigma = c->watch.best.least_singular;
+    return from_a_r0 ? DBL_EPSILON * s->a.norm * c->watch.r0_norm / (sigma * sigma) : 0;
+}
+
 static cycle run_cycle(solver *s, const linear_system *system, const norms *n, int64_t steps_left)
 {
     cycle c = {.x = system->x,
@@ -83,6 +94,7 @@ static cycle run_cycle(solver *s, const linear_system *system, const norms *n, i
     if (system->counted) {
         s->iterations += c.steps;
         s->needed += c.products + 1;
+        s->null_space_error += null_space_error(s, &c);
     }
     return c;
 }
@@ -119,8 +131,7 @@ static standing apply_cycle(solver *s, const linear_system *system, const cycle 
 static bool is_ahead(const norms *now, const norms *old)
 {
     const double margin = 1 - 1e-4;
-    return now->r < margin * old->r || (now->r * margin < old->r && now->a_r < margin * old->a_r) ||
-           (now->a_r < margin * old->a_r && now->r < 2 * old->r);
+    return now->r < margin * old->r || (now->a_r < margin * old->a_r && now->r < 2 * old->r);
 }
 
 /* Why the cycles must end after this one, if they must; else `carry_on`. */

@@ -29,8 +29,7 @@ static void restore(solver *s, const linear_system *system, const double *x, nor
     *n = measure(s, system);
 }
 
-/* Lifts along r as it is, and keeps the result if ||r|| holds and ||A r|| stays within `allowed`.
- */
+/* Lifts along r as it is, and keeps the result if ||r|| holds, and ||A r|| if it must. */
 static bool lift_plainly(solver *s, const linear_system *system, norms *n, bool must_solve)
 {
     const double r_before = n->r;
@@ -86,8 +85,7 @@ static rsmar_stop deflate(solver *s, const linear_system *system, const double *
                                                              : RSMAR_STOP_STAGNATION;
 }
 
-/* Returns whether x was changed. It is kept only if it is a solution, or has the smaller ||A r||.
- */
+/* Returns whether x was changed, which needs a solution or a smaller ||A r||. */
 static bool lift_carefully(solver *s, const linear_system *system, rsmar_stop *stop, norms *n)
 {
     arena memory = {&s->work, NULL};
@@ -136,8 +134,7 @@ rsmar_stop lift(solver *s, const linear_system *system, rsmar_stop stop, norms *
         again.yields_to_lift = false;
         return lift(s, &again, iterate(s, &again, n), n, lifted);
     }
-    /* Unless the user's own tolerance was met, a solution that resists the lift is not the answer.
-     */
+    /* Short of the user's own tolerance, a solution that resists the lift is not the answer. */
     if (is_success(stop) && n->a_r > g->a_residual)
         stop = RSMAR_STOP_STAGNATION;
     if (!is_success(stop) && nullity(s, g, n) <= plausible_level)

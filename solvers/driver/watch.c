@@ -9,7 +9,14 @@ static const double largest_amplification = 1e11;
 /* Below this, iterates that minimise ||r|| on an inconsistent system may have begun to drift. */
 static const double suspect_level = 1e-7;
 
-enum { LEAST_PATIENCE = 8, PATIENCE_SHARE = 16 };
+/* No singular value above this times ||A|| is taken for zero. */
+static const double weakest_null_level = 1e-11;
+
+enum {
+    LEAST_PATIENCE = 8,
+    PATIENCE_SHARE = 16,
+    LARGEST_FALL = 8 /* of the least singular value, once r is noise: the rest is null space */
+};
 
 double rounding_scale(const goal *g, double a_norm, double x_norm)
 {
@@ -43,10 +50,15 @@ bool watch_wants_residual(watch *w, const estimate *e, double a_norm)
     return true;
 }
 
+/* In exact arithmetic no solution needs the step that brings a null vector into the Krylov space.
+ * The least singular value is about ||A r|| / ||r||, so the smaller r is, the sooner to stop. */
 static bool has_drifted(const watch *w, const estimate *e, double a_norm)
 {
+    const double reduction = fmin(w->best.residual / w->r0_norm, 1);
+    const double null_level = fmin(DBL_EPSILON / reduction, weakest_null_level);
     return !(drift_level * a_norm * e->correction <= w->r0_norm) ||
-           e->least_singular <= DBL_EPSILON * a_norm;
+           e->least_singular <= null_level * a_norm ||
+           e->least_singular < w->singular_when_solved / LARGEST_FALL;
 }
 
 /* Whether e is better than `old` in ||r|| by one factor, or in ||A r|| by another. A longer x must
@@ -84,6 +96,9 @@ static void follow_to_floor(watch *w, int64_t k, const estimate *e, double a_nor
         w->mark = *e;
         w->last_gain = k;
     }
+    if (w->singular_when_solved == 0 && isfinite(e->least_singular) &&
+        is_within(w, e, a_norm, SOLVED_LEVEL, 0))
+        w->singular_when_solved = e->least_singular;
     w->settling |= w->found_null || is_within(w, e, a_norm, SOLVED_LEVEL, NULL_LEVEL);
     const bool lull = k - w->last_gain >= greatest(LEAST_PATIENCE, k / PATIENCE_SHARE);
     if (is_within(w, e, a_norm, DBL_EPSILON / 2, DBL_EPSILON) || (w->settling && lull))

@@ -1,5 +1,4 @@
-/* What an engine needs to know about a method. A new method is one file and one row of the table.
- */
+/* What an engine needs to know about a method. A new one is a file and a row of the table. */
 #ifndef RSMAR_METHODS_H
 #define RSMAR_METHODS_H
 

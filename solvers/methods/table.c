@@ -2,33 +2,24 @@
 
 #include <strings.h>
 
-#define ARNOLDI(name, summary, lifts, steps)                                                       \
-    {                                                                                              \
-        {name, summary, false, false, true, lifts}, &(steps), NULL                                 \
-    }
-#define LANCZOS(name, summary, steps)                                                              \
-    {                                                                                              \
-        {name, summary, true, false, false, true}, NULL, &(steps)                                  \
-    }
-#define GOLUB_KAHAN(name, summary, steps)                                                          \
-    {                                                                                              \
-        {name, summary, false, true, false, false}, NULL, &(steps)                                 \
-    }
+#define ARNOLDI(steps) .info.stores_basis = true, .arnoldi = &(steps)
+#define LANCZOS(steps) .info.needs_symmetry = true, .info.lifts = true, .recurrence = &(steps)
+#define GOLUB_KAHAN(steps) .info.needs_transpose = true, .recurrence = &(steps)
+#define NAMED(word, what) .info.name = (word), .info.summary = (what)
+#define LIFTS .info.lifts = true
 
 static const method table[] = {
-    [RSMAR_GMRES] = ARNOLDI("gmres", "min |r| over K(A, r0)", true, gmres),
-    [RSMAR_RRGMRES] = ARNOLDI("rrgmres", "min |r| over K(A, A r0)", false, rrgmres),
-    [RSMAR_RSMAR_I] = ARNOLDI("rsmar-i", "min |A r| over K(A, r0), basis from A r0", true, rsmar_i),
-    [RSMAR_RSMAR_II] =
-        ARNOLDI("rsmar-ii", "min |A r| over K(A, r0), basis from r0", true, rsmar_ii),
-    [RSMAR_DGMRES] = ARNOLDI("dgmres", "min |A^index r| over K(A, A^index r0)", false, dgmres),
-    [RSMAR_MINRES] = LANCZOS("minres", "min |r| over K(A, r0)", minres),
-    [RSMAR_MINRES_QLP] = LANCZOS("minres-qlp", "min |r| over K(A, r0), shortest x", minres_qlp),
-    [RSMAR_MINARES_I] = LANCZOS("minares-i", "min |A r| over K(A, r0), basis from A r0", minares_i),
-    [RSMAR_MINARES_II] =
-        LANCZOS("minares-ii", "min |A r| over K(A, r0), basis from r0", minares_ii),
-    [RSMAR_LSQR] = GOLUB_KAHAN("lsqr", "min |r| over K(A'A, A' r0)", lsqr),
-    [RSMAR_LSMR] = GOLUB_KAHAN("lsmr", "min |A' r| over K(A'A, A' r0)", lsmr),
+    [RSMAR_GMRES] = {NAMED("gmres", "min |r| over K(A, r0)"), ARNOLDI(gmres), LIFTS},
+    [RSMAR_RRGMRES] = {NAMED("rrgmres", "min |r| over K(A, A r0)"), ARNOLDI(rrgmres)},
+    [RSMAR_RSMAR_I] = {NAMED("rsmar-i", "min |A r| over K(A, r0), basis from A r0"), ARNOLDI(rsmar_i), LIFTS},
+    [RSMAR_RSMAR_II] = {NAMED("rsmar-ii", "min |A r| over K(A, r0), basis from r0"), ARNOLDI(rsmar_ii), LIFTS},
+    [RSMAR_DGMRES] = {NAMED("dgmres", "min |A^index r| over K(A, A^index r0)"), ARNOLDI(dgmres)},
+    [RSMAR_MINRES] = {NAMED("minres", "min |r| over K(A, r0)"), LANCZOS(minres)},
+    [RSMAR_MINRES_QLP] = {NAMED("minres-qlp", "min |r| over K(A, r0), shortest x"), LANCZOS(minres_qlp)},
+    [RSMAR_MINARES_I] = {NAMED("minares-i", "min |A r| over K(A, r0), basis from A r0"), LANCZOS(minares_i)},
+    [RSMAR_MINARES_II] = {NAMED("minares-ii", "min |A r| over K(A, r0), basis from r0"), LANCZOS(minares_ii)},
+    [RSMAR_LSQR] = {NAMED("lsqr", "min |r| over K(A'A, A' r0)"), GOLUB_KAHAN(lsqr)},
+    [RSMAR_LSMR] = {NAMED("lsmr", "min |A' r| over K(A'A, A' r0)"), GOLUB_KAHAN(lsmr)},
 };
 
 const method *method_at(rsmar_method id)

@@ -155,7 +155,7 @@ double *svd_solve(const dense *a, const double *b)
     lapack_int rank = 0;
     cblas_dcopy(a->rows * a->columns, a->entries, 1, copy, 1);
     cblas_dcopy(a->rows, b, 1, x, 1);
-    if (LAPACKE_dgelsd(LAPACK_COL_MAJOR, a->rows, a->columns, 1, copy, a->rows, x, longer, sigma,
+    if (LAPACKE_dgelss(LAPACK_COL_MAJOR, a->rows, a->columns, 1, copy, a->rows, x, longer, sigma,
                        1e-12, &rank))
         abort();
     free(copy);
