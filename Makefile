@@ -1,20 +1,68 @@
-# make deps figures   the paper's figures, in results/
+# make deps figures   the paper's figures and the report, in results/
 # make deps test      the tests
-# `make help` lists the other targets.
+# make                the program and the library, in build/
+# make check          fresh curves against their baselines; `make baselines` records them again
+# make install        to PREFIX (default /usr/local), under DESTDIR; also uninstall and dist
+# make petsc          the PETSc plug-in; also test-petsc
+# make bench          the benchmark
+# make lint           the linters; also format, strict, sanitize, fuzz, mutants and portability
+# STRICT=1 fails on a matrix that cannot be had. V=1 shows the commands.
 
 BUILD ?= build
+OUT ?= results
 CFLAGS ?= -O3 -g
-VERSION := $(shell sed -n 's/^\#define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
+PYTHON ?= /usr/bin/python3
+CONFIGS ?= $(sort $(wildcard configs/*.json))
+VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
+RSMAR := $(BUILD)/rsmar
+IF_MISSING := $(if $(filter-out 0,$(STRICT)),,--allow-missing)
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
 MAKEFLAGS += --no-print-directory
 
-include mk/build.mk
--include mk/test.mk
+ifeq ($(firstword $(MAKECMDGOALS)),deps)
+# The other goals wait for the packages, and are then made by a make that can see them.
+LATER := $(filter-out deps,$(MAKECMDGOALS))
+.PHONY: $(MAKECMDGOALS)
+deps:
+	@mk/packages install library program figures \
+	    $(if $(LATER),$(filter test lint fuzz petsc,$(LATER)),test)
+	$(if $(LATER),@$(MAKE) $(LATER))
+$(LATER):
+	@:
+else
 
-.PHONY: all clean
-all: library
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
+include $(sort $(wildcard mk/*.mk))
+
+.PHONY: all deps figures check baselines clean help
+all: library program
+
+deps:
+	@mk/packages install library program figures test
+
+have-%-packages:
+	@$(if $(filter 0,$(PACKAGE_CHECK)),:,mk/packages require $*)
+
+# The report is written even if a figure failed, and the failure is still make's.
+figures: program
+	@$(RSMAR) run $(CONFIGS) --out "$(OUT)" $(IF_MISSING); status=$$?; \
+	    [ $$status = 2 ] || $(RSMAR) report --out "$(OUT)" || status=$$?; exit $$status
+
+check: program
+	@$(RSMAR) check $(CONFIGS) --out "$(OUT)" $(IF_MISSING)
+
+baselines: program
+	@$(RSMAR) baseline $(CONFIGS) $(IF_MISSING)
+
 clean:
 	rm -rf $(BUILD)
+
+help:
+	@sed -n '/^$$/q; s/^# //p' Makefile
+endif

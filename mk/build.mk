@@ -3,7 +3,7 @@
 PKG_CONFIG ?= pkg-config
 OBJCOPY ?= objcopy
 BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --silence-errors --cflags openblas)
-BLAS_LIBS ?= $(shell $(PKG_CONFIG) --silence-errors --libs openblas)
+BLAS_LIBS ?= $(or $(shell $(PKG_CONFIG) --silence-errors --libs openblas),-lopenblas)
 BLAS_CFLAGS := $(patsubst -I%,-isystem %,$(BLAS_CFLAGS))
 
 # No contraction into fused multiply-adds: results must not depend on the instruction set.
@@ -20,7 +20,7 @@ Q := $(if $(V),,@)
 LIBRARY_SOURCES := $(sort $(wildcard solvers/*.c solvers/*/*.c))
 LIBRARY_OBJECTS := $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/%.o)
 LIBRARY_FLAGS := -Isolvers -fPIC -fvisibility=hidden
-LIBRARY_LIBS := $(BLAS_LIBS) -lm
+LIBRARY_LIBS = $(BLAS_LIBS) -lm
 SONAME := librsmar.so.$(firstword $(subst ., ,$(VERSION)))
 
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
@@ -53,8 +53,50 @@ $(BUILD)/librsmar.so.$(VERSION): $(LIBRARY_OBJECTS)
 .PHONY: library FORCE
 library: $(BUILD)/librsmar.a $(BUILD)/librsmar.so.$(VERSION)
 
+# ---- rsmar
+
+PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
+                                     experiments/*.c experiments/*/*.c))
+PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o)
+PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
+PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated -isystem /usr/include/suitesparse
+PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) \
+               -lspqr -lcholmod -lcxsparse -lrbio -llapacke $(LIBRARY_LIBS)
+EMBEDDED := schema/config.schema.json experiments/report/report.css
+GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
+
+# A stored history is reused only while these are unchanged.
+SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] problems/*.[ch] \
+                 $(addprefix experiments/run/,experiment.c trace.c measure.c history.c)))
+
+$(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)
+	$(call say,GEN)
+	$(Q)cat $^ | sha256sum | sed 's/^\(.\{16\}\).*/"\1"/' > $@
+
+$(BUILD)/generated/config.schema.json.inc: schema/config.schema.json
+$(BUILD)/generated/report.css.inc: experiments/report/report.css
+$(filter-out %digest.inc,$(GENERATED)):
+	$(call say,GEN)
+	$(Q)od -An -v -tu1 $^ | sed 's/[0-9][0-9]*/&,/g' > $@
+
+$(PROGRAM_OBJECTS): $(BUILD)/obj/%.o: %.c $(BUILD)/flags | $(GENERATED) have-program-packages
+	$(call say,CC)
+	$(Q)$(COMPILE) $(PROGRAM_FLAGS) -c $< -o $@
+
+$(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(BUILD)/librsmar.a
+	$(call say,LD)
+	$(Q)$(LINK) $^ $(PROGRAM_LIBS) -o $@
+
+# The program finds its gnuplot scripts beside itself, here as when it is installed.
+TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(wildcard figures/*.gp))
+$(TEMPLATES): $(BUILD)/share/rsmar/%: %
+	@mkdir -p $(@D) && cp $< $@
+
+.PHONY: program
+program: $(BUILD)/rsmar $(TEMPLATES)
+
 # Rewritten only when the compiler or its flags change, and then everything is built again.
-$(BUILD)/flags: FORCE
+$(BUILD)/flags: FORCE | have-library-packages
 	@mkdir -p $(@D)
 	@echo '$(COMPILE) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(LDFLAGS)' > $@
 

@@ -72,8 +72,8 @@ static bool is_at_floor(const solver *s, const goal *g, const norms *n)
 static double null_space_error(const solver *s, const cycle *c)
 {
     const arnoldi_method *const m = s->method->arnoldi;
-    const bool from_a_r0 = m ? m->by_index || m->start_power > 0
-                             : s->method->recurrence->process == LANCZOS_FROM_A_R0;
+    const bool from_a_r0 =
+        m ? m->by_index || m->start_power > 0 : s->method->recurrence->process == LANCZOS_FROM_A_R0;
     const double sigma = c->watch.best.least_singular;
     return from_a_r0 ? DBL_EPSILON * s->a.norm * c->watch.r0_norm / (sigma * sigma) : 0;
 }

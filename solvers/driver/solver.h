@@ -20,7 +20,7 @@ typedef struct {
     int64_t restart;      /* the steps after which a cycle restarts */
     int64_t memory_steps; /* the steps after which it is out of memory */
     int64_t iterations, iteration_limit;
-    int64_t needed; /* the products that the current cycle's start needed */
+    int64_t needed;          /* the products that the current cycle's start needed */
     double null_space_error; /* an estimate of the error in x that A cannot see */
 
     /* The methods work on (a.scale A) x = b_scale b, so the user's x is x_scale times theirs. */

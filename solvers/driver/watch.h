@@ -43,10 +43,10 @@ typedef struct {
     int64_t best_step;
     int64_t last_gain; /* the last step that improved markedly, on `mark` */
     estimate mark;
-    double last_probe; /* a_residual when the residual was last recomputed */
+    double last_probe;           /* a_residual when the residual was last recomputed */
     double singular_when_solved; /* least_singular when r first looked like noise, or 0 */
-    bool settling;     /* near the floor, where a lull means the end */
-    bool found_null;   /* the Krylov space holds a null vector */
+    bool settling;               /* near the floor, where a lull means the end */
+    bool found_null;             /* the Krylov space holds a null vector */
     cycle_end end;
 } watch;
 

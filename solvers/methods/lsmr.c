@@ -58,6 +58,7 @@ const recurrence_method lsmr = {
     .process = GOLUB_KAHAN,
     .state_size = sizeof(lsmr_state),
     .vectors = VECTORS,
+    .extra_products = 1,
     .start = start,
     .step = step,
 };

@@ -1,0 +1,154 @@
+#include "experiments/check/band.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* In decades. */
+static const double least_margin = 0.002;
+static const double noise_depth = 13,
+                    noise_margin = 0.5; /* that far below the start, at least this */
+static const double deepest = 17;
+static const double agreement = 0.01; /* copies closer than this get no room sideways */
+static const double wide = 1;
+/* A curve that jumps about may leave a wide band on this share of its steps, by `wide` at most. */
+static const double stray_share = 0.01;
+
+enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16 };
+
+typedef struct {
+    double low, high;
+} interval;
+
+double level_at(const history *h, metric m, int64_t step)
+{
+    const double start = h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0;
+    const double level = log10(h->at[step].value[m]);
+    return level < start - deepest ? start - deepest : level;
+}
+
+static interval hull(interval a, interval b)
+{
+    return (interval){fmin(a.low, b.low), fmax(a.high, b.high)};
+}
+
+/* The hull of the intervals within `reach` steps of k, and in *spread the widest of them. */
+static interval around(const interval *seen, int64_t last, int64_t k, int64_t reach, double *spread)
+{
+    interval all = {INFINITY, -INFINITY};
+    *spread = 0;
+    for (int64_t j = k > reach ? k - reach : 0; j <= k + reach && j <= last; j++) {
+        all = hull(all, seen[j]);
+        *spread = fmax(*spread, seen[j].high - seen[j].low);
+    }
+    return all;
+}
+
+/* The more the copies disagree near a step, the further another run may shift, sideways or not. */
+static interval allowed_at(const interval *seen, int64_t last, int64_t k)
+{
+    double spread = 0;
+    double unused = 0;
+    around(seen, last, k, 2 + k / 16, &spread);
+    const double shift = spread < agreement ? 0 : fmin(1, 2 * spread) * (2 + (double)k / 6);
+    const interval near = around(seen, last, k, (int64_t)ceil(shift), &unused);
+    const bool is_noise = near.low < seen[0].low - noise_depth;
+    const double margin =
+        fmax(least_margin + fmin(4 * spread, 0.4 + spread / 2), is_noise ? noise_margin : 0);
+    return (interval){near.low - margin, near.high + margin};
+}
+
+static int64_t products_at(const history *copies, size_t count, int64_t k)
+{
+    for (size_t i = 0; i < count; i++)
+        if (k >= copies[i].count || copies[i].at[k].products != copies[0].at[k].products)
+            return -1;
+    return copies[0].at[k].products;
+}
+
+static void measure_length(band *b, const history *copies, size_t count)
+{
+    b->fewest_steps = INT64_MAX;
+    for (size_t i = 0; i < count; i++) {
+        const int64_t steps = copies[i].count - 1;
+        b->fewest_steps = steps < b->fewest_steps ? steps : b->fewest_steps;
+        b->most_steps = steps > b->most_steps ? steps : b->most_steps;
+    }
+}
+
+band band_measure(pool *memory, const history *copies, size_t count, metric m)
+{
+    SCOPED_POOL(scratch);
+    band b = {0};
+    measure_length(&b, copies, count);
+    const int64_t last = b.most_steps;
+    interval *const seen = NEW(&scratch, interval, last + 1);
+    for (int64_t k = 0; k <= last; k++) {
+        seen[k] = (interval){INFINITY, -INFINITY};
+        for (size_t i = 0; i < count; i++) {
+            const double level =
+                level_at(&copies[i], m, k < copies[i].count ? k : copies[i].count - 1);
+            seen[k] = hull(seen[k], (interval){level, level});
+        }
+    }
+    interval between = {INFINITY, -INFINITY};
+    for (int64_t k = 0, next_row = 0; k <= last; k++) {
+        const interval here = allowed_at(seen, last, k);
+        between = hull(between, here);
+        if (k < next_row && k < last)
+            continue;
+        *APPEND(memory, b.rows, b.count) = (band_row){
+            k, products_at(copies, count, k), here.low, here.high, between.low, between.high};
+        between = (interval){INFINITY, -INFINITY};
+        next_row = k + 1 +
+                   (k / ROWS_PER_DOUBLING < last / ROWS_PER_CURVE ? k / ROWS_PER_DOUBLING
+                                                                  : last / ROWS_PER_CURVE);
+    }
+    const int64_t slack = b.most_steps - b.fewest_steps;
+    b.fewest_steps -= slack < b.fewest_steps ? slack : b.fewest_steps;
+    b.most_steps += slack;
+    return b;
+}
+
+static bool is_finite(const history *h, int64_t k)
+{
+    for (metric m = 0; m < METRICS; m++)
+        if (h->has[m] && !isfinite(h->at[k].value[m]))
+            return false;
+    return true;
+}
+
+const char *band_departure(pool *memory, const band *b, const history *h, metric m)
+{
+    const char *first = NULL;
+    double strays_left = stray_share * (double)h->count;
+    const band_row *row = b->rows;
+    for (int64_t k = 0; k < h->count && strays_left >= 0; k++) {
+        row += k > row->step && row + 1 < b->rows + b->count;
+        if (!is_finite(h, k))
+            return format(memory, "step %" PRId64 ": the history holds a NaN or an infinity", k);
+        if (k == row->step && row->products >= 0 && row->products != h->at[k].products)
+            return format(memory,
+                          "step %" PRId64 ": %" PRId64 " products, where the baseline has %" PRId64,
+                          k, h->at[k].products, row->products);
+        const interval allowed =
+            k == row->step ? (interval){row->low, row->high} : (interval){row->floor, row->ceiling};
+        const double level = level_at(h, m, k);
+        const double excess = fmax(level - allowed.high, allowed.low - level);
+        if (excess > 0 && !first)
+            first = format(memory,
+                           "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]", k,
+                           metric_names[m], h->at[k].value[m], excess,
+                           level > allowed.high ? "above" : "below", pow(10, allowed.low),
+                           pow(10, allowed.high));
+        if (excess > 0)
+            strays_left = row->high - row->low >= wide && excess <= wide ? strays_left - 1 : -1;
+    }
+    if (strays_left < 0)
+        return first;
+    if (h->count - 1 < b->fewest_steps || h->count - 1 > b->most_steps)
+        return format(memory,
+                      "the history ends at step %" PRId64 ", where the baseline has %" PRId64
+                      " to %" PRId64,
+                      h->count - 1, b->fewest_steps, b->most_steps);
+    return NULL;
+}

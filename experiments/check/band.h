@@ -1,0 +1,29 @@
+/* The band in which a curve lies whatever the rounding. Its values are log10 of the metric. */
+#ifndef EXPERIMENTS_BAND_H
+#define EXPERIMENTS_BAND_H
+
+#include "experiments/run/history.h"
+
+typedef struct {
+    int64_t step;
+    int64_t products;      /* -1 if the copies differ */
+    double low, high;      /* at the step */
+    double floor, ceiling; /* between the row before and this one */
+} band_row;
+
+typedef struct {
+    int64_t fewest_steps, most_steps;
+    band_row *rows;
+    size_t count;
+} band;
+
+/* Values too small to mean anything, zero among them, are all given one logarithm. */
+double level_at(const history *h, metric m, int64_t step);
+
+/* From histories that differ only in rounding. */
+band band_measure(pool *memory, const history *copies, size_t count, metric m);
+
+/* NULL if the history fits; otherwise where it first does not, and by how much. */
+const char *band_departure(pool *memory, const band *b, const history *h, metric m);
+
+#endif

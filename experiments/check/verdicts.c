@@ -1,0 +1,167 @@
+#include "experiments/check/verdicts.h"
+
+#include "experiments/check/claims.h"
+#include "experiments/plot/figures.h"
+#include "support/files.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static const char check_format[] = "rsmar-check";
+enum { VERSION = 1 };
+
+bool judge_start(pool *memory, judge *j, const config *c, const char *baselines, error *e)
+{
+    j->document = json_document(memory, check_format, VERSION);
+    cJSON_AddStringToObject(j->document, "name", c->name);
+    j->rows = cJSON_AddArrayToObject(j->document, "verdicts");
+    const char *const path = baseline_path(memory, baselines, c);
+    if (!file_exists(path))
+        j->baseline_fault =
+            format(memory, "there is no baseline %s; record it with `rsmar baseline`", path);
+    else if (!baseline_read(memory, path, &j->baseline, e))
+        j->baseline_fault = format(memory, "%s", e->message);
+    if (j->baseline_fault)
+        j->baseline = (baseline){0};
+    return landmarks_read(memory, c, &j->landmarks, e);
+}
+
+static cJSON *add_verdict(const judge *j, const char *kind, const char *name, const char *verdict,
+                          const char *detail)
+{
+    cJSON *const row = json_add_row(j->rows);
+    cJSON_AddStringToObject(row, "kind", kind);
+    cJSON_AddStringToObject(row, "name", name);
+    cJSON_AddStringToObject(row, "verdict", verdict);
+    cJSON_AddStringToObject(row, "detail", detail);
+    return row;
+}
+
+void judge_obstacle(const judge *j, const char *name, const error *cause)
+{
+    add_verdict(j, "baseline", name, cause->missing ? "skipped" : "failed", cause->message);
+}
+
+static const char *without_baseline(const judge *j)
+{
+    return j->is_check ? "failed" : "unchecked";
+}
+
+static void judge_band(const judge *j, const curve *c, const baseline_curve *stored)
+{
+    SCOPED_POOL(memory);
+    const char *const stem = format(&memory, "%s/%s-band", j->folder, c->id);
+    const char *const departure =
+        band_departure(&memory, &stored->band, &c->history, c->scenario->spec.metric);
+    const bool outdated = !same(stored->settings, format(&memory, "%.16s", curve_settings(c).hex));
+    if (!departure && !outdated) {
+        add_verdict(j, "baseline", c->id, "passed", "within its band");
+        remove(format(&memory, "%s.png", stem));
+        remove(format(&memory, "%s.gp", stem));
+        return;
+    }
+    const char *const detail =
+        !outdated ? departure
+                  : format(&memory,
+                           "the baseline is outdated: the matrix, b or a setting has changed%s%s",
+                           departure ? "; " : "", departure ? departure : "");
+    cJSON *const row = add_verdict(j, "baseline", c->id, "failed", detail);
+    error e;
+    if (j->is_check && draw_band(stem, c, &stored->band, &e))
+        cJSON_AddStringToObject(row, "picture", format(&memory, "%s-band.png", c->id));
+    else if (j->is_check)
+        error_print(&e);
+}
+
+static void judge_curve(const judge *j, bool in_sweep, const curve *c)
+{
+    SCOPED_POOL(memory);
+    const baseline_curve *stored = NULL;
+    for (size_t i = 0; i < j->baseline.curve_count; i++)
+        if (same(j->baseline.curves[i].id, c->id))
+            stored = &j->baseline.curves[i];
+    if (c->failure) {
+        const bool never_ran = in_sweep && !stored && c->failure->status == BAD_INPUT;
+        add_verdict(j, "baseline", c->id, never_ran ? "skipped" : "failed", c->failure->message);
+        return;
+    }
+    if (stored)
+        judge_band(j, c, stored);
+    else if (!j->baseline_fault)
+        add_verdict(j, "baseline", c->id, without_baseline(j),
+                    "the baseline is outdated: it lacks this curve");
+    const char *detail = NULL;
+    const bool met = landmarks_match(&memory, &j->landmarks, c->id, &c->history,
+                                     c->scenario->spec.metric, &detail);
+    if (detail)
+        add_verdict(j, "landmarks", c->id,
+                    met                     ? "passed"
+                    : j->landmarks.advisory ? "advisory"
+                                            : "failed",
+                    detail);
+}
+
+static void judge_claim(const judge *j, const cJSON *claim, const curve *curves, size_t count)
+{
+    SCOPED_POOL(memory);
+    const char *const statement = claim_statement(&memory, curves->scenario, claim);
+    const char *const expected = json_string(claim, "expect", "holds");
+    const bool holds = claim_holds(claim, curves, count);
+    const char *const now = holds ? "holds" : "fails";
+    const baseline_claim *stored = NULL;
+    for (size_t i = 0; i < j->baseline.claim_count; i++)
+        if (same(j->baseline.claims[i].statement, statement))
+            stored = &j->baseline.claims[i];
+    if (!stored) {
+        add_verdict(
+            j, "claim", statement, j->baseline_fault ? "unchecked" : without_baseline(j),
+            format(&memory, "%s in this run; no baseline has judged it over rounding copies", now));
+        return;
+    }
+    const bool depends =
+        same(expected, "depends") || (stored->held > 0 && stored->held < j->baseline.copies);
+    const bool as_expected = same(expected, now) && holds == (stored->held > 0);
+    add_verdict(j, "claim", statement,
+                depends       ? "depends"
+                : as_expected ? "passed"
+                              : "failed",
+                format(&memory, "%s%s in this run, and held in %" PRId64 " of %" PRId64 " copies%s",
+                       depends ? "depends on rounding: " : "", now, stored->held,
+                       j->baseline.copies,
+                       same(expected, "fails") ? "; it is expected to fail" : ""));
+}
+
+void judge_experiment(const judge *j, const experiment *x)
+{
+    if (j->baseline_fault)
+        add_verdict(j, "baseline", x->problem.source->name, without_baseline(j), j->baseline_fault);
+    for (size_t i = 0; i < x->curve_count; i++)
+        judge_curve(j, x->config->is_sweep, &x->curves[i]);
+    for (size_t i = 0; i < x->config->case_count; i++) {
+        const cJSON *claim = NULL;
+        cJSON_ArrayForEach (claim, json_get(x->scenarios[i].spec.json, "claims"))
+            judge_claim(j, claim, x->curves + i * x->method_count, x->method_count);
+    }
+}
+
+bool verdicts_write(const char *folder, const cJSON *document, error *e)
+{
+    SCOPED_POOL(memory);
+    return json_write(format(&memory, "%s/check.json", folder), document, e);
+}
+
+cJSON *verdicts_read(pool *memory, const char *folder, error *e)
+{
+    return json_read_document(memory, format(memory, "%s/check.json", folder), check_format,
+                              VERSION, e);
+}
+
+int verdicts_count(const cJSON *document, const char *kind, const char *verdict)
+{
+    int count = 0;
+    const cJSON *row = NULL;
+    cJSON_ArrayForEach (row, json_get(document, "verdicts"))
+        count += (!kind || same(json_string(row, "kind", ""), kind)) &&
+                 (!verdict || same(json_string(row, "verdict", ""), verdict));
+    return count;
+}

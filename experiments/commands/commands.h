@@ -1,0 +1,79 @@
+/* The command line, and the commands. */
+#ifndef EXPERIMENTS_COMMANDS_H
+#define EXPERIMENTS_COMMANDS_H
+
+#include "experiments/config/config.h"
+
+typedef struct {
+    const char *name;  /* "--out"; NULL ends a list */
+    const char *value; /* what it takes, such as "DIR"; NULL for a switch */
+    const char *help;
+} flag;
+
+typedef struct {
+    const char *name, *value;
+} given_flag;
+
+typedef struct {
+    pool *memory; /* lasts as long as the command */
+    const char **operands;
+    size_t operand_count;
+    given_flag *flags;
+    size_t flag_count;
+    collection collection;
+} invocation;
+
+typedef struct {
+    const char *name, *operands, *summary;
+    size_t fewest_operands, most_operands;
+    const flag *flags;
+    exit_status (*run)(const invocation *call);
+} command;
+
+extern const command run_command, plot_command, baseline_command, check_command, report_command,
+    solve_command, info_command, fetch_command, list_command;
+
+#define OUT_FLAG                                                                                   \
+    {                                                                                              \
+        "--out", "DIR", "the folder of results (default: results)"                                 \
+    }
+#define BASELINES_FLAG                                                                             \
+    {                                                                                              \
+        "--baselines", "DIR", "the folder of baselines (default: baselines beside the config)"     \
+    }
+#define OFFLINE_FLAG                                                                               \
+    {                                                                                              \
+        "--offline", NULL, "use only the cache, or a mirror that is a folder"                      \
+    }
+#define ALLOW_MISSING_FLAG                                                                         \
+    {                                                                                              \
+        "--allow-missing", NULL, "exit with 0 though a collection matrix cannot be had"            \
+    }
+#define VARIABLE_FLAG                                                                              \
+    {                                                                                              \
+        "--variable", "NAME", "the matrix's variable in a MAT-file, or member in an archive"       \
+    }
+#define JSON_FLAG                                                                                  \
+    {                                                                                              \
+        "--json", NULL, "print the summary as JSON"                                                \
+    }
+
+bool parse_arguments(const command *c, int count, char **words, invocation *call, error *e);
+/* The value of a flag, or `otherwise`. A switch that is given has the value "". */
+const char *flag_value(const invocation *call, const char *name, const char *otherwise);
+/* These leave *value if the flag is not given. */
+bool flag_count(const invocation *call, const char *name, int64_t least, int64_t most,
+                int64_t *value, error *e);
+bool flag_real(const invocation *call, const char *name, double *value, error *e);
+
+/* Reads every operand as a config before any work starts. NULL after printing the errors. */
+const config *read_configs(const invocation *call, exit_status *status);
+const char *results_folder(const invocation *call, const config *c);
+/* What a matrix that cannot be had, or another obstacle, does to the exit status. */
+exit_status obstacle_status(const invocation *call, const error *e);
+/* The first operand: a file, or else a name in the collection. */
+bool load_operand(const invocation *call, problem *p, error *e);
+/* A document as JSON, or as a line for each of its keys. */
+void print_summary(const invocation *call, const cJSON *summary);
+
+#endif

@@ -1,0 +1,72 @@
+#include "experiments/commands/dry_run.h"
+
+#include "experiments/run/experiment.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+    const config *config;
+    const collection *from;
+    collection_index index;
+    size_t runs;
+    double largest;
+} listing;
+
+static void list_runs(listing *l, const char *matrix_name, int64_t n, int64_t entries,
+                      const method_spec *methods, size_t count)
+{
+    enum { BYTES_PER_ENTRY = 20 };
+    for (size_t i = 0; i < l->config->case_count * count; i++) {
+        const case_spec *const spec = &l->config->cases[i / count];
+        const method_spec *const m = &methods[i % count];
+        const int64_t steps = iteration_limit(spec, m->name, n);
+        const double bytes =
+            curve_memory(&m->options, n, steps) + BYTES_PER_ENTRY * (double)entries;
+        printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->name,
+               m->name, n, steps, bytes_in_words(bytes).text);
+        l->runs++;
+        l->largest = fmax(l->largest, bytes);
+    }
+}
+
+static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, error *e)
+{
+    SCOPED_POOL(memory);
+    const config *const c = l->config;
+    const bool from_index = source->suitesparse && (c->is_sweep || c->methods) &&
+                            (l->index.count > 0 || index_read(lasting, l->from, &l->index, e));
+    const index_entry *const entry =
+        from_index ? index_find(&l->index, source->suitesparse, e) : NULL;
+    experiment x;
+    if (entry) {
+        x.methods = sweep_methods(&memory, c, &x.method_count);
+        list_runs(l, source->name, entry->rows, entry->nonzeros, x.methods, x.method_count);
+        return true;
+    }
+    if (!experiment_prepare(&memory, c, l->from, source, &x, e))
+        return false;
+    list_runs(l, source->name, x.problem.a.csr.rows, nonzeros(&x.problem.a), x.methods,
+              x.method_count);
+    return true;
+}
+
+exit_status dry_run(const config *c, const collection *from)
+{
+    SCOPED_POOL(memory);
+    error e;
+    source_list sources;
+    listing l = {c, from};
+    exit_status status = DONE;
+    if (!config_sources(&memory, c, from, &sources, &e))
+        return error_print(&e);
+    printf("%-32s %-14s %-20s %10s %8s %10s\n", "matrix", "case", "method", "rows", "steps",
+           "memory");
+    for (size_t i = 0; i < sources.count; i++)
+        if (!list_matrix(&memory, &l, &sources.all[i], &e))
+            status = worse(status, error_print(&e));
+    printf("%s: %zu runs, of which the largest needs at most %s\n", c->name, l.runs,
+           bytes_in_words(l.largest).text);
+    return status;
+}

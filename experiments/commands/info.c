@@ -1,0 +1,109 @@
+/* rsmar info, fetch and list. */
+#include "experiments/commands/commands.h"
+#include "problems/direct.h"
+
+#include <stdio.h>
+
+static const char *suitable_methods(pool *memory, const problem *p, bool range_symmetric)
+{
+    text names = {memory};
+    for (rsmar_method m = RSMAR_GMRES; rsmar_method_describe(m); m++) {
+        error ignored;
+        const rsmar_method_info *const info = rsmar_method_describe(m);
+        if (check_method_suits(p, m, &ignored) && (range_symmetric || info->needs_transpose))
+            text_printf(&names, "%s%s", names.length ? ", " : "", info->name);
+    }
+    return names.data;
+}
+
+static exit_status info(const invocation *call)
+{
+    static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric"};
+    problem p;
+    error e;
+    if (!load_operand(call, &p, &e))
+        return error_print(&e);
+    cJSON *const s = json_document(call->memory, "rsmar-info", 1);
+    json_add_count(s, "rows", p.a.csr.rows);
+    json_add_count(s, "columns", p.a.csr.columns);
+    json_add_count(s, "nonzeros", nonzeros(&p.a));
+    json_add_count(s, "stored_zeros", p.a.stored_zeros);
+    json_add_count(s, "empty_rows", empty_rows(&p.a));
+    cJSON_AddStringToObject(s, "symmetry", symmetries[p.symmetry]);
+    matrix_range range = {.is_range_symmetric = is_square(&p.a)};
+    const bool factorizes = flag_value(call, "--rank", NULL) || is_cheap_to_factorize(&p.a);
+    const bool known = factorizes && find_range(&p.a, &range, &e);
+    if (known)
+        json_add_count(s, "rank", range.rank);
+    else
+        cJSON_AddStringToObject(s, "rank",
+                                factorizes ? e.message
+                                           : "not computed, since the QR is large; --rank insists");
+    range.is_range_symmetric |= p.symmetry != GENERAL;
+    cJSON_AddStringToObject(s, "range_symmetric",
+                            !range.is_range_symmetric        ? "no"
+                            : known || p.symmetry != GENERAL ? "yes"
+                                                             : "not verified");
+    cJSON_AddStringToObject(s, "methods",
+                            suitable_methods(call->memory, &p, range.is_range_symmetric));
+    cJSON_AddStringToObject(s, "fingerprint", p.fingerprint.hex);
+    print_summary(call, s);
+    return factorizes && !known ? UNAVAILABLE : DONE;
+}
+
+static exit_status fetch(const invocation *call)
+{
+    exit_status status = DONE;
+    for (size_t i = 0; i < call->operand_count; i++) {
+        SCOPED_POOL(memory);
+        matrix a;
+        const char *path = NULL;
+        error e;
+        if (collection_read(&memory, &call->collection, call->operands[i], &a, &path, &e))
+            puts(path);
+        else
+            status = worse(status, error_print(&e));
+    }
+    return status;
+}
+
+static exit_status list(const invocation *call)
+{
+    (void)call;
+    puts("Methods");
+    for (rsmar_method m = RSMAR_GMRES; rsmar_method_describe(m); m++) {
+        const rsmar_method_info *const about = rsmar_method_describe(m);
+        printf("  %-11s %-16s %s\n", about->name,
+               about->needs_transpose  ? "any matrix"
+               : about->needs_symmetry ? "symmetric"
+                                       : "range-symmetric",
+               about->summary);
+    }
+    puts("\nGenerators");
+    for (const generator *const *g = generators; *g; g++) {
+        printf("  %s: %s\n", (*g)->name, (*g)->summary);
+        for (const parameter *p = (*g)->parameters; p->name; p++)
+            printf("    %-11s default %g\n", p->name, p->standard);
+    }
+    return DONE;
+}
+
+const command info_command = {
+    "info",
+    "MATRIX",
+    "Describe a matrix: size, symmetry, rank, suitable methods",
+    1,
+    1,
+    (const flag[]){JSON_FLAG,
+                   {"--rank", NULL, "factorise for the rank, however long it takes"},
+                   VARIABLE_FLAG,
+                   OFFLINE_FLAG,
+                   {0}},
+    info};
+
+const command fetch_command = {"fetch", "GROUP/NAME...", "Put collection matrices in the cache",
+                               1,       SIZE_MAX,        (const flag[]){{0}},
+                               fetch};
+
+const command list_command = {
+    "list", "", "List the methods and the generators", 0, 0, (const flag[]){{0}}, list};

@@ -1,0 +1,97 @@
+/* A config's "methods", with their ranges expanded. */
+#include "experiments/config/config.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <strings.h>
+
+enum { RESTART, INDEX, REORTHOGONALIZE, ORTHOGONALIZATION, SETTINGS };
+static const char *const setting_names[SETTINGS] = {"restart", "index", "reorthogonalize",
+                                                    "orthogonalization"};
+
+method_spec method_with_defaults(pool *memory, rsmar_method id)
+{
+    const char *const name = rsmar_method_describe(id)->name;
+    char *const label = format(memory, "%s", name);
+    for (char *c = label; *c; c++)
+        *c = (char)toupper((unsigned char)*c);
+    method_spec m = {.name = name, .label = label, .place = "methods"};
+    rsmar_options_init(&m.options);
+    m.options.method = id;
+    return m;
+}
+
+/* Applies a setting, and returns it in words, or NULL if it is the default. */
+static const char *apply_setting(pool *memory, rsmar_options *o, int setting, const cJSON *value)
+{
+    if (setting == RESTART && (o->restart = (int64_t)value->valuedouble) > 0)
+        return format(memory, "restart-%" PRId64, o->restart);
+    if (setting == INDEX)
+        return format(memory, "index-%d", o->index = value->valueint);
+    if (setting == REORTHOGONALIZE && (o->reorthogonalize = cJSON_IsTrue(value)))
+        return "reorthogonalized";
+    if (setting == ORTHOGONALIZATION && same(value->valuestring, "low-sync")) {
+        o->orthogonalization = RSMAR_MGS_LOW_SYNC;
+        return "low-sync";
+    }
+    return NULL;
+}
+
+/* A name changes only for the settings that range, so that METHOD.csv is where one looks. */
+static method_spec combination(pool *memory, rsmar_method id, const cJSON *json, int number)
+{
+    method_spec m = method_with_defaults(memory, id);
+    m.json = json;
+    m.name = json_string(json, "name", m.name);
+    m.label = json_string(json, "label", m.label);
+    for (int s = 0; s < SETTINGS; s++) {
+        const cJSON *const choices = json_get(json, setting_names[s]);
+        const cJSON *const value = json_choice(choices, number % json_choices(choices));
+        number /= json_choices(choices);
+        const char *const words = value ? apply_setting(memory, &m.options, s, value) : NULL;
+        if (words && cJSON_IsArray(choices))
+            m.name = format(memory, "%s-%s", m.name, words);
+        if (words && (cJSON_IsArray(choices) || !json_get(json, "label")))
+            m.label = format(memory, "%s, %s", m.label, words);
+    }
+    return m;
+}
+
+static bool add_method(pool *memory, config *c, const cJSON *json, const char *place, error *e)
+{
+    rsmar_method id = RSMAR_GMRES;
+    if (rsmar_method_find(json_string(json, "method", json->valuestring), &id) != RSMAR_OK)
+        return fail(e, BAD_INPUT, "%s: not a method", place);
+    const rsmar_method_info *const info = rsmar_method_describe(id);
+    double combinations = 1;
+    for (int s = 0; s < SETTINGS; s++) {
+        const cJSON *const choices = json_get(json, setting_names[s]);
+        if (choices && !(s == INDEX ? id == RSMAR_DGMRES : info->stores_basis))
+            return fail(e, BAD_INPUT, "%s: %s has no setting \"%s\"", place, info->name,
+                        setting_names[s]);
+        combinations *= json_choices(choices);
+        c->is_sweep |= cJSON_IsArray(choices);
+    }
+    if ((double)c->method_count + combinations > MOST_METHODS)
+        return fail(e, BAD_INPUT, "%s: more than the limit of %d methods", place, MOST_METHODS);
+    for (int number = 0; number < combinations; number++) {
+        method_spec m = combination(memory, id, json, number);
+        m.place = place;
+        for (size_t i = 0; i < c->method_count; i++)
+            if (strcasecmp(c->methods[i].name, m.name) == 0)
+                return fail(e, BAD_INPUT, "%s: duplicate curve \"%s\"; give one of them a \"name\"",
+                            place, m.name);
+        *APPEND(memory, c->methods, c->method_count) = m;
+    }
+    return true;
+}
+
+bool config_methods(pool *memory, config *c, error *e)
+{
+    int i = 0;
+    const cJSON *item = NULL;
+    cJSON_ArrayForEach (item, json_get(c->json, "methods"))
+        if (!add_method(memory, c, item, format(memory, "methods[%d]", i++), e))
+            return false;
+    return true;
+}

@@ -1,0 +1,91 @@
+#include "experiments/machine.h"
+
+#include "support/files.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/utsname.h>
+
+const char solver_code_digest[] =
+#include "solver_code_digest.inc"
+    ;
+
+static const char *const path_names[] = {"best", "portable", "avx2", "avx512"};
+
+/* COUNT(path_names) if the setting is none of them. */
+static size_t path_setting(void)
+{
+    const char *const name = getenv("RSMAR_VECTOR_PATH");
+    size_t path = 0;
+    while (name && *name && path < COUNT(path_names) && !same(name, path_names[path]))
+        path++;
+    return path;
+}
+
+rsmar_vector_path chosen_vector_path(void)
+{
+    return (rsmar_vector_path)path_setting();
+}
+
+bool machine_start(error *e)
+{
+    if (openblas_get_parallel() == OPENBLAS_THREAD)
+        openblas_set_num_threads(1);
+    if (path_setting() < COUNT(path_names))
+        return true;
+    error_set(e, BAD_INPUT, "RSMAR_VECTOR_PATH: unknown path");
+    suggest(e, "", path_names, COUNT(path_names));
+    return false;
+}
+
+/* Under a limit on address space, OpenBLAS needs room for a buffer a thread, and waits for it. */
+double memory_for_solver(void)
+{
+    const double buffer = 150e6;
+    struct rlimit limit;
+    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return fmax(0.95 * memory_available() - (limited ? buffer * omp_get_max_threads() : 0), 1);
+}
+
+static const char *processor_name(pool *memory)
+{
+    text listing = {memory};
+    error ignored;
+    char *line = read_file("/proc/cpuinfo", SIZE_MAX, &listing, &ignored)
+                     ? strstr(listing.data, "model name")
+                     : NULL;
+    if (line && (line = strstr(line, ": ")))
+        return next_line(&line) + 2;
+    struct utsname system;
+    return format(memory, "%s", uname(&system) == 0 ? system.machine : "unknown");
+}
+
+void describe_machine(cJSON *object)
+{
+    SCOPED_POOL(memory);
+#ifdef __clang__
+    const char *const compiler = __VERSION__;
+#else
+    const char *const compiler = "gcc " __VERSION__;
+#endif
+    cJSON_AddStringToObject(object, "rsmar", rsmar_version());
+    cJSON_AddStringToObject(object, "solver_code", solver_code_digest);
+    cJSON_AddStringToObject(object, "compiler", compiler);
+    cJSON_AddStringToObject(object, "blas", openblas_get_config());
+    cJSON_AddStringToObject(object, "cpu", processor_name(&memory));
+    cJSON_AddStringToObject(object, "vector_path", rsmar_vector_path_name(chosen_vector_path()));
+    json_add_count(object, "threads", omp_get_max_threads());
+}
+
+const char *installed_file(pool *memory, const char *name)
+{
+    char *const program = realpath("/proc/self/exe", NULL);
+    const char *const folder = program ? folder_of(memory, program) : ".";
+    free(program);
+    const char *const in_build = format(memory, "%s/share/rsmar/%s", folder, name);
+    return file_exists(in_build) ? in_build : format(memory, "%s/../share/rsmar/%s", folder, name);
+}

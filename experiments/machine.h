@@ -1,0 +1,21 @@
+/* The machine and the build that the program runs on. */
+#ifndef EXPERIMENTS_MACHINE_H
+#define EXPERIMENTS_MACHINE_H
+
+#include "rsmar.h"
+#include "support/json.h"
+
+/* Of the sources that decide a history's numbers. */
+extern const char solver_code_digest[];
+
+/* Checks the environment's settings, and keeps the BLAS's threads out of OpenMP's way. */
+bool machine_start(error *e);
+/* From RSMAR_VECTOR_PATH. */
+rsmar_vector_path chosen_vector_path(void);
+/* The bytes that a solve may take. */
+double memory_for_solver(void);
+void describe_machine(cJSON *object);
+/* A file that is installed with the program, such as "figures/style.gp". */
+const char *installed_file(pool *memory, const char *name);
+
+#endif

@@ -1,0 +1,23 @@
+#include "experiments/plot/figures.h"
+#include "experiments/plot/gnuplot.h"
+
+#include <inttypes.h>
+
+bool draw_band(const char *stem, const curve *c, const band *b, error *e)
+{
+    SCOPED_POOL(memory);
+    const metric m = c->scenario->spec.metric;
+    cJSON *const settings = json_object(&memory);
+    json_add_count(settings, "panels", 1);
+    cJSON_AddStringToObject(settings, "curve_name", c->id);
+    cJSON_AddStringToObject(settings, "metric", metric_names[m]);
+    text data = {&memory};
+    text_add(&data, "\n$band << END\n");
+    for (const band_row *row = b->rows; row < b->rows + b->count; row++)
+        text_printf(&data, "%" PRId64 ",%g,%g\n", row->step, row->low, row->high);
+    text_add(&data, "END\n$curve << END\n");
+    for (int64_t k = 0; k < c->history.count; k++)
+        text_printf(&data, "%" PRId64 ",%g\n", k, level_at(&c->history, m, k));
+    text_add(&data, "END\n");
+    return draw(&(drawing){stem, "band.gp", true, settings, data.data}, e);
+}

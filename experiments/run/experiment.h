@@ -1,0 +1,59 @@
+/* One matrix of a config, with its systems and its curves. */
+#ifndef EXPERIMENTS_EXPERIMENT_H
+#define EXPERIMENTS_EXPERIMENT_H
+
+#include "experiments/config/config.h"
+#include "problems/equivalent.h"
+
+/* A case, with all that its config left open settled. */
+typedef struct {
+    case_spec spec;
+    linear_system system;
+    const char *id;       /* CASE, or MATRIX/CASE in a sweep */
+    const char *identity; /* of A and b, the same on any machine */
+} scenario;
+
+typedef struct {
+    scenario *scenario;
+    const method_spec *method;
+    const char *id; /* the scenario's, and /METHOD */
+    int64_t max_iterations;
+
+    history history;
+    const char *stop;
+    double seconds;
+    bool reused;
+    const error *failure; /* or NULL */
+} curve;
+
+typedef struct {
+    const config *config;
+    problem problem;
+    const method_spec *methods;
+    size_t method_count;
+    scenario *scenarios; /* one for each of the config's cases */
+    curve *curves;       /* by case, then by method */
+    size_t curve_count;
+} experiment;
+
+/* Loads the matrix, builds every b and plans the curves. In a sweep, a method that does not suit
+ * the matrix is a failed curve; otherwise it is an error. */
+bool experiment_prepare(pool *memory, const config *c, const collection *from,
+                        const matrix_source *source, experiment *x, error *e);
+
+/* The methods of a sweep that names none. */
+const method_spec *sweep_methods(pool *memory, const config *c, size_t *count);
+int64_t iteration_limit(const case_spec *s, const char *method, int64_t n);
+
+/* Of all that the curve depends on in exact arithmetic. */
+digest curve_settings(const curve *c);
+void curve_fail(pool *memory, curve *c, const error *e);
+
+/* Runs the method, and measures every iterate. On a copy other than 0 the system is permuted. */
+void curve_trace(pool *memory, curve *c, uint32_t copy);
+/* About the bytes that it takes on n unknowns. */
+double curve_memory(const rsmar_options *options, int64_t n, int64_t steps);
+/* Computes A^+ b if the scenario measures errors and has none yet. */
+bool scenario_complete(pool *memory, scenario *s, error *e);
+
+#endif

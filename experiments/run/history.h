@@ -1,0 +1,33 @@
+/* What was measured at each step of a curve, and its CSV form. */
+#ifndef EXPERIMENTS_HISTORY_H
+#define EXPERIMENTS_HISTORY_H
+
+#include "support/text.h"
+
+typedef enum { RESIDUAL, A_RESIDUAL, TRANSPOSE_RESIDUAL, ERROR, LIFTED_ERROR, METRICS } metric;
+
+extern const char *const metric_names[METRICS];
+/* METRICS if there is none of that name. */
+metric metric_find(const char *name);
+
+typedef struct {
+    int64_t products;
+    double value[METRICS];
+} measurement;
+
+typedef struct {
+    bool has[METRICS];
+    measurement *at; /* step 0, 1, ... */
+    int64_t count;
+} history;
+
+text history_format(pool *memory, const history *h);
+bool history_parse(pool *memory, text *contents, history *h, error *e);
+bool history_read(pool *memory, const char *path, history *h, error *e);
+
+/* The step with the least value. */
+int64_t history_best(const history *h, metric m);
+/* The first step with a value of at most `level`, or -1. */
+int64_t history_first_below(const history *h, metric m, double level);
+
+#endif

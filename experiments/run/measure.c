@@ -1,0 +1,106 @@
+#include "experiments/run/measure.h"
+
+#include <math.h>
+
+enum { BLOCK_ROWS = 256, THREADED_FROM_NONZEROS = 20000 };
+
+/* Below this times ||b||, r is taken for the noise of a consistent system, and x is not lifted. */
+static const double consistent_level = 1e-10;
+
+static double moderating(double size)
+{
+    return size > 0 ? ldexp(1, -ilogb(size)) : 1;
+}
+
+gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts)
+{
+    const rsmar_csr *const a = &system->a.csr;
+    return (gauge){.system = system,
+                   .wants = wants,
+                   .lifts = lifts,
+                   .r_scale = moderating(vector_length(system->b, a->rows)),
+                   .a_scale = moderating(largest_entry(&system->a)),
+                   .solution_norm =
+                       system->solution ? vector_length(system->solution, a->columns) : 0,
+                   .r = NEW(memory, double, a->rows),
+                   .scratch = NEW(memory, double, a->columns),
+                   .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
+}
+
+/* Over one block of rows: the sum of the squares of scale (b - A x), which go to `out` if given. */
+static inline double block_of_residual(const rsmar_csr *a, int64_t block, const double *b,
+                                       const double *x, double scale, double *out)
+{
+    const int64_t first = block * BLOCK_ROWS;
+    const int64_t last = first + BLOCK_ROWS < a->rows ? first + BLOCK_ROWS : a->rows;
+    double squares = 0;
+    for (int64_t i = first, k = a->row_start[first]; i < last; i++) {
+        double sum = 0;
+        for (const int64_t end = a->row_start[i + 1]; k < end; k++)
+            sum += a->value[k] * x[a->column[k]];
+        const double entry = scale * ((b ? b[i] : 0) - sum);
+        squares += entry * entry;
+        if (out)
+            out[i] = entry;
+    }
+    return squares;
+}
+
+/* Both products and both norms, in one parallel region, without storing A r. */
+static void measure_residuals(const gauge *g, const double *x, measurement *result)
+{
+    const rsmar_csr *const a = &g->system->a.csr;
+    const int64_t blocks = a->rows / BLOCK_ROWS + 1;
+    const int64_t second_blocks = a->rows == a->columns ? blocks : 0;
+#pragma omp parallel if (a->row_start[a->rows] >= THREADED_FROM_NONZEROS)
+    {
+#pragma omp for schedule(static)
+        for (int64_t i = 0; i < blocks; i++)
+            g->block_sums[i] = block_of_residual(a, i, g->system->b, x, g->r_scale, g->r);
+#pragma omp for schedule(static) nowait
+        for (int64_t i = 0; i < second_blocks; i++)
+            g->block_sums[blocks + i] = block_of_residual(a, i, NULL, g->r, g->a_scale, NULL);
+    }
+    double squares[2] = {0, 0};
+    for (int64_t i = 0; i < 2 * blocks; i++)
+        squares[i >= blocks] += g->block_sums[i];
+    result->value[RESIDUAL] = sqrt(squares[0]) / g->r_scale;
+    result->value[A_RESIDUAL] = sqrt(squares[1]) / g->r_scale / g->a_scale;
+}
+
+/* Of x - along r, relative to ||A^+ b|| unless that is zero. */
+static double error_of(const gauge *g, const double *x, double along)
+{
+    const int64_t n = g->system->a.csr.columns;
+    for (int64_t i = 0; i < n; i++)
+        g->scratch[i] = (along == 0 ? x[i] : x[i] - along * g->r[i]) - g->system->solution[i];
+    return vector_length(g->scratch, n) / (g->solution_norm > 0 ? g->solution_norm : 1);
+}
+
+/* The lift is x - (r'x / r'r) r. */
+static double lift_coefficient(const gauge *g, const double *x)
+{
+    double r_x = 0;
+    double r_r = 0;
+    for (int64_t i = 0; g->lifts && i < g->system->a.csr.rows; i++) {
+        r_x += g->r[i] * x[i];
+        r_r += g->r[i] * g->r[i];
+    }
+    return r_r > consistent_level * consistent_level ? r_x / r_r : 0;
+}
+
+void gauge_measure(const gauge *g, const double *x, measurement *result)
+{
+    const matrix *const a = &g->system->a;
+    measure_residuals(g, x, result);
+    if (g->wants[TRANSPOSE_RESIDUAL] || !is_square(a)) {
+        matrix_multiply_transpose(a, g->r, g->scratch);
+        result->value[TRANSPOSE_RESIDUAL] = vector_length(g->scratch, a->csr.columns) / g->r_scale;
+    }
+    if (!is_square(a))
+        result->value[A_RESIDUAL] = result->value[TRANSPOSE_RESIDUAL];
+    if (g->wants[ERROR]) {
+        result->value[ERROR] = error_of(g, x, 0);
+        result->value[LIFTED_ERROR] = error_of(g, x, lift_coefficient(g, x));
+    }
+}

@@ -1,0 +1,15 @@
+/* A sweep's outcome, from its manifest. */
+#ifndef EXPERIMENTS_SUMMARY_H
+#define EXPERIMENTS_SUMMARY_H
+
+#include "support/json.h"
+
+/* The products with which a curve reached its tolerance, or INFINITY. */
+double cost_of(const cJSON *curve);
+/* A manifest lists the methods of one matrix and case together. This is how many they are. */
+int curves_per_system(const cJSON *manifest);
+
+/* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
+bool summary_write(const char *folder, const cJSON *manifest, error *e);
+
+#endif

@@ -1,0 +1,47 @@
+# ---- The look that all figures share. It expects name, formats and panels.
+
+# Work in the script's own folder, so that it finds its data from anywhere.
+do for [i = strlen(ARG0):1:-1] {
+    if (ARG0[i:i] eq "/") { cd ARG0[1:i]; break }
+}
+if (!exists("suffix")) { suffix = "" }
+picture(format) = "./" . name . "." . format . suffix
+
+# Panels are 5 by 4 inches, two to a row.
+across = panels > 1 ? 2 : 1
+down = (panels + 1) / 2
+terminal(format) = \
+    format eq "pdf" ? sprintf("pdfcairo size %din,%din fontscale 0.75 linewidth 1", 5 * across, 4 * down) : \
+    format eq "png" ? sprintf("pngcairo size %d,%d fontscale 1.875 linewidth 2.5", 900 * across, 720 * down) : \
+                      sprintf("svg size %d,%d fontscale 1.38 linewidth 1.38", 500 * across, 400 * down)
+
+# From parts of a panel's plotting area to parts of the page.
+page_x(p, x) = ((p - 1) % 2 + 0.145 + 0.81 * x) / across
+page_y(p, y) = (down - 1 - (p - 1) / 2 + 0.125 + 0.79 * y) / down
+
+sans = "Arial"
+serif = "Times New Roman"
+typewriter = "Courier New"
+ink = "#262626"
+thick = 2.2
+
+set dashtype 2 (1, 2.6)
+set dashtype 3 (5, 4)
+dashes(line) = line eq "dotted" ? 2 : line eq "dashed" ? 3 : 1
+
+norm(of) = "‖" . of . "{/:Bold r}_{/:Italic k}‖"
+axis_label(metric) = \
+    metric eq "residual" ? norm("") : \
+    metric eq "a_residual" ? norm("{/:Bold A}") : \
+    metric eq "transpose_residual" ? norm("{/:Bold A}^T") : \
+    "Relative error against {/:Bold A}^†{/:Bold b}"
+
+set datafile separator comma
+set border linewidth 0.7 linecolor rgb ink
+set tics in mirror front scale 0.5, 0.25 textcolor rgb ink font sans . ",10"
+set key Left reverse opaque box linewidth 0.7 samplen 1 spacing 1.1 font serif . ",12.5" noenhanced
+set title font typewriter . ",13" offset 0, -0.8 noenhanced
+set xlabel font serif . ",13" offset 0, 0.8
+set ylabel font serif . ",13" offset 1.4, 0
+set xtics offset 0, 0.3
+set ytics offset 0.5, 0

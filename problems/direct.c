@@ -1,0 +1,172 @@
+#include "problems/direct.h"
+
+#include "problems/random.h"
+
+#include <SuiteSparseQR_C.h>
+#include <float.h>
+#include <lapacke.h>
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+enum { LARGEST_SVD = 600, RANK_STATISTIC = 4 };
+
+typedef struct {
+    cholmod_common common;
+    cholmod_sparse *a;
+    SuiteSparseQR_C_factorization *factors;
+    int64_t rank;
+} sparse_qr;
+
+static void release(void *object)
+{
+    sparse_qr *const qr = object;
+    if (qr->factors)
+        SuiteSparseQR_C_free(&qr->factors, &qr->common);
+    cholmod_l_free_sparse(&qr->a, &qr->common);
+    cholmod_l_finish(&qr->common);
+}
+
+static sparse_qr *load(pool *memory, const matrix *a, bool transposed)
+{
+    sparse_qr *const qr = NEW(memory, sparse_qr, 1);
+    cholmod_l_start(&qr->common);
+    qr->common.print = 0;
+    pool_adopt(memory, qr, release);
+    /* The rows of A are the columns of A'. */
+    qr->a =
+        cholmod_l_allocate_sparse((size_t)a->csr.columns, (size_t)a->csr.rows, (size_t)nonzeros(a),
+                                  true, true, 0, CHOLMOD_REAL, &qr->common);
+    if (!qr->a)
+        out_of_memory();
+    memcpy(qr->a->p, a->csr.row_start, (size_t)(a->csr.rows + 1) * sizeof(int64_t));
+    memcpy(qr->a->x, a->csr.value, (size_t)nonzeros(a) * sizeof(double));
+    for (int64_t k = 0; k < nonzeros(a); k++)
+        ((int64_t *)qr->a->i)[k] = a->csr.column[k];
+    if (!transposed) {
+        cholmod_sparse *rows = qr->a;
+        if (!(qr->a = cholmod_l_transpose(rows, 1, &qr->common)))
+            out_of_memory();
+        cholmod_l_free_sparse(&rows, &qr->common);
+    }
+    return qr;
+}
+
+bool is_cheap_to_factorize(const matrix *a)
+{
+    const double most_operations = 2e10;
+    const int64_t most_nonzeros = 2000000;
+    if (nonzeros(a) > most_nonzeros)
+        return false;
+    SCOPED_POOL(memory);
+    sparse_qr *const qr = load(&memory, a, true);
+    /* R is the Cholesky factor of A' A, which CHOLMOD can size without forming it. */
+    qr->common.supernodal = CHOLMOD_SIMPLICIAL;
+    qr->common.nmethods = 1;
+    qr->common.method[0].ordering = CHOLMOD_COLAMD;
+    cholmod_factor *symbolic = cholmod_l_analyze(qr->a, &qr->common);
+    const bool cheap = symbolic && qr->common.fl <= most_operations;
+    cholmod_l_free_factor(&symbolic, &qr->common);
+    return cheap;
+}
+
+static sparse_qr *factorize(pool *memory, const matrix *a, bool transposed, error *e)
+{
+    sparse_qr *const qr = load(memory, a, transposed);
+    qr->factors =
+        SuiteSparseQR_C_factorize(SPQR_ORDERING_DEFAULT, SPQR_DEFAULT_TOL, qr->a, &qr->common);
+    qr->rank = qr->common.SPQR_istat[RANK_STATISTIC];
+    if (!qr->factors)
+        error_set(e, UNAVAILABLE, "not enough memory for a sparse QR factorisation");
+    return qr->factors ? qr : NULL;
+}
+
+/* Overwrites x, which has room for the result, with Q x, Q' x or R' \ E' x. */
+static void apply(sparse_qr *qr, bool solves, int operation, double *x)
+{
+    const size_t n = solves ? qr->a->ncol : qr->a->nrow;
+    cholmod_dense in = {.nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = x, .xtype = CHOLMOD_REAL};
+    cholmod_dense *out = (solves ? SuiteSparseQR_C_solve
+                                 : SuiteSparseQR_C_qmult)(operation, qr->factors, &in, &qr->common);
+    if (!out)
+        out_of_memory();
+    memcpy(x, out->x, out->nrow * sizeof *x);
+    cholmod_l_free_dense(&out, &qr->common);
+}
+
+/* Projects x on the range, which the first `rank` columns of Q span, or on its complement. */
+static void project(sparse_qr *qr, bool on_range, double *x)
+{
+    apply(qr, false, SPQR_QTX, x);
+    for (int64_t i = 0; i < (int64_t)qr->a->nrow; i++)
+        x[i] = (i < qr->rank) == on_range ? x[i] : 0;
+    apply(qr, false, SPQR_QX, x);
+}
+
+bool find_range(const matrix *a, matrix_range *range, error *e)
+{
+    const double null_level = 1e-8; /* a null vector from QR is good to about kappa epsilon */
+    SCOPED_POOL(memory);
+    sparse_qr *const qr = factorize(&memory, a, false, e);
+    if (!qr)
+        return false;
+    *range = (matrix_range){qr->rank, false};
+    if (!is_square(a))
+        return true;
+    /* A is range-symmetric when null(A') lies in null(A): try a random vector of the first. */
+    const int64_t n = a->csr.rows;
+    double *const z = NEW(&memory, double, n);
+    double *const a_z = NEW(&memory, double, n);
+    twister random = twister_start(MATLAB_SEED);
+    for (int64_t i = 0; i < n; i++)
+        z[i] = twister_uniform(&random) - 0.5;
+    project(qr, false, z);
+    matrix_multiply(a, z, a_z);
+    range->is_range_symmetric =
+        vector_length(a_z, n) <= null_level * largest_entry(a) * vector_length(z, n);
+    return true;
+}
+
+/* x holds b. Projects it on the range of A, then takes the shortest solution from A' = Q R E'. */
+static bool solve_by_qr(const matrix *a, double *x, error *e)
+{
+    SCOPED_POOL(memory);
+    sparse_qr *const of_a = factorize(&memory, a, false, e);
+    sparse_qr *const of_transpose = of_a ? factorize(&memory, a, true, e) : NULL;
+    if (!of_transpose)
+        return false;
+    if (of_a->rank != of_transpose->rank)
+        return fail(e, NOT_MET, "the rank is unclear, so there is no reliable reference solution");
+    project(of_a, true, x);
+    apply(of_transpose, true, SPQR_RTX_EQUALS_ETB, x);
+    apply(of_transpose, false, SPQR_QX, x);
+    return true;
+}
+
+static bool solve_by_svd(const matrix *a, int longer, double *x, error *e)
+{
+    SCOPED_POOL(memory);
+    const rsmar_csr *const m = &a->csr;
+    double *const dense = NEW(&memory, double, m->rows * m->columns);
+    for (int64_t i = 0; i < m->rows; i++)
+        for (int64_t k = m->row_start[i]; k < m->row_start[i + 1]; k++)
+            dense[m->column[k] * m->rows + i] = m->value[k];
+    lapack_int rank = 0;
+    return LAPACKE_dgelss(LAPACK_COL_MAJOR, (int)m->rows, (int)m->columns, 1, dense, (int)m->rows,
+                          x, longer, NEW(&memory, double, longer), 10 * longer * DBL_EPSILON,
+                          &rank) == 0 ||
+           fail(e, NOT_MET, "the SVD for the reference solution did not converge");
+}
+
+double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e)
+{
+    const int64_t longer = a->csr.rows > a->csr.columns ? a->csr.rows : a->csr.columns;
+    double *const x = NEW(memory, double, longer);
+    memcpy(x, b, (size_t)a->csr.rows * sizeof *x);
+    const int threads = omp_get_max_threads();
+    omp_set_num_threads(1); /* the BLAS's bits depend on its thread count */
+    const bool solved =
+        longer <= LARGEST_SVD ? solve_by_svd(a, (int)longer, x, e) : solve_by_qr(a, x, e);
+    omp_set_num_threads(threads);
+    return solved ? x : NULL;
+}

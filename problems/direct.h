@@ -1,0 +1,19 @@
+/* Answers by factorisation, which owe nothing to the Krylov methods. */
+#ifndef PROBLEMS_DIRECT_H
+#define PROBLEMS_DIRECT_H
+
+#include "problems/matrix.h"
+
+typedef struct {
+    int64_t rank;
+    bool is_range_symmetric;
+} matrix_range;
+
+/* Whether a sparse QR is likely to take seconds at most. */
+bool is_cheap_to_factorize(const matrix *a);
+/* By SuiteSparseQR. */
+bool find_range(const matrix *a, matrix_range *range, error *e);
+/* A^+ b by the SVD if A is small, else by SuiteSparseQR. NULL on failure. */
+double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e);
+
+#endif

@@ -1,0 +1,20 @@
+/* Systems whose Krylov iterates have the same norms as another's, in exact arithmetic. */
+#ifndef PROBLEMS_EQUIVALENT_H
+#define PROBLEMS_EQUIVALENT_H
+
+#include "problems/matrix.h"
+
+typedef struct {
+    matrix a;
+    const double *b;
+    const double *solution; /* A^+ b, or NULL if it has not been computed */
+} linear_system;
+
+/* Coordinates whose row and column are both empty become one, which carries the norm of their part
+ * of b. That is an orthogonal change of basis, since every Krylov vector is parallel to b there. */
+bool merge_empty_coordinates(pool *memory, linear_system *s, error *e);
+
+/* Reorders the unknowns, and the equations alike, at random. Only the rounding changes. */
+bool permute(pool *memory, linear_system *s, uint32_t seed, error *e);
+
+#endif

@@ -1,0 +1,4 @@
+#include "problems/generators/generators.h"
+
+const generator *const generators[] = {&convection_diffusion, &neumann_laplacian,
+                                       &random_range_symmetric, NULL};

@@ -1,0 +1,62 @@
+/* Sparse matrices: gathered as triplets, kept as compressed rows. */
+#ifndef PROBLEMS_MATRIX_H
+#define PROBLEMS_MATRIX_H
+
+#include "rsmar.h"
+#include "support/digest.h"
+#include "support/pool.h"
+
+#define MOST_ROWS INT64_C(2000000000)
+#define MOST_ENTRIES INT64_C(20000000000)
+
+typedef enum { GENERAL, SYMMETRIC, SKEW_SYMMETRIC } symmetry;
+
+typedef struct {
+    int64_t rows, columns, count;
+    int64_t *row, *column;
+    double *value;
+    symmetry mirror; /* each entry off the diagonal stands for its mirror image too */
+    bool is_pattern;
+} triplets;
+
+/* Rows are sorted, and hold no zero and no repeated column. */
+typedef struct {
+    rsmar_csr csr;
+    int64_t stored_zeros; /* in the file that it came from */
+} matrix;
+
+/* Checks the limits, and makes room for `capacity` entries in the shape that *t already has. */
+bool triplets_reserve(pool *memory, triplets *t, int64_t capacity, error *e);
+
+static inline void triplets_add(triplets *t, int64_t row, int64_t column, double value)
+{
+    t->row[t->count] = row;
+    t->column[t->count] = column;
+    t->value[t->count++] = value;
+}
+
+/* Mirrors, sums repeated entries and drops zeros. */
+bool matrix_assemble(pool *memory, triplets *t, matrix *a, error *e);
+
+static inline int64_t nonzeros(const matrix *a)
+{
+    return a->csr.row_start[a->csr.rows];
+}
+
+static inline bool is_square(const matrix *a)
+{
+    return a->csr.rows == a->csr.columns;
+}
+
+void matrix_multiply(const matrix *a, const double *x, double *y);
+void matrix_multiply_transpose(const matrix *a, const double *x, double *y);
+double largest_entry(const matrix *a);
+int64_t empty_rows(const matrix *a);
+/* Exact: no tolerance. */
+symmetry matrix_symmetry(const matrix *a);
+/* Of the shape and the nonzero entries, so the same whatever file they came from. */
+digest matrix_fingerprint(const matrix *a);
+/* Without overflow or underflow. */
+double vector_length(const double *x, int64_t n);
+
+#endif

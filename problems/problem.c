@@ -1,0 +1,134 @@
+#include "problems/problem.h"
+
+#include "problems/formats/formats.h"
+#include "problems/random.h"
+#include "support/files.h"
+
+#include <inttypes.h>
+#include <strings.h>
+
+const char *const rhs_names[] = {"ones", "A*ones", "rand", "A*rand", "x+y", "bundled", "file"};
+
+static bool generate(pool *memory, const matrix_source *source, matrix *a, error *e)
+{
+    SCOPED_POOL(scratch);
+    triplets t;
+    return (source->generator->build(&scratch, source->parameters, &t, e) &&
+            matrix_assemble(memory, &t, a, e)) ||
+           fail_at(e, "%s", source->generator->name);
+}
+
+static bool check_pins(const problem *p, error *e)
+{
+    SCOPED_POOL(scratch);
+    const matrix_source *const s = p->source;
+    const char *const place = p->path ? p->path : s->name;
+    if (s->nonzeros > 0 && s->nonzeros != nonzeros(&p->a))
+        return fail(e, BAD_INPUT, "%s has %" PRId64 " nonzeros, but the config pins %" PRId64,
+                    place, nonzeros(&p->a), s->nonzeros);
+    if (s->fingerprint && strcasecmp(s->fingerprint, p->fingerprint.hex) != 0)
+        return fail(e, BAD_INPUT, "%s has the fingerprint %s, but the config pins %s", place,
+                    p->fingerprint.hex, s->fingerprint);
+    text bytes = {&scratch};
+    if (s->archive_sha256 && read_file(p->path, MOST_FILE_BYTES, &bytes, e) &&
+        strcasecmp(s->archive_sha256, digest_of(bytes.data, bytes.length).hex) != 0)
+        warn("%s is not the archive that the config records; it may only have been packed again",
+             place);
+    return true;
+}
+
+static void scale_by_largest_entry(pool *memory, matrix *a)
+{
+    const double largest = largest_entry(a);
+    double *const scaled = NEW(memory, double, nonzeros(a));
+    for (int64_t k = 0; k < nonzeros(a); k++)
+        scaled[k] = a->csr.value[k] / largest;
+    a->csr.value = scaled;
+}
+
+bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
+                  error *e)
+{
+    *p = (problem){.source = source, .path = source->file};
+    const bool loaded =
+        source->generator ? generate(memory, source, &p->a, e)
+        : source->file
+            ? read_matrix(memory, source->file, (selection){THE_MATRIX, source->variable}, &p->a, e)
+            : collection_read(memory, c, source->suitesparse, &p->a, &p->path, e);
+    if (!loaded)
+        return false;
+    p->fingerprint = matrix_fingerprint(&p->a);
+    p->symmetry = matrix_symmetry(&p->a);
+    if (source->scale_by_largest_entry)
+        scale_by_largest_entry(memory, &p->a);
+    return check_pins(p, e);
+}
+
+bool check_method_suits(const problem *p, rsmar_method id, error *e)
+{
+    const rsmar_method_info *const info = rsmar_method_describe(id);
+    if (info && !is_square(&p->a) && !info->needs_transpose)
+        return fail(e, BAD_INPUT,
+                    "%s needs a square matrix, and this one is rectangular, %" PRId64 " x %" PRId64
+                    "; use lsqr or lsmr",
+                    info->name, p->a.csr.rows, p->a.csr.columns);
+    if (info && info->needs_symmetry && p->symmetry != SYMMETRIC)
+        return fail(e, BAD_INPUT,
+                    "%s is a Lanczos method and needs a symmetric matrix, and this one is not "
+                    "symmetric; use rsmar-ii or another Arnoldi method",
+                    info->name);
+    return true;
+}
+
+static double *synthesize(pool *memory, const problem *p, rhs_kind kind, uint32_t seed)
+{
+    const bool multiplied = kind == RHS_A_ONES || kind == RHS_A_RAND;
+    const int64_t n = multiplied ? p->a.csr.columns : p->a.csr.rows;
+    double *const u = NEW(memory, double, n);
+    twister random = twister_start(seed);
+    for (int64_t i = 0; i < n; i++)
+        u[i] = kind == RHS_X_PLUS_Y ? p->source->generator->x_plus_y(p->source->parameters, i)
+               : kind == RHS_RAND || kind == RHS_A_RAND ? twister_uniform(&random)
+                                                        : 1;
+    if (!multiplied)
+        return u;
+    double *const b = NEW(memory, double, p->a.csr.rows);
+    matrix_multiply(&p->a, u, b);
+    return b;
+}
+
+static bool has_grid(const problem *p)
+{
+    return p->source->generator && p->source->generator->x_plus_y;
+}
+
+rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
+{
+    if (kind < RHS_CONSISTENT)
+        return kind;
+    SCOPED_POOL(scratch);
+    const double a_ones = vector_length(synthesize(&scratch, p, RHS_A_ONES, 0), p->a.csr.rows);
+    if (a_ones > 1e-10 * vector_length(p->a.csr.value, nonzeros(&p->a)))
+        return kind == RHS_CONSISTENT ? RHS_A_ONES : RHS_ONES;
+    /* The ones are a null vector, so neither they nor their image leave anything to solve. */
+    return kind == RHS_CONSISTENT ? RHS_A_RAND : has_grid(p) ? RHS_X_PLUS_Y : RHS_RAND;
+}
+
+double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e)
+{
+    const rhs_kind kind = rhs_resolve(p, source->kind);
+    const int64_t rows = p->a.csr.rows;
+    if (kind == RHS_FILE)
+        return read_vector(memory, source->file,
+                           (selection){A_VECTOR, source->variable, source->column}, rows, e);
+    if (kind == RHS_BUNDLED && p->path)
+        return read_vector(memory, p->path, (selection){BUNDLED_RHS, NULL, source->column}, rows,
+                           e);
+    if (kind == RHS_BUNDLED)
+        error_set(e, BAD_INPUT, NO_BUNDLED_RHS);
+    else if (kind == RHS_X_PLUS_Y && !has_grid(p))
+        error_set(e, BAD_INPUT, "\"x+y\" needs a generator with a grid");
+    else
+        return synthesize(memory, p, kind, source->seed);
+    return NULL;
+}

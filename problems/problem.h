@@ -1,0 +1,58 @@
+/* Where A and b come from. */
+#ifndef PROBLEMS_PROBLEM_H
+#define PROBLEMS_PROBLEM_H
+
+#include "problems/collection/collection.h"
+#include "problems/generators/generators.h"
+
+typedef struct {
+    const char *name; /* short, and safe as a folder's name */
+    const char *file, *variable, *suitesparse;
+    const generator *generator;
+    double parameters[MOST_PARAMETERS];
+    bool scale_by_largest_entry;
+
+    /* What the matrix must be, where given. Another archive hash only warns. */
+    const char *fingerprint, *archive_sha256;
+    int64_t nonzeros;
+} matrix_source;
+
+typedef struct {
+    const matrix_source *source;
+    const char *path; /* of the file that was read, if any */
+    matrix a;
+    digest fingerprint; /* before scaling */
+    symmetry symmetry;
+} problem;
+
+typedef enum {
+    RHS_ONES,
+    RHS_A_ONES,
+    RHS_RAND,
+    RHS_A_RAND,
+    RHS_X_PLUS_Y,
+    RHS_BUNDLED,
+    RHS_FILE,
+    RHS_CONSISTENT, /* these two are the paper's choice for such a matrix */
+    RHS_INCONSISTENT
+} rhs_kind;
+
+extern const char *const rhs_names[RHS_FILE + 1];
+
+typedef struct {
+    rhs_kind kind;
+    const char *file, *variable;
+    int64_t column;
+    uint32_t seed;
+} rhs_source;
+
+bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
+                  error *e);
+bool check_method_suits(const problem *p, rsmar_method id, error *e);
+
+/* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */
+rhs_kind rhs_resolve(const problem *p, rhs_kind kind);
+/* NULL on failure. */
+double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e);
+
+#endif

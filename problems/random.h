@@ -1,0 +1,18 @@
+/* MT19937 (Matsumoto and Nishimura 1998). With MATLAB_SEED it is MATLAB's default `rand`. */
+#ifndef PROBLEMS_RANDOM_H
+#define PROBLEMS_RANDOM_H
+
+#include <stdint.h>
+
+enum { TWISTER_WORDS = 624, MATLAB_SEED = 5489 };
+
+typedef struct {
+    uint32_t word[TWISTER_WORDS];
+    uint32_t next;
+} twister;
+
+twister twister_start(uint32_t seed);
+/* In [0, 1), with 53 random bits. */
+double twister_uniform(twister *t);
+
+#endif

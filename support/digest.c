@@ -1,0 +1,20 @@
+#include "support/digest.h"
+
+#include <nettle/base16.h>
+
+digest digest_finish(struct sha256_ctx *state)
+{
+    uint8_t bytes[SHA256_DIGEST_SIZE];
+    digest result = {{0}};
+    sha256_digest(state, sizeof bytes, bytes);
+    base16_encode_update(result.hex, sizeof bytes, bytes);
+    return result;
+}
+
+digest digest_of(const void *bytes, size_t length)
+{
+    struct sha256_ctx state;
+    sha256_init(&state);
+    sha256_update(&state, length, bytes);
+    return digest_finish(&state);
+}

@@ -1,0 +1,28 @@
+/* Whole files, written so that a reader sees the old one or the new one and nothing between. */
+#ifndef SUPPORT_FILES_H
+#define SUPPORT_FILES_H
+
+#include "support/text.h"
+
+/* Appends the file to `contents`. Errors name the path. */
+bool read_file(const char *path, size_t limit, text *contents, error *e);
+/* The same, and then text_decode. */
+bool read_text_file(const char *path, size_t limit, text *contents, error *e);
+
+/* Makes the folders above it too. */
+bool write_file(const char *path, const text *contents, error *e);
+bool make_folders(const char *path, error *e);
+/* What to add to a path for a name that no other process uses. */
+char *temporary_suffix(pool *memory);
+/* Removes what killed processes of this host left in the folder. */
+void remove_stale_temporaries(const char *folder);
+/* A path to the bytes, for libraries that read only files. It lasts as long as the pool. */
+char *path_to_bytes(pool *memory, const text *contents, error *e);
+
+bool file_exists(const char *path);
+char *folder_of(pool *memory, const char *path);
+const char *base_name(const char *path);
+/* `path` as seen from the folder of `file`. */
+char *path_beside(pool *memory, const char *file, const char *path);
+
+#endif

@@ -1,0 +1,15 @@
+/* Numbers in text, read strictly: the whole word, in decimal, and finite. */
+#ifndef SUPPORT_NUMBERS_H
+#define SUPPORT_NUMBERS_H
+
+#include "support/error.h"
+
+#include <stdint.h>
+
+bool parse_count(const char *word, int64_t *count);
+/* Takes Fortran's 1.5D+03 too. */
+bool parse_real(const char *word, double *value);
+/* The same, and on failure says what is wrong with the word. */
+bool read_real(const char *word, double *value, error *e);
+
+#endif

@@ -1,0 +1,138 @@
+/* Limits, misuse, threads and vector paths. */
+#include "support/check.h"
+
+#include <pthread.h>
+
+enum { N = 400 };
+
+/* The Laplacian of a path, matrix-free. */
+static int path(void *context, const double *x, double *y)
+{
+    const int n = *(const int *)context;
+    for (int i = 0; i < n; i++)
+        y[i] = (i > 0 ? x[i] - x[i - 1] : 0) + (i < n - 1 ? x[i] - x[i + 1] : 0);
+    return 0;
+}
+
+static rsmar_result solve_path(int n, const rsmar_options *options, double *x)
+{
+    const rsmar_operator a = {n, n, path, &n, path, RSMAR_STRUCTURE_UNKNOWN};
+    double *const noise = random_vector(&(stream){7}, n);
+    double *const b = zeros(n);
+    path(&n, noise, b);
+    rsmar_result result;
+    assert_int_equal(rsmar_solve(&a, b, x, options, &result), RSMAR_OK);
+    result.residual /= norm(b, n);
+    free(b);
+    free(noise);
+    return result;
+}
+
+static int stop_at_five(void *context, const rsmar_iterate *iterate)
+{
+    memcpy(context, iterate->x, N * sizeof(double));
+    return iterate->iteration == 5;
+}
+
+TEST(each_limit_gives_its_reason)
+{
+    double x[N];
+    double shown[N];
+    FOR_EACH_METHOD (m) {
+        rsmar_options o = options_for(m);
+        o.max_iterations = 7;
+        assert_int_equal(solve_path(N, &o, x).stop, RSMAR_STOP_ITERATION_LIMIT);
+        o.monitor = stop_at_five;
+        o.monitor_context = shown;
+        assert_int_equal(solve_path(N, &o, x).stop, RSMAR_STOP_MONITOR);
+        assert_true(relative_error(x, shown, N) < 1e-13);
+        o = options_for(m);
+        o.max_memory = rsmar_method_describe(m)->stores_basis ? 50 * N * 8 : 100;
+        assert_int_equal(solve_path(N, &o, x).stop, RSMAR_STOP_MEMORY_LIMIT);
+    }
+}
+
+TEST(a_tolerance_ends_the_solve_early)
+{
+    double x[N];
+    FOR_EACH_METHOD (m) {
+        rsmar_options o = options_for(m);
+        o.tolerance = 1e-2;
+        const rsmar_result result = solve_path(N, &o, x);
+        assert_int_equal(result.stop, RSMAR_STOP_SOLVED);
+        expect(result.residual <= 1e-2 && result.residual > 1e-3, "%s: %g", name_of(m),
+               result.residual);
+    }
+}
+
+TEST(misuse_is_refused_with_its_cause)
+{
+    int n = 2;
+    const rsmar_operator a = {2, 2, path, &n};
+    const rsmar_operator wide = {1, 2, path, &n};
+    const rsmar_options lsqr = options_for(RSMAR_LSQR);
+    const rsmar_options gmres = options_for(RSMAR_GMRES);
+    double x[2] = {1, 2};
+    rsmar_result result;
+    assert_int_equal(rsmar_solve(NULL, x, x, NULL, &result), RSMAR_ERROR_ARGUMENT);
+    assert_int_equal(rsmar_solve(&a, (double[]){1, NAN}, x, NULL, &result), RSMAR_ERROR_ARGUMENT);
+    assert_non_null(strstr(result.message, "NaN"));
+    assert_int_equal(rsmar_solve(&a, x, x, &lsqr, &result), RSMAR_ERROR_ARGUMENT);
+    assert_non_null(strstr(result.message, "apply_transpose"));
+    assert_int_equal(rsmar_solve(&wide, x, x, &gmres, &result), RSMAR_ERROR_ARGUMENT);
+    assert_non_null(strstr(result.message, "not square"));
+
+    const rsmar_csr outside = {1, 1, (int64_t[]){0, 1}, (int32_t[]){1}, (double[]){1}};
+    rsmar_operator made;
+    assert_int_equal(rsmar_csr_operator(&outside, &made), RSMAR_ERROR_ARGUMENT);
+}
+
+TEST(threads_and_vector_paths_give_the_same_bits)
+{
+    enum { LONG = 70001 };
+    double *const first = zeros(LONG);
+    double *const x = zeros(LONG);
+    FOR_EACH_METHOD (m) {
+        rsmar_options o = options_for(m);
+        o.max_iterations = 20;
+        for (o.threads = 1; o.threads <= 3; o.threads++) {
+            o.vector_path = (rsmar_vector_path)o.threads;
+            solve_path(LONG, &o, o.threads == 1 ? first : x);
+            if (o.threads > 1)
+                assert_memory_equal(x, first, LONG * sizeof *x);
+        }
+    }
+    free(x);
+    free(first);
+}
+
+static void *solve_alone(void *x)
+{
+    solve_path(N, NULL, x);
+    return NULL;
+}
+
+TEST(several_threads_may_solve_at_once)
+{
+    static double x[5][N];
+    pthread_t threads[4];
+    solve_alone(x[4]);
+    for (int i = 0; i < 4; i++)
+        assert_int_equal(pthread_create(&threads[i], NULL, solve_alone, x[i]), 0);
+    for (int i = 0; i < 4; i++) {
+        assert_int_equal(pthread_join(threads[i], NULL), 0);
+        assert_memory_equal(x[i], x[4], sizeof x[4]);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_limit_gives_its_reason),
+        cmocka_unit_test(a_tolerance_ends_the_solve_early),
+        cmocka_unit_test(misuse_is_refused_with_its_cause),
+        cmocka_unit_test(threads_and_vector_paths_give_the_same_bits),
+        cmocka_unit_test(several_threads_may_solve_at_once),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
