@@ -2,7 +2,7 @@
 # The y axis is linear in log10 of the metric, so that ranges can end between decades.
 
 level(c) = log10(column(curve_metric[c]))
-has_landmarks = exists("$landmarks")
+set pointintervalbox 0
 
 do for [format in formats] {
     eval "set terminal " . terminal(format) . " font sans . ',12' background 'white'"
@@ -13,13 +13,18 @@ do for [format in formats] {
         set margins at screen page_x(p, 0), at screen page_x(p, 1), at screen page_y(p, 0), at screen page_y(p, 1)
         set title panel_title[p]
         set xlabel "Number of matrix-vector products"
-        set ylabel axis_label(panel_metric[p])
+        set ylabel axis_label(panel_metric[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
         set xrange [panel_x_min[p]:panel_x_max[p]]
         set yrange [panel_y_min[p]:panel_y_max[p]]
-        set xtics panel_x_tick[p] font sans . ",10"
+        set xtics panel_x_tick[p] font sans . ",10" offset 0, 0.3
         set ytics panel_y_tick[p] format "10^{%.0f}" font sans . ",10"
         set mytics panel_y_tick[p]
         set key on at graph panel_legend_x[p], panel_legend_y[p] top left
+        longest = ""
+        do for [c = panel_first[p]:panel_last[p]] {
+            if (strlen(curve_label[c]) > strlen(longest)) { longest = curve_label[c] }
+        }
+        set key width legend_room(longest)
         if (panel_legend_from_right[p]) { set key right }
 
         # A box marks what an inset shows, and an arrow leads from it to the inset.
@@ -32,15 +37,27 @@ do for [format in formats] {
             low = up_y(inset_y_min[i])
             high = up_y(inset_y_max[i])
             set object i rectangle from graph left, low to graph right, high front fillstyle empty border linecolor rgb ink linewidth 0.9
-            middle = (inset_bottom[i] + inset_top[i]) / 2 + 0.02
+            middle = (low + high) / 2
+            span = inset_top[i] - inset_bottom[i]
+            middle = middle < inset_bottom[i] ? inset_bottom[i] : middle > inset_top[i] ? inset_top[i] : middle
+            # The arrow keeps clear of the inset's tick labels.
+            do for [tick = ceil(inset_y_min[i]):floor(inset_y_max[i])] {
+                label_at = inset_bottom[i] + span * (tick - inset_y_min[i]) / (inset_y_max[i] - inset_y_min[i])
+                if (tick % inset_y_tick[i] == 0 && abs(middle - label_at) < 0.035) {
+                    middle = label_at + (label_at + 0.035 <= high ? 0.035 : -0.035)
+                }
+            }
             set arrow i from graph right + 0.005, (middle > high ? high : middle < low ? low : middle) \
                 to graph inset_left[i] - 0.012, middle front size graph 0.015, 22 filled linewidth 0.5 linecolor rgb ink
         }
 
         plot for [c = panel_first[p]:panel_last[p]] curve_file[c] using "matvecs":(level(c)) \
-                 with lines linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) title curve_label[c], \
-             for [c = panel_first[p]:(has_landmarks ? panel_last[p] : 0)] "$landmarks" using ($1 == c ? $2 : NaN):3:4:5 \
-                 with yerrorbars pointtype 6 pointsize 0.55 linewidth 0.6 linecolor rgb curve_color[c] notitle
+                 with lines linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) \
+                 title curve_label[c], \
+             for [c = panel_first[p]:panel_last[p]] $landmarks using ($1 == c ? $2 : NaN):3:4:5 \
+                 with yerrorbars pointtype 0 linewidth 0.6 linecolor rgb curve_color[c] notitle, \
+             $landmarks using ($1 >= panel_first[p] && $1 <= panel_last[p] ? $2 : NaN):3 \
+                 with points pointtype 6 pointsize 1.4 linewidth 0.6 linecolor rgb ink notitle
 
         unset for [i = 1:insets] object i
         unset for [i = 1:insets] arrow i
@@ -54,7 +71,7 @@ do for [format in formats] {
             set key off
             set xrange [inset_x_min[i]:inset_x_max[i]]
             set yrange [inset_y_min[i]:inset_y_max[i]]
-            set xtics inset_x_tick[i] font sans . ",8"
+            set xtics inset_x_tick[i] font sans . ",8" offset 0, 0.45
             set ytics inset_y_tick[i] font sans . ",8"
             set object 99 rectangle from graph 0, 0 to graph 1, 1 behind fillstyle solid noborder fillcolor "white"
             plot for [c = panel_first[p]:panel_last[p]] curve_file[c] using "matvecs":(level(c)) \

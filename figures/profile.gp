@@ -5,7 +5,7 @@ set logscale x 2
 set yrange [0:1.03]
 set xlabel "Products, relative to the best method"
 set ylabel "Share of systems solved"
-set key at graph 0.97, 0.04 bottom right
+set key at graph 0.97, 0.04 bottom right width 2.5
 
 do for [format in formats] {
     eval "set terminal " . terminal(format) . " font sans . ',12' background 'white'"

@@ -11,7 +11,7 @@ picture(format) = "./" . name . "." . format . suffix
 across = panels > 1 ? 2 : 1
 down = (panels + 1) / 2
 terminal(format) = \
-    format eq "pdf" ? sprintf("pdfcairo size %din,%din fontscale 0.75 linewidth 1", 5 * across, 4 * down) : \
+    format eq "pdf" ? sprintf("pdfcairo size %din,%din fontscale 0.75 linewidth 2", 5 * across, 4 * down) : \
     format eq "png" ? sprintf("pngcairo size %d,%d fontscale 1.875 linewidth 2.5", 900 * across, 720 * down) : \
                       sprintf("svg size %d,%d fontscale 1.38 linewidth 1.38", 500 * across, 400 * down)
 
@@ -23,25 +23,28 @@ sans = "Arial"
 serif = "Times New Roman"
 typewriter = "Courier New"
 ink = "#262626"
-thick = 2.2
+thick = 2
 
-set dashtype 2 (1, 2.6)
-set dashtype 3 (5, 4)
+# gnuplot sizes a legend for average letters, and capitals are wider.
+capitals(s) = sum [i = 1:strlen(s)] (strstrt("ABCDEFGHKLMNOPQRSTUVWXYZ", s[i:i]) > 0)
+legend_room(s) = 1 + 0.22 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
+
+set dashtype 2 (2.6, 3.2)
+set dashtype 3 (9, 6)
 dashes(line) = line eq "dotted" ? 2 : line eq "dashed" ? 3 : 1
 
-norm(of) = "‖" . of . "{/:Bold r}_{/:Italic k}‖"
+norm_of_r(of) = "‖" . of . "{/:Bold r}_{/:Italic k}‖"
 axis_label(metric) = \
-    metric eq "residual" ? norm("") : \
-    metric eq "a_residual" ? norm("{/:Bold A}") : \
-    metric eq "transpose_residual" ? norm("{/:Bold A}^T") : \
+    metric eq "residual" ? norm_of_r("") : \
+    metric eq "a_residual" ? norm_of_r("{/:Bold A}") : \
+    metric eq "transpose_residual" ? norm_of_r("{/:Bold A}^T") : \
     "Relative error against {/:Bold A}^†{/:Bold b}"
 
 set datafile separator comma
 set border linewidth 0.7 linecolor rgb ink
-set tics in mirror front scale 0.5, 0.25 textcolor rgb ink font sans . ",10"
-set key Left reverse opaque box linewidth 0.7 samplen 1 spacing 1.1 font serif . ",12.5" noenhanced
+set key Left reverse opaque box linewidth 0.7 samplen 1.3 spacing 1.1 font serif . ",12.5" noenhanced
 set title font typewriter . ",13" offset 0, -0.8 noenhanced
 set xlabel font serif . ",13" offset 0, 0.8
 set ylabel font serif . ",13" offset 1.4, 0
-set xtics offset 0, 0.3
-set ytics offset 0.5, 0
+set xtics in scale 0.5, 0.25 offset 0, 0.3 textcolor rgb ink font sans . ",10" format "%.10g"
+set ytics in scale 0.5, 0.25 offset 0.5, 0 textcolor rgb ink font sans . ",10"

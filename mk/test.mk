@@ -1,14 +1,31 @@
-# The tests: cmocka for the library, pytest for the program.
+# The tests: cmocka for the library, pytest for the program. None of them leaves this machine.
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/*.c))
+PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
 
 $(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign
 $(BUILD)/tests/library/%: tests/library/%.c tests/support/dense.c $(wildcard tests/support/*.h) \
-                          $(BUILD)/librsmar.a
+                          $(BUILD)/librsmar.a | have-test-packages
 	$(call say,CC)
 	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h,$^) $(LDFLAGS) $(WRAP) \
 	    -lcmocka -llapacke $(LIBRARY_LIBS) -o $@
 
-.PHONY: test-library
+$(BUILD)/examples/%: examples/%.c $(BUILD)/librsmar.a
+	$(call say,CC)
+	$(Q)$(COMPILE) -Isolvers $^ $(LIBRARY_LIBS) -o $@
+
+.PHONY: test test-library test-program test-curves examples
+examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
+
+test: all $(UNIT_TESTS)
+	@$(MAKE) -j1 test-library test-program test-curves
+
 test-library: $(UNIT_TESTS)
 	$(Q)status=0; for t in $^; do $$t || status=1; done; exit $$status
+
+test-program: program | have-test-packages have-figures-packages
+	$(Q)$(PYTEST) tests/program
+
+# A config whose matrix is not at hand is skipped. bcsstm36 has no baseline to be checked against.
+test-curves: program
+	$(Q)$(RSMAR) check $(filter-out %/bcsstm36.json,$(CONFIGS)) --out $(BUILD)/check --offline $(IF_MISSING)

@@ -23,6 +23,25 @@ static bool parse_landmark(pool *memory, char *line, landmark *l)
            parse_real(strsep(&line, ","), &l->low) && parse_real(line, &l->high);
 }
 
+bool landmarks_parse(pool *memory, text *contents, const char *figure, landmark_list *list,
+                     error *e)
+{
+    char *rest = contents->data;
+    bool has_header = false;
+    char *line = NULL;
+    for (size_t number = 1; (line = next_line(&rest)); number++) {
+        if (!*line || *line == '#')
+            continue;
+        if (has_header && !same(strsep(&line, ","), figure))
+            continue;
+        if (has_header ? !parse_landmark(memory, line, APPEND(memory, list->all, list->count))
+                       : !same(line, header))
+            return fail(e, BAD_INPUT, "line %zu: expected %s", number, header);
+        has_header = true;
+    }
+    return list->count > 0 || fail(e, BAD_INPUT, "no landmark is of the figure \"%s\"", figure);
+}
+
 bool landmarks_read(pool *memory, const config *c, landmark_list *list, error *e)
 {
     const cJSON *const setting = json_get(c->json, "landmarks");
@@ -30,26 +49,10 @@ bool landmarks_read(pool *memory, const config *c, landmark_list *list, error *e
     if (!setting)
         return true;
     const char *const path = path_beside(memory, c->path, json_string(setting, "file", ""));
-    const char *const figure = json_string(setting, "figure", "");
     text contents = {memory};
-    if (!read_text_file(path, SIZE_MAX, &contents, e))
-        return false;
-    char *rest = contents.data;
-    bool has_header = false;
-    char *line = NULL;
-    for (size_t number = 1; (line = next_line(&rest)); number++) {
-        if (!*line || *line == '#')
-            continue;
-        const bool is_sound =
-            has_header ? !same(strsep(&line, ","), figure) ||
-                             parse_landmark(memory, line, APPEND(memory, list->all, list->count))
-                       : same(line, header);
-        if (!is_sound)
-            return fail(e, BAD_INPUT, "%s: line %zu: expected %s", path, number, header);
-        has_header = true;
-    }
-    return list->count > 0 ||
-           fail(e, BAD_INPUT, "%s: no landmark is of the figure \"%s\"", path, figure);
+    return read_text_file(path, SIZE_MAX, &contents, e) &&
+           (landmarks_parse(memory, &contents, json_string(setting, "figure", ""), list, e) ||
+            fail_at(e, "%s", path));
 }
 
 bool landmarks_match(pool *memory, const landmark_list *list, const char *id, const history *h,

@@ -18,6 +18,8 @@ typedef struct {
 
 /* Those that the config names, if any. */
 bool landmarks_read(pool *memory, const config *c, landmark_list *list, error *e);
+bool landmarks_parse(pool *memory, text *contents, const char *figure, landmark_list *list,
+                     error *e);
 
 /* Returns whether the history matches. *detail is NULL if the curve has no landmarks. */
 bool landmarks_match(pool *memory, const landmark_list *list, const char *id, const history *h,

@@ -216,12 +216,12 @@ static bool add_panel(figure *f, const case_spec *spec, error *e)
     return true;
 }
 
-/* Each at the products that its step took here. */
+/* Each at the products that its step took here. Curve 0 is none: gnuplot refuses an empty block. */
 static const char *landmark_data(const figure *f, const landmark_list *landmarks)
 {
     text data = {f->memory};
     text_add(&data, "\n# curve, products, and log10 of the published value and of its "
-                    "band\n$landmarks << END\n");
+                    "band\n$landmarks << END\n0,0,0,0,0\n");
     for (size_t i = 0; i < f->trace_count; i++)
         for (const landmark *l = landmarks->all; l < landmarks->all + landmarks->count; l++)
             if (same(l->curve, f->traces[i].id) && l->step < f->traces[i].history.count)
@@ -247,7 +247,9 @@ bool draw_curves(const char *folder, const config *c, const cJSON *manifest, err
         return fail(e, NOT_MET, "no curve to draw");
     landmark_list landmarks;
     const char *const stem = format(&memory, "%s/%s", folder, c->name);
-    if (!draw(&(drawing){stem, "curves.gp", false, settings}, e) ||
+    if (!draw(
+            &(drawing){stem, "curves.gp", false, settings, landmark_data(&f, &(landmark_list){0})},
+            e) ||
         !landmarks_read(&memory, c, &landmarks, e))
         return false;
     return landmarks.count == 0 ||

@@ -79,7 +79,8 @@ bool draw_profile(const char *folder, const config *c, const cJSON *manifest, er
             row, "title",
             json_string(spec->json, "title",
                         format(&memory, "%s, %zu systems", spec->name, records->count)));
-        cJSON_AddNumberToObject(row, "x_max", pow(2, ceil(log2(1.1 * widest))));
+        /* With room for the legend, to the right of the last step. */
+        cJSON_AddNumberToObject(row, "x_max", pow(2, ceil(1.6 * log2(widest))));
     }
     text_add(&data, "END\n");
     return draw(&(drawing){format(&memory, "%s/%s", folder, c->name), "profile.gp", false, settings,

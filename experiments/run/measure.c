@@ -4,7 +4,7 @@
 
 enum { BLOCK_ROWS = 256, THREADED_FROM_NONZEROS = 20000 };
 
-/* Below this times ||b||, r is taken for the noise of a consistent system, and x is not lifted. */
+/* With a least residual below this times ||b||, the system is consistent, and x is not lifted. */
 static const double consistent_level = 1e-10;
 
 static double moderating(double size)
@@ -12,12 +12,23 @@ static double moderating(double size)
     return size > 0 ? ldexp(1, -ilogb(size)) : 1;
 }
 
+static bool is_inconsistent(const linear_system *system)
+{
+    SCOPED_POOL(memory);
+    const int64_t n = system->a.csr.rows;
+    double *const r = NEW(&memory, double, n);
+    matrix_multiply(&system->a, system->solution, r);
+    for (int64_t i = 0; i < n; i++)
+        r[i] -= system->b[i];
+    return vector_length(r, n) > consistent_level * vector_length(system->b, n);
+}
+
 gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts)
 {
     const rsmar_csr *const a = &system->a.csr;
     return (gauge){.system = system,
                    .wants = wants,
-                   .lifts = lifts,
+                   .lifts = lifts && system->solution && is_inconsistent(system),
                    .r_scale = moderating(vector_length(system->b, a->rows)),
                    .a_scale = moderating(largest_entry(&system->a)),
                    .solution_norm =
@@ -86,7 +97,7 @@ static double lift_coefficient(const gauge *g, const double *x)
         r_x += g->r[i] * x[i];
         r_r += g->r[i] * g->r[i];
     }
-    return r_r > consistent_level * consistent_level ? r_x / r_r : 0;
+    return r_r > 0 ? r_x / r_r : 0;
 }
 
 void gauge_measure(const gauge *g, const double *x, measurement *result)

@@ -1,0 +1,46 @@
+# Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
+
+C_FILES := $(sort $(shell find solvers support problems experiments petsc bench examples tests -name '*.[ch]'))
+PYTHON_SOURCES := $(wildcard bench/*.py)
+SHELL_SCRIPTS := .ci/run mk/packages $(wildcard examples/*.sh)
+SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+.PHONY: format lint strict sanitize fuzz mutants portability
+format:
+	clang-format -i $(C_FILES)
+
+tidy/%: % $(GENERATED)
+	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests $(BLAS_CFLAGS) $(PETSC_FLAGS) 2>/dev/null
+
+lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | have-lint-packages have-petsc-packages
+	$(Q)clang-format --dry-run --Werror $(C_FILES)
+	shellcheck $(SHELL_SCRIPTS)
+	flake8 --max-line-length 100 bench tests
+	mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
+
+strict:
+	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all petsc examples bench-programs
+
+sanitize:
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' PYTEST_FLAGS='-m "not plain_build"' \
+	    test-library test-program
+
+# A refusal for lack of memory is an outcome, so only a crash or a sanitizer's report fails.
+FUZZ_SECONDS ?= 600
+FUZZ_PARSERS ?= $(notdir $(wildcard tests/fuzz/seeds/*))
+fuzz: | have-fuzz-packages
+	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
+	    $(addprefix fuzz-,$(FUZZ_PARSERS))
+
+$(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(BUILD)/librsmar.a
+	$(call say,LD)
+	$(Q)$(COMPILE) $(PROGRAM_FLAGS) -fsanitize=fuzzer $^ $(PROGRAM_LIBS) -o $@
+
+fuzz-%: $(BUILD)/fuzzer
+	@mkdir -p $(BUILD)/corpus/$* && $(if $(filter config,$*),cp configs/*.json $(BUILD)/corpus/$*,:)
+	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/$*- \
+	    $(BUILD)/corpus/$* tests/fuzz/seeds/$* 2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
+	@echo "$*: $$(tail -1 $(BUILD)/$*.log)"
+
+mutants portability: | have-test-packages
+	$(PYTHON) -B tests/baselines/$@.py
