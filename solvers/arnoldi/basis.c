@@ -12,7 +12,7 @@ static int64_t panel_size(const space *s, const rsmar_options *options)
     if (options->orthogonalization == RSMAR_MGS_LOW_SYNC ||
         (options->orthogonalization == RSMAR_MGS_AUTOMATIC && distributed))
         return INT32_MAX;
-    return distributed || s->global_n <= 300000 ? GROUP : 1;
+    return distributed || s->global_n <= 300000 ? GROUP : GROUP / 2;
 }
 
 void basis_init(basis *v, const space *s, const rsmar_options *options)
@@ -77,7 +77,8 @@ void basis_combine(const basis *v, const double *y, int64_t y_stride, int64_t ro
 {
     const int64_t n = v->space->n;
     const int64_t used = least(rows, v->count);
-#pragma omp parallel num_threads(space_threads(v->space, used *columns))
+    const int64_t vectors_read = used * columns;
+#pragma omp parallel num_threads(space_threads(v->space, vectors_read))
     {
         omp_set_num_threads(1); /* the BLAS works on our fixed blocks, with no threads of its own */
 #pragma omp for schedule(static)

@@ -10,7 +10,8 @@
 #include <stdalign.h>
 #include <stdatomic.h>
 
-enum { SPINS_BEFORE_YIELD = 2000 };
+/* Some 20 microseconds: longer than a phase on a small matrix, and than a system call. */
+enum { SPINS_BEFORE_YIELD = 50000 };
 
 typedef struct {
     int64_t first, count;

@@ -16,7 +16,7 @@
 #define UNROLLED static inline __attribute__((always_inline))
 
 typedef double pack __attribute__((vector_size(KERNEL_WIDTH * sizeof(double)), may_alias));
-enum { PACKS = LANES / KERNEL_WIDTH };
+enum { PACKS = LANES / KERNEL_WIDTH, PREFETCH_ROWS = 128 };
 
 UNROLLED double sum_of_lanes(const pack *sums)
 {
@@ -39,6 +39,8 @@ UNROLLED void sweep_unrolled(int64_t first, int64_t last, double *w, const term 
         next[j] = against[j];
 
     for (int64_t row = first; row < last; row += LANES) {
+        for (int j = 0; j < q; j++)
+            __builtin_prefetch(next[j] + row + PREFETCH_ROWS);
         for (int64_t s = 0; s < PACKS; s++) {
             const int64_t i = row + s * KERNEL_WIDTH;
             pack value = *(const pack *)(w + i);

@@ -1,0 +1,187 @@
+"""usage: bench.py [PART...]    Prints the tables of docs/performance.md. The default is all."""
+import json
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, Callable, Iterator
+
+import numpy as np
+import scipy.io
+import scipy.sparse.linalg
+
+import systems
+from harness import BUILD, RSMAR, THREADS, Timing, print_table, run, run_config
+
+REPEATS = 3
+Row = tuple[object, ...]
+Result = tuple[float, float]  # seconds, and ||r|| / ||b||
+NOISE = 1e-12  # two residuals below this are the same: both are rounding
+
+
+def history_config(m: int, steps: int) -> dict[str, Any]:
+    return {"matrix": {"generator": "convection-diffusion", "m": m}, "methods": ["gmres"],
+            "cases": [{"name": "c", "rhs": "A*rand", "max_iterations": steps}]}
+
+
+def ours(folder: Path, method: str, m: int, steps: int, history: bool = False) -> Result:
+    if history:
+        curves, _ = run_config(folder, history_config(m, steps))
+        residuals = np.loadtxt(folder / "work/c/gmres.csv", delimiter=",", skiprows=1)[:, 2]
+        return curves[0]["seconds"], residuals[-1] / residuals[0]
+    seconds, residual = run(BUILD / "bench/with_rsmar", method, m, steps).text.split()
+    return float(seconds), float(residual)
+
+
+def on_ranks(ranks: int, *options: object) -> list[str]:
+    return run("mpirun", "-n", ranks, BUILD / "bench/with_petsc", "-pc_type", "none", *options,
+               threads=1).text.split()
+
+
+def petsc(ranks: int, form: str, m: int, steps: int, history: bool) -> Result:
+    """A run that stops short of the steps has not done the work, and counts as endless."""
+    options: list[object] = ["-laplacian", "-ksp_type", "minres"] if form == "minres" else [
+        "-ksp_type", "gmres", "-ksp_gmres_restart", steps, "-ksp_gmres_haptol", 0,
+        "-ksp_gmres_preallocate", f"-ksp_gmres_{form}gramschmidt"]
+    words = on_ranks(ranks, "-m", m, "-ksp_max_it", steps, "-ksp_convergence_test", "skip",
+                     *options, *["-history"] * history)
+    return float(words[0]) if int(words[2]) == steps else np.inf, float(words[1])
+
+
+def beside_petsc(folder: Path, method: str, m: int, steps: int, history: bool) -> Row:
+    forms = ["minres"] if method == "minres" else ["classical", "modified"]
+    trials = {(ranks, form): petsc(ranks, form, m, steps, history)
+              for ranks in sorted({1, THREADS}) for form in forms}
+    ranks, form = min(trials, key=lambda choice: trials[choice][0])
+    pairs = [(ours(folder, method, m, steps, history), petsc(ranks, form, m, steps, history))
+             for _ in range(REPEATS)]
+    mine, theirs = (Timing([pair[side][0] for pair in pairs]) for side in (0, 1))
+    (_, residual), (_, their_residual) = pairs[0]
+    agree = max(residual, their_residual) < NOISE or abs(residual / their_residual - 1) < 0.01
+    share = ""
+    if method == "gmres" and not history:
+        stream = Timing([float(run(BUILD / "bench/stream", m * m, steps).text.split()[0])
+                         for _ in range(REPEATS)])
+        share = f"{stream.median / mine.median:.0%}"
+    return (f"{method.upper()}, m = {m}, {steps} steps{', history' * history}", mine,
+            f"{theirs} ({ranks} ranks{f', {form}' * (form != 'minres')})",
+            f"**{theirs.median / mine.median:.1f}×**", share,
+            f"{residual:.1e}, {their_residual:.1e}{' DIFFER' * (not agree)}")
+
+
+def part_petsc(folder: Path) -> None:
+    work = [("gmres", 100, 700, True), ("gmres", 112, 2000, True), ("gmres", 112, 2000, False),
+            ("gmres", 1000, 100, False), ("minres", 1000, 500, False)]
+    print_table(["Work", "rsmar", "PETSc at its best", "Ratio", "Of streaming speed",
+                 "Relative residuals"], (beside_petsc(folder, *item) for item in work))
+
+
+def time_to_solution(folder: Path) -> Row:
+    """LSMR is given the least number of iterations, to 50, that reaches the accuracy."""
+    a, b = systems.convection_diffusion(100)
+    exact = systems.circulant_solution(a, b, 100)
+
+    def lsmr(steps: int) -> tuple[float, bool]:
+        started = time.perf_counter()
+        x = scipy.sparse.linalg.lsmr(a, b, atol=0, btol=0, conlim=0, maxiter=steps)[0]
+        return time.perf_counter() - started, is_accurate(x)
+
+    def is_accurate(x: Any) -> bool:
+        return bool(np.linalg.norm(x - exact) <= 1e-9 * np.linalg.norm(exact))
+
+    files = systems.save(folder / "A.mtx", a), systems.save(folder / "b.mtx", b)
+    command = RSMAR, "solve", *files, "-o", folder / "x.mtx", "--json"
+    mine = Timing([json.loads(run(*command).text)["seconds"] for _ in range(REPEATS)])
+    assert is_accurate(scipy.io.mmread(folder / "x.mtx").ravel())
+    steps = next(k for k in range(50, 20000, 50) if lsmr(k)[1])
+    theirs = Timing([lsmr(steps)[0] for _ in range(REPEATS)])
+    return ("A†b within 1e-9, Figure 1's inconsistent system", mine,
+            f"SciPy's LSMR, {steps} steps: {theirs}",
+            f"**{theirs.median / mine.median:.1f}×** as fast")
+
+
+def part_others(folder: Path) -> None:
+    def rows() -> Iterator[Row]:
+        pairs = [[ours(folder, method, 112, 1000)[0] for method in ("rsmar-ii", "gmres")]
+                 for _ in range(2 * REPEATS + 1)]
+        rsmar_ii, gmres = (Timing(list(times)) for times in zip(*pairs))
+        yield ("RSMAR-II, m = 112, 1000 steps", rsmar_ii, f"our GMRES: {gmres}",
+               f"**{rsmar_ii.median / gmres.median:.2f}×** the time")
+        yield time_to_solution(folder)
+        for m, k in (112, 2000), (1000, 100):
+            peak = run_config(folder, history_config(m, k))[1]
+            bound = 1.25 * 8 * (m * m * k + k * k) + 1e8
+            yield (f"Peak memory, m = {m}, {k} steps, history", f"{peak / 1e6:.0f} MB",
+                   f"1.25 · 8(nk + k²) + 100 MB: {bound / 1e6:.0f} MB", f"**{peak / bound:.0%}**")
+    print_table(["Work", "rsmar", "Against", "Ratio"], rows())
+
+
+def part_growth(folder: Path) -> None:
+    lengths = 100, 200, 400, 800
+
+    def row(m: int) -> Row:
+        times = (Timing([ours(folder, "gmres", m, k)[0] for _ in range(REPEATS)]) for k in lengths)
+        return (m * m, *(f"{t.median:.3g} s" for t in times))
+    print_table(["GMRES: n", *(f"k = {k}" for k in lengths)], map(row, (100, 200, 400)))
+
+
+def part_figure2(folder: Path) -> None:
+    config = json.loads((Path(__file__).parent.parent / "configs/bcsstm36.json").read_text())
+    matrix = systems.save(folder / "generated.mtx", systems.like_figure_2(), "symmetric")
+    config.update(title="generated", matrix={"file": str(matrix), "scale": "largest-entry"})
+    del config["landmarks"]
+    started = time.perf_counter()
+    curves, peak = run_config(folder, config)
+    print_table(["Figure 2's settings on a generated matrix", "Steps", "Time", "Peak memory"],
+                [(f"{len(curves)} curves", sum(curve["steps"] for curve in curves),
+                  f"{time.perf_counter() - started:.0f} s", f"{peak / 1e6:.0f} MB")])
+
+
+def part_reading(folder: Path) -> None:
+    def row(entries: int) -> Row:
+        n = entries // 10
+        random = np.random.default_rng(1)
+        with open(folder / "A.mtx", "w") as file:
+            file.write(f"%%MatrixMarket matrix coordinate real general\n{n} {n} {entries}\n")
+            for _ in range(entries // 10**5):
+                block = zip(*random.integers(1, n + 1, (2, 10**5)).tolist(),
+                            random.random(10**5).tolist())
+                file.writelines(f"{i} {j} {value!r}\n" for i, j, value in block)
+        times = []
+        for _ in range(REPEATS):
+            started = time.perf_counter()
+            output = run(BUILD / "bench/read", folder / "A.mtx")
+            times.append(time.perf_counter() - started)
+        return f"{entries:,}", Timing(times), f"{int(output.text.split()[1]) / 1e3:.0f} MB"
+    print_table(["Reading Matrix Market: entries", "Time", "Peak memory"], map(row, (10**6, 10**7)))
+
+
+def part_mpi(folder: Path) -> None:
+    """Reductions a step come from two run lengths, so that those of the set-up cancel."""
+    def view(ranks: int, form: str, m: int, steps: int) -> list[str]:
+        return on_ranks(ranks, "-dll_append", BUILD / "librsmar_petsc.so", "-ksp_type", "rsmar",
+                        "-m", m, "-ksp_max_it", steps, "-ksp_rtol", 0, "-ksp_view",
+                        "-ksp_rsmar_orthogonalization", form)
+
+    def row(ranks: int, form: str) -> Row:
+        runs = [view(ranks, form, 1000, 100) for _ in range(REPEATS)]
+        counts = [int(words[words.index("reductions") - 1])
+                  for words in (runs[0], view(ranks, form, 1000, 90))]
+        return ranks, form, Timing([float(words[-4]) for words in runs]), \
+            (counts[0] - counts[1]) / 10
+    print_table(["-ksp_type rsmar, n = 10⁶, 100 steps: ranks", "Gram–Schmidt", "Time",
+                 "Reductions a step, at step 95"],
+                (row(ranks, form) for ranks in (1, 2) for form in ("panels", "low-sync")))
+
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "petsc": part_petsc, "others": part_others, "growth": part_growth, "figure2": part_figure2,
+    "reading": part_reading, "mpi": part_mpi}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(f"the parts are {', '.join(PARTS)}")
+    print(f"{THREADS} threads. Medians of {REPEATS} runs or more, ± half their range.")
+    for name in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[name](Path(scratch))

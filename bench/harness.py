@@ -1,0 +1,58 @@
+"""What the benchmarks share: running the programs, and printing tables."""
+import json
+import os
+import statistics
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Iterable, Sequence
+
+BUILD = Path(os.environ.get("RSMAR_BUILD", "build")).resolve()
+RSMAR = BUILD / "rsmar"
+THREADS = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
+
+
+@dataclass
+class Output:
+    text: str
+    peak_bytes: int
+
+
+@dataclass
+class Timing:
+    seconds: list[float]
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.seconds)
+
+    def __str__(self) -> str:
+        half_range = (max(self.seconds) - min(self.seconds)) / 2
+        return f"{self.median:.3g} s ± {half_range / self.median:.0%}"
+
+
+def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,)) -> Output:
+    environment = dict(os.environ, OMP_NUM_THREADS=str(threads), OMPI_ALLOW_RUN_AS_ROOT="1",
+                       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True,
+                          env=environment) as process:
+        assert process.stdout
+        text = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode not in statuses:
+        raise SystemExit(f"{command} exited with {process.returncode}")
+    return Output(text, 1024 * usage.ru_maxrss)
+
+
+def run_config(folder: Path, config: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
+    """The manifest's curves, and the peak memory."""
+    (folder / "work.json").write_text(json.dumps(config))
+    output = run(RSMAR, "run", folder / "work.json", "--out", folder, "--force", "--no-plot")
+    return json.loads((folder / "work/run.json").read_text())["curves"], output.peak_bytes
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(str(cell) for cell in row)} |", flush=True)
