@@ -31,11 +31,12 @@ class Timing:
         return f"{self.median:.3g} s ± {half_range / self.median:.0%}"
 
 
-def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,)) -> Output:
+def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,),
+        quiet: bool = False) -> Output:
     environment = dict(os.environ, OMP_NUM_THREADS=str(threads), OMPI_ALLOW_RUN_AS_ROOT="1",
                        OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True,
-                          env=environment) as process:
+                          stderr=subprocess.DEVNULL if quiet else None, env=environment) as process:
         assert process.stdout
         text = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)

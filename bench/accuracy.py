@@ -1,0 +1,108 @@
+"""Prints the table of docs/accuracy.md: `rsmar solve` against the SVD, for every method.
+
+The collection's matrices come from RSMAR_MIRROR or the cache."""
+import json
+import re
+import statistics
+import tarfile
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterator, Optional
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sparse
+
+import systems
+from harness import RSMAR, THREADS, print_table, run
+from systems import Array
+
+COLLECTION = ["HB/bcspwr02", "HB/bcsstm03", "HB/can_61", "HB/can_144", "HB/curtis54", "HB/dwt_72",
+              "HB/dwt_193", "HB/gent113", "HB/zenios", "GHS_indef/laser"]
+CONDITIONS = {"κ = 1e3": 1e3, "κ = 1e4": 1e4, "κ = 1e7": 1e7}
+
+
+@dataclass
+class System:
+    matrix: Path
+    rhs: Path
+    solution: Array
+    symmetric: bool
+
+
+def random_matrices(condition: float) -> Iterator[Array]:
+    """Range-symmetric, semidefinite, indefinite and skew, in three sizes."""
+    random = np.random.default_rng(int(condition))
+    for n, rank in (30, 28), (80, 50), (150, 120):
+        sigma = np.logspace(0, -np.log10(condition), rank)
+        q, u, v = (np.linalg.qr(random.normal(size=(rows, rank)))[0] for rows in (n, rank, rank))
+        yield q @ (u * sigma) @ v.T @ q.T
+        for signs in 1, random.choice([-1, 1], rank):
+            half = (q * sigma * signs) @ q.T / 2
+            yield half + half.T
+        half = (q[:, ::2] * np.logspace(0, -np.log10(condition), rank // 2)) @ q[:, 1::2].T
+        yield half - half.T
+
+
+def real_matrices() -> Iterator[Array]:
+    yield systems.convection_diffusion(30)[0].toarray()
+    for name in COLLECTION:
+        with tarfile.open(run(RSMAR, "fetch", name).text.strip()) as archive:
+            member = archive.extractfile("{0}/{0}.mtx".format(name.split("/")[1]))
+            yield scipy.io.mmread(member).toarray()
+
+
+def prepare(folder: Path, matrices: Iterator[Array]) -> list[System]:
+    """A consistent and a random b for each matrix."""
+    folder.mkdir()
+    random = np.random.default_rng(0)
+    prepared = []
+    for i, a in enumerate(matrices):
+        path = systems.save(folder / f"{i}.mtx", sparse.coo_matrix(a))
+        inverse = np.linalg.pinv(a, 1e-12)
+        for j, b in enumerate((a @ random.normal(size=len(a)), random.normal(size=len(a)))):
+            prepared.append(System(path, systems.save(folder / f"{i}-{j}.mtx", b), inverse @ b,
+                                   bool((a == a.T).all())))
+    return prepared
+
+
+def solve(method: str, system: System) -> Optional[tuple[float, int]]:
+    """The relative error and the products, or None if the method claims no success."""
+    out = system.rhs.with_suffix(".x.mtx")
+    summary = json.loads(run(RSMAR, "solve", system.matrix, system.rhs, "-o", out, "--json",
+                             "--method", method, threads=1, statuses=(0, 1), quiet=True).text)
+    if not summary["converged"]:
+        return None
+    distance = np.linalg.norm(scipy.io.mmread(out).ravel() - system.solution)
+    return float(distance / np.linalg.norm(system.solution)), summary["products"]
+
+
+def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
+    with ThreadPoolExecutor(THREADS) as workers:
+        outcomes = list(workers.map(lambda system: solve(method, system),
+                                    [s for s in group if s.symmetric or not needs_symmetry]))
+    solved = [outcome for outcome in outcomes if outcome]
+    refused = f"{len(outcomes) - len(solved)} of {len(outcomes)} refused"
+    if not solved:
+        return refused
+    errors, products = zip(*solved)
+    return (f"{max(errors):.0e}, {statistics.median(products):.0f}"
+            + f" ({refused})" * (len(solved) < len(outcomes)))
+
+
+def main(folder: Path) -> None:
+    groups = {"Real matrices": prepare(folder / "real", real_matrices())}
+    for title, condition in CONDITIONS.items():
+        groups[title] = prepare(folder / str(condition), random_matrices(condition))
+    listed = re.findall(r"^  (\S+) +(\S+).* min ", run(RSMAR, "list").text, re.M)
+    print_table(["Method", *groups],
+                ([f"`{method}`", *(cell(method, needs == "symmetric", group)
+                                   for group in groups.values())]
+                 for method, needs in [("auto", ""), *listed]))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

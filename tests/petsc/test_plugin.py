@@ -1,0 +1,67 @@
+"""The PETSc plug-in under mpirun, on this machine only."""
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+BUILD = Path(os.environ["RSMAR_BUILD"])
+LOAD = ["-dll_append", BUILD / "librsmar_petsc.so", "-ksp_type", "rsmar"]
+GRID = [BUILD / "bench/with_petsc", *LOAD, "-pc_type", "none"]
+BEHAVIOUR = BUILD / "tests/petsc/behaviour"
+TUTORIAL = sorted(Path("/usr/share/petsc").glob("**/ksp/ksp/tutorials/ex2.c"))
+
+
+def mpirun(ranks, *words, succeeds=True):
+    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+                       OMPI_MCA_btl="self,vader", OMPI_MCA_pml="ob1", OMP_NUM_THREADS="1")
+    done = subprocess.run(["mpirun", "--oversubscribe", "-n", str(ranks), *map(str, words)],
+                          capture_output=True, text=True, timeout=120, env=environment)
+    assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+    return done.stdout if succeeds else done.stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4])
+def test_figure_1_gives_the_pseudoinverse_solution(ranks):
+    *_, reason, error = mpirun(ranks, *GRID, "-inconsistent", "-error").split()
+    assert reason == "CONVERGED_RTOL_NORMAL" and float(error) < 1e-8
+
+
+@pytest.mark.parametrize("name", "rsmar rsmar-i rrgmres minares minares-i rsmar-auto rsmar-gmres "
+                         "rsmar-dgmres rsmar-minres rsmar-minres-qlp rsmar-lsqr rsmar-lsmr".split())
+def test_it_behaves_like_any_ksp(name):
+    assert "all as expected" in mpirun(3 if name == "rsmar" else 2, BEHAVIOUR, "-ksp_type", name)
+
+
+@pytest.mark.parametrize("product", [0, 2, 5])
+def test_an_error_on_one_rank_reaches_all(product):
+    assert "all as expected" in mpirun(3, BEHAVIOUR, "-ksp_type", "rsmar",
+                                       "-failing_product", product)
+
+
+def test_a_preconditioner_is_refused():
+    assert "pass -pc_type none" in mpirun(1, BUILD / "bench/with_petsc", *LOAD, succeeds=False)
+
+
+def test_options_are_listed_and_applied():
+    text = mpirun(2, *GRID, "-m", 12, "-inconsistent", "-help", "-ksp_view", "-ksp_rsmar_restart",
+                  200, "-ksp_rsmar_lift", 0, "-ksp_converged_reason")
+    assert "-ksp_rsmar_orthogonalization" in text and "restart 200, lift off" in text
+    assert "system inconsistent, x not lifted" in text and "due to CONVERGED_RTOL_NORMAL" in text
+
+
+def test_several_ranks_take_two_reductions_a_step():
+    def reductions(steps):
+        text = mpirun(2, *GRID, "-ksp_max_it", steps, "-ksp_view")
+        return int(re.search(r"(\d+) reductions", text)[1])
+    assert reductions(90) - reductions(40) == 2 * 50
+
+
+@pytest.mark.skipif(not TUTORIAL, reason="needs PETSc's examples")
+def test_an_unmodified_tutorial(tmp_path):
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc", "mpi"], text=True)
+    subprocess.run(["cc", TUTORIAL[0], *flags.split(), "-o", tmp_path / "ex2"], check=True)
+    text = mpirun(2, tmp_path / "ex2", *LOAD, "-pc_type", "none", "-ksp_rtol", 1e-12,
+                  "-ksp_monitor_true_residual")
+    assert float(re.search(r"Norm of error (\S+)", text)[1]) < 1e-10

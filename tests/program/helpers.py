@@ -1,0 +1,90 @@
+import io
+import json
+import os
+import resource
+import subprocess
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("RSMAR_BUILD", ROOT / "build"))
+RSMAR = str(BUILD / "rsmar")
+GRID = {"generator": "convection-diffusion", "m": 12}
+PATH_GRAPH = np.array([[1.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
+
+
+def rsmar(*words, status=0, limits=(), **environment):
+    """Returns standard output on success, and both streams otherwise."""
+    def limit():
+        for kind, value in limits:
+            resource.setrlimit(kind, (value, value))
+
+    done = subprocess.run([RSMAR, *map(str, words)], capture_output=True, timeout=120,
+                          env={**os.environ, **environment}, errors="replace",
+                          preexec_fn=limit if limits else None)
+    assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr if status else done.stdout
+
+
+def write(name, contents):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+    return path
+
+
+def config(name="x.json", **keys):
+    return write(name, json.dumps({"matrix": GRID, **keys}))
+
+
+def market(a):
+    a = np.reshape(a, (len(a), -1))
+    entries = [f"{i + 1} {j + 1} {float(v)!r}\n" for (i, j), v in np.ndenumerate(a) if v]
+    return ("%%MatrixMarket matrix coordinate real general\n"
+            f"{a.shape[0]} {a.shape[1]} {len(entries)}\n{''.join(entries)}").encode()
+
+
+def archive(members):
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode="w:gz") as tar:
+        for name, contents in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(contents)
+            tar.addfile(member, io.BytesIO(contents))
+    return packed.getvalue()
+
+
+def info(*words):
+    return json.loads(rsmar("info", *words, "--json"))
+
+
+def solve(*words):
+    summary = json.loads(rsmar("solve", *words, "-o", "x.mtx", "--json"))
+    return scipy.io.mmread("x.mtx").ravel(), summary
+
+
+def history(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def manifest(name="x"):
+    return json.loads(Path(f"results/{name}/run.json").read_text())
+
+
+def files(folder, pattern="*.csv"):
+    return {path.relative_to(folder): path.read_bytes()
+            for path in Path(folder).rglob(pattern) if path.is_file()}
+
+
+def error(x, reference):
+    return np.linalg.norm(x - reference) / np.linalg.norm(reference)
+
+
+def convection_diffusion(m, d=10):
+    shift = np.roll(np.eye(m), 1, axis=1)
+    along = (1 + d / (2 * m)) * shift + (1 - d / (2 * m)) * shift.T - 4 * np.eye(m)
+    return m * m * (np.kron(np.eye(m), along) + np.kron(shift + shift.T, np.eye(m)))

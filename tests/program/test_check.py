@@ -1,0 +1,98 @@
+"""Baselines, landmarks, claims and the report."""
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from helpers import config, convection_diffusion, history, market, rsmar, write
+
+BASELINE = Path("baselines/x.txt")
+
+
+def small(claims=(), **keys):
+    case = {"name": "c", "max_iterations": 60, **({"claims": claims} if claims else {})}
+    return config(**{"methods": ["gmres", "dgmres"], "cases": [case], **keys})
+
+
+def test_a_baseline_passes_on_copies_that_it_has_not_seen():
+    rsmar("baseline", small())
+    for copy in 0, 101, 102, 103:
+        assert "2 passed, 0 failed" in rsmar("check", "x.json", "--copy", copy)
+
+
+def test_a_departure_is_placed_drawn_and_reported():
+    rsmar("baseline", small())
+    moved = re.sub(r"^5 5 (\S+) (\S+)", lambda m: f"5 5 {float(m[1]) + 1} {float(m[2]) + 1}",
+                   BASELINE.read_text(), flags=re.M)
+    write(BASELINE, moved)
+    message = rsmar("check", "x.json", status=1)
+    assert re.search(r"c/gmres .*step 5: .* 0\.99\d decades below", message)
+    assert Path("results/x/c/gmres-band.png").exists() and BASELINE.read_text() == moved
+    suite = ElementTree.parse("results/junit.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
+    rsmar("report")
+    assert "1 failed" in Path("results/index.html").read_text()
+
+
+@pytest.mark.parametrize("old, new, cause", [
+    (" 60 60 c/gmres", " 70 70 c/gmres", "ends at step 60"), ("\n5 5 ", "\n5 6 ", "5 products"),
+    ("c/gmres", "c/other", "lacks this curve"), ("\nend\n", "", "cut off"),
+    ("baseline 1", "baseline 2", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line")])
+def test_a_baseline_that_does_not_fit_fails(old, new, cause):
+    rsmar("baseline", small())
+    write(BASELINE, BASELINE.read_text().replace(old, new))
+    assert cause in rsmar("check", "x.json", status=1)
+
+
+def test_a_missing_or_outdated_baseline_fails():
+    a = convection_diffusion(8)
+    write("a", market(a))
+    assert "no baseline" in rsmar("check", small(matrix={"file": "a"}), status=1)
+    rsmar("baseline", "x.json")
+    a[3, 3] *= 1.01
+    write("a", market(a))
+    assert "outdated" in rsmar("check", "x.json", status=1)
+
+
+def test_an_overflow_fails():
+    write("a", market(np.diag([1.0, 2, 3])))
+    rsmar("baseline", small(matrix={"file": "a"}))
+    write("a", market(np.diag([1e200, 2e200, 3e200])))
+    assert "NaN or an infinity" in rsmar("check", "x.json", status=1)
+
+
+@pytest.mark.parametrize("claim, holds", [
+    ({"claim": "first", "method": "gmres", "level": 1e-3}, True),
+    ({"claim": "first", "method": "dgmres", "level": 1e-3}, False),
+    ({"claim": "first", "method": "gmres", "level": 1e-40}, False),
+    ({"claim": "more-accurate", "method": "gmres", "than": ["slow"]}, True),
+    ({"claim": "more-accurate", "method": "slow", "at": "best"}, False),
+    ({"claim": "monotone", "method": "gmres", "level": 1e-6}, True),
+    ({"claim": "unstable", "method": "gmres"}, False)])
+def test_claims(claim, holds):
+    methods = ["gmres", "dgmres", {"method": "gmres", "name": "slow", "restart": 1}]
+    recorded = rsmar("baseline", small([claim], methods=methods, rounding_copies=4))
+    assert f"{4 * holds} of 4" in recorded
+    rsmar("check", "x.json", status=0 if holds else 1)
+    for expect, status in ("fails", int(holds)), ("depends", 0):
+        rsmar("check", small([{**claim, "expect": expect}], methods=methods), status=status)
+
+
+@pytest.mark.parametrize("shift, advisory, verdict", [
+    (0, False, "passed"), (0.1, False, "failed"), (0.1, True, "advisory")])
+def test_landmarks(shift, advisory, verdict):
+    rsmar("run", small(), "--no-plot")
+    level = np.log10(history("results/x/c/gmres.csv")["residual"][7]) + shift
+    write("marks.csv", "figure,case,method,iteration,log10_published,log10_low,log10_high\n"
+          f"f,c,gmres,7,{level},{level - 0.01},{level + 0.01}\n")
+    rsmar("baseline", small(landmarks={"file": "marks.csv", "figure": "f", "advisory": advisory}))
+    rsmar("check", "x.json", status=int(verdict == "failed"))
+    rows = json.loads(Path("results/x/check.json").read_text())["verdicts"]
+    assert [row["verdict"] for row in rows if row["kind"] == "landmarks"] == [verdict]
+    rsmar("run", "x.json")
+    rsmar("report")
+    page = Path("results/index.html").read_text()
+    assert re.findall(r'src="(.{5})', page) == 2 * ["data:"] and 'href="h' not in page

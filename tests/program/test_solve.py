@@ -1,0 +1,66 @@
+"""rsmar solve and rsmar info, against NumPy's SVD."""
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from helpers import PATH_GRAPH, convection_diffusion, error, info, market, rsmar, solve, write
+
+RANDOM = np.random.default_rng(2)
+LOW_RANK = RANDOM.normal(size=(20, 8)) @ RANDOM.normal(size=(8, 20))
+SKEW = np.triu(RANDOM.normal(size=(9, 9)), 1)
+
+
+def system(a):
+    b = np.random.default_rng(3).normal(size=len(a))
+    return write("a", market(a)), write("b", market(b)), np.linalg.pinv(a, 1e-12) @ b
+
+
+@pytest.mark.parametrize("a, rank, symmetry, range_symmetric, method", [
+    (convection_diffusion(12), 143, "none", "yes", "rrgmres"),
+    (PATH_GRAPH, 2, "symmetric", "yes", "rrgmres"),
+    (SKEW - SKEW.T, 8, "skew-symmetric", "yes", "rrgmres"),
+    (LOW_RANK, 8, "none", "no", "lsmr"),
+    (LOW_RANK[:12], 8, "none", "no", "lsmr"),
+    (np.array([[0.0, 1], [0, 0]]), 1, "none", "no", "lsmr"),
+], ids=range(6))
+def test_the_default_gives_the_pseudoinverse_solution(a, rank, symmetry, range_symmetric, method):
+    *paths, expected = system(a)
+    x, summary = solve(*paths)
+    assert error(x, expected) < 1e-11
+    assert (summary["method"], summary["system"], summary["minimum_norm"]) == (
+        method, "inconsistent", "yes")
+    about = info("a")
+    assert (about["rank"], about["symmetry"], about["range_symmetric"]) == (
+        rank, symmetry, range_symmetric)
+    assert ("gmres" in about["methods"]) == (range_symmetric == "yes")
+
+
+def test_a_named_method_lifts_and_keeps_x0():
+    *paths, expected = system(convection_diffusion(12))
+    x, summary = solve(*paths, "--method", "RSMAR-II", "--x0", write("x0", "7\n" * 144))
+    assert summary["lifted"] and error(x - 7, expected) < 1e-8
+
+
+def test_a_named_method_refuses_a_matrix_that_is_not_range_symmetric():
+    system(LOW_RANK)
+    write("b", market(LOW_RANK @ np.ones(20)))  # consistent, so the residual shows nothing
+    message = rsmar("solve", "a", "b", "-o", "x", "--method", "gmres", status=1)
+    assert "not range-symmetric" in message and "NOT CONVERGED" in Path("x").read_text()
+
+
+def test_a_limit_is_not_success():
+    system(convection_diffusion(12))
+    text = rsmar("solve", "a", "b", "-o", "x", "--max-iterations=3", "--json", status=1)
+    summary = json.JSONDecoder().raw_decode(text)[0]
+    assert (summary["converged"], summary["stop"]) == (False, "iteration-limit")
+
+
+@pytest.mark.parametrize("words, cause", [
+    ("a -o x", "one is needed"), ("a b", "-o X.mtx"), ("a b -o x --method gmres", "rectangular"),
+    ("a b -o x --metod lsqr", 'did you mean "--method"'), ("a b -o x --restart -1", "--restart"),
+    ("absent.mtx b -o x", "absent.mtx: No such file")])
+def test_misuse(words, cause):
+    system(LOW_RANK[:12])
+    assert cause in rsmar("solve", *words.split(), status=2)
