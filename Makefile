@@ -12,10 +12,11 @@ BUILD ?= build
 OUT ?= results
 CFLAGS ?= -O3 -g
 PYTHON ?= /usr/bin/python3
-CONFIGS ?= $(sort $(wildcard configs/*.json))
+CONFIGS ?= configs/*.json
 VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
 RSMAR := $(BUILD)/rsmar
 IF_MISSING := $(if $(filter-out 0,$(STRICT)),,--allow-missing)
+JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc))
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -29,13 +30,13 @@ LATER := $(filter-out deps,$(MAKECMDGOALS))
 deps:
 	@mk/packages install library program figures \
 	    $(if $(LATER),$(filter test lint fuzz petsc,$(LATER)),test)
-	$(if $(LATER),@$(MAKE) $(LATER))
+	$(if $(LATER),@$(MAKE) $(JOBS) $(LATER))
 $(LATER):
 	@:
 else
 
-ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
-MAKEFLAGS += -j$(shell nproc)
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += $(JOBS)
 endif
 
 include $(sort $(wildcard mk/*.mk))

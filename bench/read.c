@@ -16,7 +16,8 @@ int main(int argc, char **argv)
     error e;
     if (argc != 2)
         return BAD_INPUT;
-    if (!read_matrix(&memory, argv[1], (selection){THE_MATRIX}, &a, &e) || !read_file("/proc/self/status", SIZE_MAX, &status, &e))
+    if (!read_matrix(&memory, argv[1], (selection){THE_MATRIX}, &a, &e) ||
+        !read_file("/proc/self/status", SIZE_MAX, &status, &e))
         return (int)error_print(&e);
     const char *const peak = strstr(status.data, "VmHWM:");
     printf("%" PRId64 " %ld\n", nonzeros(&a), peak ? strtol(peak + strlen("VmHWM:"), NULL, 10) : 0);

@@ -10,7 +10,7 @@ format:
 	clang-format -i $(C_FILES)
 
 tidy/%: % $(GENERATED)
-	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests $(BLAS_CFLAGS) $(PETSC_FLAGS) 2>/dev/null
+	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ipetsc $(BLAS_CFLAGS) $(PETSC_FLAGS) 2>/dev/null
 
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | have-lint-packages have-petsc-packages
 	$(Q)clang-format --dry-run --Werror $(C_FILES)

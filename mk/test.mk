@@ -28,4 +28,5 @@ test-program: program | have-test-packages have-figures-packages
 
 # A config whose matrix is not at hand is skipped. bcsstm36 has no baseline to be checked against.
 test-curves: program
-	$(Q)$(RSMAR) check $(filter-out %/bcsstm36.json,$(CONFIGS)) --out $(BUILD)/check --offline $(IF_MISSING)
+	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
+	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(IF_MISSING)

@@ -26,6 +26,10 @@ static wording wording_of(rsmar_stop stop)
                                             "A is not range-symmetric: A r is small but A' r is "
                                             "not; LSMR and LSQR take any matrix"},
         [RSMAR_STOP_NOT_FINITE] = {"not-finite", "a NaN or an overflow appeared"},
+        [RSMAR_STOP_ILL_CONDITIONED] =
+            {"ill-conditioned",
+             "x minimises |b - A x| to working precision, but A is so ill-conditioned that x may "
+             "be far from A^+ b: its smallest singular values may have been treated as zero"},
     };
     return stops[(size_t)stop < sizeof stops / sizeof *stops ? stop : 0];
 }

@@ -55,7 +55,8 @@ typedef enum rsmar_stop {
     RSMAR_STOP_STAGNATION,          /* no more progress, short of the accuracy asked for */
     RSMAR_STOP_EXHAUSTED,           /* the Krylov space ended, and holds no solution */
     RSMAR_STOP_NOT_RANGE_SYMMETRIC, /* A r is small but A' r is not */
-    RSMAR_STOP_NOT_FINITE           /* a NaN or an overflow appeared */
+    RSMAR_STOP_NOT_FINITE,          /* a NaN or an overflow appeared */
+    RSMAR_STOP_ILL_CONDITIONED      /* the residuals are small, but x may be far from A^+ b */
 } rsmar_stop;
 
 typedef enum rsmar_consistency {
@@ -170,6 +171,7 @@ typedef struct rsmar_result {
     double a_residual;         /* ||A r||; NaN if A is not square */
     double transpose_residual; /* ||A' r||; estimated by random probes if A' is not given */
     double a_norm;             /* an estimate of ||A||, from below */
+    double condition; /* on the range of A, from below; NaN from GMRES, RSMAR-I and Lanczos */
 
     const char *message; /* one line on the stop reason, or on the error; never freed */
 

@@ -182,8 +182,11 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
     rsmar_options_init(&s.options);
     if (options)
         s.options = *options;
-    *result = (rsmar_result){
-        .method = s.options.method, .residual = NAN, .a_residual = NAN, .transpose_residual = NAN};
+    *result = (rsmar_result){.method = s.options.method,
+                             .residual = NAN,
+                             .a_residual = NAN,
+                             .transpose_residual = NAN,
+                             .condition = NAN};
     const char *const misuse = fault_in_system(a, b, x);
     if (misuse || fault_in_options(&s.options))
         return refuse(result, RSMAR_ERROR_ARGUMENT, misuse ? misuse : fault_in_options(&s.options));

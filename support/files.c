@@ -110,6 +110,12 @@ static bool write_and_close(const char *path, int flags, const text *contents)
     return close(file) == 0 && written;
 }
 
+static bool is_link(const char *path)
+{
+    struct stat about;
+    return lstat(path, &about) == 0 && S_ISLNK(about.st_mode);
+}
+
 bool write_file(const char *path, const text *contents, error *e)
 {
     SCOPED_POOL(memory);
@@ -117,6 +123,9 @@ bool write_file(const char *path, const text *contents, error *e)
     if (stat(path, &about) == 0 && !S_ISREG(about.st_mode)) /* a rename would replace a device */
         return write_and_close(path, 0, contents) ||
                fail(e, UNAVAILABLE, "%s: cannot write: %s", path, strerror(errno));
+    char *const target = realpath(path, NULL); /* and a link, which is written through instead */
+    path = target && is_link(path) ? format(&memory, "%s", target) : path;
+    free(target);
     const char *const folder = folder_of(&memory, path);
     if (!make_folders(folder, e))
         return false;

@@ -42,6 +42,11 @@ static double largest_climb(const curve *c, double level)
     return climb;
 }
 
+static double least_unstable_climb(const cJSON *claim)
+{
+    return pow(10, json_number(claim, "decades", default_decades));
+}
+
 static bool is_named(const curve *c, const char *name)
 {
     return strcasecmp(c->method->name, name) == 0;
@@ -67,7 +72,7 @@ bool claim_holds(const cJSON *claim, const curve *curves, size_t count)
     if (same(kind, "monotone"))
         return largest_climb(c, json_number(claim, "level", 0)) <= monotone_slack;
     if (same(kind, "unstable"))
-        return largest_climb(c, 0) >= pow(10, json_number(claim, "decades", default_decades));
+        return largest_climb(c, 0) >= least_unstable_climb(claim);
     double (*const score)(const cJSON *, const curve *) =
         same(kind, "first") ? products_to_level : accuracy;
     for (const curve *rival = curves; rival < curves + count; rival++)
@@ -83,8 +88,7 @@ const char *claim_statement(pool *memory, const scenario *s, const cJSON *claim)
     text t = {memory};
     text_printf(&t, "%s: %s ", s->id, json_string(claim, "method", ""));
     if (same(kind, "unstable")) {
-        text_printf(&t, "is unstable, by %g decades",
-                    json_number(claim, "decades", default_decades));
+        text_printf(&t, "is unstable, climbing by a factor of %g", least_unstable_climb(claim));
     } else if (same(kind, "monotone")) {
         text_printf(&t, level > 0 ? "is monotone down to %g" : "is monotone", level);
     } else {

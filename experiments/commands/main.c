@@ -7,13 +7,14 @@
 static const command *const commands[] = {&run_command,   &plot_command,   &baseline_command,
                                           &check_command, &report_command, &solve_command,
                                           &info_command,  &fetch_command,  &list_command};
+enum { COMMANDS = sizeof commands / sizeof(const void *) };
 
 static void print_commands(FILE *stream)
 {
     fputs("rsmar: Krylov solvers for singular range-symmetric systems\n\nusage: rsmar COMMAND "
           "...\n\n",
           stream);
-    for (size_t i = 0; i < COUNT(commands); i++)
+    for (size_t i = 0; i < COMMANDS; i++)
         fprintf(stream, "  %-8s %-22s %s\n", commands[i]->name, commands[i]->operands,
                 commands[i]->summary);
     fputs("\nMATRIX is a file, or GROUP/NAME in the SuiteSparse Matrix Collection.\n`rsmar COMMAND "
@@ -58,8 +59,8 @@ static exit_status run(int count, char **words)
         printf("rsmar %s\n", rsmar_version());
         return DONE;
     }
-    const char *names[COUNT(commands)];
-    for (size_t i = 0; i < COUNT(commands); i++)
+    const char *names[COMMANDS];
+    for (size_t i = 0; i < COMMANDS; i++)
         if (same(words[0], names[i] = commands[i]->name))
             return dispatch(commands[i], count - 1, words + 1);
     error e;

@@ -160,6 +160,7 @@ static cJSON *summarize(pool *memory, const job *j)
     cJSON_AddNumberToObject(s, "b_norm", vector_length(j->b, j->a.rows));
     cJSON_AddNumberToObject(s, "x_norm", vector_length(j->x, j->a.columns));
     cJSON_AddNumberToObject(s, "a_norm", r->a_norm);
+    cJSON_AddNumberToObject(s, "condition", r->condition);
     cJSON_AddStringToObject(s, "system", consistency[r->consistency]);
     cJSON_AddBoolToObject(s, "lifted", r->lifted);
     cJSON_AddStringToObject(s, "range_symmetric",

@@ -5,10 +5,24 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* Text pasted from a web page has no-break spaces. */
+static void replace_no_break_spaces(text *contents)
+{
+    static const char no_break[] = "\xC2\xA0";
+    char *out = strstr(contents->data, no_break);
+    if (!out)
+        return;
+    for (const char *in = out; *in; in++)
+        *out++ = (char)(starts_with(in, no_break) ? (in++, ' ') : *in);
+    *out = '\0';
+    contents->length = (size_t)(out - contents->data);
+}
+
 static bool parse_text(pool *memory, text *contents, selection wanted, triplets *t, error *e)
 {
     if (!text_decode(contents, e))
         return false;
+    replace_no_break_spaces(contents);
     const char *const start = contents->data + strspn(contents->data, " \t\n");
     if (!*start)
         return fail(e, BAD_INPUT, "the file is empty");

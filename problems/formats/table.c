@@ -66,6 +66,15 @@ static bool read_line(table *t, char *line, error *e)
     return true;
 }
 
+/* A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment. */
+static bool holds_data(const char *line)
+{
+    const bool is_error_cell =
+        starts_with(line, "#N/A") || (!strchr(line, ' ') && strpbrk(line, "!?"));
+    return line[strspn(line, ",; \t")] && (*line != '#' || is_error_cell) && *line != '%' &&
+           !starts_with(line, "sep=");
+}
+
 bool parse_table(pool *memory, text *contents, triplets *t, error *e)
 {
     table numbers = {memory};
@@ -74,9 +83,7 @@ bool parse_table(pool *memory, text *contents, triplets *t, error *e)
     for (char *line; (line = next_line(&rest));) {
         line_number++;
         line += strspn(line, " \t");
-        const bool skipped = !line[strspn(line, ",; \t")] || *line == '#' || *line == '%' ||
-                             starts_with(line, "sep=");
-        if (!skipped && !read_line(&numbers, line, e))
+        if (holds_data(line) && !read_line(&numbers, line, e))
             return fail_at(e, "line %" PRId64, line_number);
     }
     if (numbers.count == 0)

@@ -77,8 +77,7 @@ void basis_combine(const basis *v, const double *y, int64_t y_stride, int64_t ro
 {
     const int64_t n = v->space->n;
     const int64_t used = least(rows, v->count);
-    const int64_t vectors_read = used * columns;
-#pragma omp parallel num_threads(space_threads(v->space, vectors_read))
+#pragma omp parallel num_threads(space_threads(v->space, (used * columns)))
     {
         omp_set_num_threads(1); /* the BLAS works on our fixed blocks, with no threads of its own */
 #pragma omp for schedule(static)

@@ -112,7 +112,9 @@ static void show_iterates(engine *e)
 
 static void judge(const engine *e, int64_t k)
 {
-    estimate now = {.least_singular = e->p.least_singular[k]};
+    estimate now = {.least_singular = e->p.level[0].least_singular[k]};
+    if (e->p.depth > 0)
+        now.range_singular = fabs(e->p.level[1].least_singular[k]);
     e->method->residuals(&e->p, k, &now);
     const staircase y = coefficients(e, k, 1);
     if (e->method->uses_r0)

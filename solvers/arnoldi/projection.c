@@ -16,13 +16,14 @@ static void lengthen(const projection *p, double **array, int64_t capacity, int6
 
 static void lengthen_arrays(projection *p, int64_t capacity)
 {
-    double **const arrays[] = {&p->h,       &p->t,     &p->least_singular, &p->singular_vector,
-                               &p->scratch, &p->column};
+    double **const arrays[] = {&p->h, &p->t, &p->scratch, &p->column};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         lengthen(p, arrays[i], capacity, 1);
     lengthen(p, &p->tails, capacity, p->depth + 1);
     for (int l = 0; l <= p->depth; l++) {
         factorization *const f = &p->level[l];
+        lengthen(p, &f->least_singular, capacity, 1);
+        lengthen(p, &f->singular_vector, capacity, 1);
         f->rotation = arena_grow(p->memory, f->rotation, p->capacity * f->subdiagonals,
                                  capacity * f->subdiagonals, sizeof *f->rotation);
         for (int i = 0; l < p->depth && i <= f->subdiagonals; i++)
@@ -84,23 +85,25 @@ static const double *finish_product_column(const factorization *f, int64_t j, in
     return final;
 }
 
-static void update_least_singular(const projection *p, int64_t j)
+/* Takes in the newest column of f's triangle. */
+static void update_least_singular(const factorization *f)
 {
-    const double *const column = triangle_column(&p->level[0].r, j);
-    double *const u = p->singular_vector;
+    const int64_t j = f->r.order - 1;
+    const double *const column = triangle_column(&f->r, j);
+    double *const u = f->singular_vector;
     double sigma = column[0];
     givens extension = {0, 1};
     if (j > 0) {
         double coupling = 0;
         for (int64_t i = 0; i < j; i++)
             coupling += u[i] * column[i];
-        sigma = p->least_singular[j];
+        sigma = f->least_singular[j];
         extension = least_singular_extend(&sigma, coupling, column[j]);
     }
     for (int64_t i = 0; i < j; i++)
         u[i] *= extension.c;
     u[j] = extension.s;
-    p->least_singular[j + 1] = sigma;
+    f->least_singular[j + 1] = sigma;
 }
 
 static void update_right_hand_side(const projection *p, int64_t j)
@@ -126,8 +129,8 @@ void projection_absorb(projection *p)
         const double *const source =
             l == 0 ? p->h : finish_product_column(&p->level[l - 1], newest - l, newest + 2);
         factorize_column(&p->level[l], memcpy(p->column, source, bytes));
+        update_least_singular(&p->level[l]);
     }
-    update_least_singular(p, newest);
     if (newest >= p->depth)
         update_right_hand_side(p, newest - p->depth);
 }

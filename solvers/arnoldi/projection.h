@@ -16,6 +16,8 @@ typedef struct {
     triangle r;
     givens *rotation; /* column j has one for each row j + 1 + i below its diagonal, i from 0 */
     double *pending[MAX_INDEX + 1]; /* the columns of H Q that are not yet final, in a ring */
+    double *least_singular;         /* for each k, a bound on the least singular value of R_k */
+    double *singular_vector;
 } factorization;
 
 typedef struct {
@@ -31,8 +33,6 @@ typedef struct {
     double *t;
     double *tails; /* for each k, the depth + 1 entries that followed t_(1..k) at step k */
 
-    double *least_singular; /* for each k, a bound on the least singular value of R_k */
-    double *singular_vector;
     double *scratch, *column;
 } projection;
 

@@ -10,6 +10,9 @@ static const double asymmetry_level = 1e-6;
 static const double inconsistency_level = 1e-10;
 /* With more of x than this in doubt, it is a solution but is not called the nearest. */
 static const double null_space_allowance = 1e-6;
+/* A small residual is not called success if x may lack more than the first share of A^+ b, or if
+ * rounding may have moved it by more than the second. */
+static const double missing_allowance = 1e-6, rounding_allowance = 1e-3;
 
 enum {
     PROBES = 3,
@@ -62,6 +65,28 @@ static rsmar_stop confirm(const solver *s, const goal *g, const norms *n,
     if (result->transpose_residual > asymmetry_level * s->a.norm * n->r)
         return RSMAR_STOP_NOT_RANGE_SYMMETRIC;
     return is_success(result->stop) ? RSMAR_STOP_STAGNATION : result->stop;
+}
+
+/* ||x - A^+ b|| <= ||r|| / sigma if the system is consistent, and ||A r|| / sigma^2 in any case. */
+static bool is_in_doubt(const solver *s, const norms *n, rsmar_stop stop)
+{
+    const double sigma = s->range_singular;
+    if (stop == RSMAR_STOP_SOLVED)
+        return n->r / sigma > rounding_allowance * n->x;
+    /* What is left of ||A r|| lies along large singular values, unless A^2 is numerically singular.
+     */
+    const bool is_signal = sigma < sqrt(DBL_EPSILON) * s->a.norm;
+    return (is_signal && s->unresolved / sigma / sigma > missing_allowance * n->x) ||
+           DBL_EPSILON * s->a.norm * (n->r / sigma + n->x) / sigma > rounding_allowance * n->x;
+}
+
+static void report_condition(const solver *s, const goal *g, const norms *n, rsmar_result *result)
+{
+    const bool met_tolerance = n->r <= g->residual || n->a_r <= g->a_residual;
+    result->condition = isinf(s->range_singular) ? (double)NAN : s->a.norm / s->range_singular;
+    if (is_success(result->stop) && !met_tolerance && s->options.index == 0 &&
+        ((s->left_direction && !result->lifted) || is_in_doubt(s, n, result->stop)))
+        result->stop = RSMAR_STOP_ILL_CONDITIONED;
 }
 
 static void report_meaning(const solver *s, const goal *g, const norms *n, rsmar_result *result)
@@ -141,6 +166,7 @@ static void attempt(solver *s, rsmar_method id, int64_t iteration_limit, rsmar_r
     s->method = method_at(id);
     s->iteration_limit = iteration_limit;
     s->null_space_error = 0;
+    s->left_direction = false;
     set_cycle_lengths(s, id);
     const bool lifts = s->method->info.lifts && s->options.lift;
     linear_system system = {.b = s->b,
@@ -157,6 +183,7 @@ static void attempt(solver *s, rsmar_method id, int64_t iteration_limit, rsmar_r
         result->stop = lift(s, &system, result->stop, &n, &result->lifted);
     report_norms(s, &system.goal, &n, result);
     result->stop = failed(&s->work) ? RSMAR_STOP_NOT_FINITE : confirm(s, &system.goal, &n, result);
+    report_condition(s, &system.goal, &n, result);
     report_meaning(s, &system.goal, &n, result);
 }
 
@@ -172,6 +199,7 @@ void attempt_methods(solver *s, rsmar_result *result)
     const int64_t limit =
         s->options.max_iterations >= 0 ? s->options.max_iterations : 50 * n + 1000;
     const rsmar_structure structure = s->a.user.structure;
+    s->range_singular = INFINITY;
     if (s->options.method != RSMAR_AUTOMATIC) {
         attempt(s, s->options.method, limit, result);
         return;
@@ -187,6 +215,12 @@ void attempt_methods(solver *s, rsmar_result *result)
             return;
     }
     attempt(s, RSMAR_RRGMRES, limit, result);
-    if (another_may_help(s, result, limit) && map_has_transpose(&s->a))
+    if (!another_may_help(s, result, limit))
+        return;
+    /* The careful lift sets the null part of b aside, which uncovers the smallest singular values.
+     */
+    if (result->stop == RSMAR_STOP_ILL_CONDITIONED)
+        attempt(s, RSMAR_RSMAR_II, limit, result);
+    else if (map_has_transpose(&s->a))
         attempt(s, RSMAR_LSMR, limit, result);
 }

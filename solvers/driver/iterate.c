@@ -2,6 +2,7 @@
 
 /* A residual this close to the null space suggests that lifting will finish sooner than cycles. */
 static const double hint_level = 1e-5;
+static const double polish_level = 1e-3;
 
 /* Cycles without progress before giving up. Short cycles make theirs unevenly. */
 enum { IDLE_FULL_CYCLES = 1, IDLE_RESTARTS = 20 };
@@ -78,6 +79,17 @@ static double null_space_error(const solver *s, const cycle *c)
     return from_a_r0 ? DBL_EPSILON * s->a.norm * c->watch.r0_norm / (sigma * sigma) : 0;
 }
 
+/* A cycle that only polishes x works on noise, and says nothing about A's singular values. */
+static void note_doubts(solver *s, const cycle *c)
+{
+    const estimate *const best = &c->watch.best;
+    s->null_space_error += null_space_error(s, c);
+    s->left_direction = c->watch.passed_over > c->watch.best_step;
+    s->unresolved = best->a_residual;
+    if (best->range_singular > 0 && best->correction > polish_level * c->watch.x0_norm)
+        s->range_singular = fmin(s->range_singular, best->range_singular);
+}
+
 static cycle run_cycle(solver *s, const linear_system *system, const norms *n, int64_t steps_left)
 {
     cycle c = {.x = system->x,
@@ -94,7 +106,7 @@ static cycle run_cycle(solver *s, const linear_system *system, const norms *n, i
     if (system->counted) {
         s->iterations += c.steps;
         s->needed += c.products + 1;
-        s->null_space_error += null_space_error(s, &c);
+        note_doubts(s, &c);
     }
     return c;
 }

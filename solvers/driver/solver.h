@@ -22,6 +22,9 @@ typedef struct {
     int64_t iterations, iteration_limit;
     int64_t needed;          /* the products that the current cycle's start needed */
     double null_space_error; /* an estimate of the error in x that A cannot see */
+    double range_singular;   /* the least that the cycles which built x have seen, or INFINITY */
+    double unresolved;       /* ||A r|| as the last cycle estimated it */
+    bool left_direction;     /* that cycle passed over a direction that may not be null */
 
     /* The methods work on (a.scale A) x = b_scale b, so the user's x is x_scale times theirs. */
     double b_scale, x_scale;

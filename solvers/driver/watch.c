@@ -4,6 +4,8 @@
 
 /* Growth of x that lowers ||r|| by less than this times ||A|| is drift along the null space. */
 static const double drift_level = 2 * NULL_LEVEL;
+/* Rounding alone gives a null vector a singular value of up to this times ||A||. */
+static const double rounding_level = 1e-14;
 /* Caps the credit for a large x, so that no residual near ||b|| can pass as rounding noise. */
 static const double largest_amplification = 1e11;
 /* Below this, iterates that minimise ||r|| on an inconsistent system may have begun to drift. */
@@ -92,6 +94,9 @@ static void follow_to_floor(watch *w, int64_t k, const estimate *e, double a_nor
 {
     if (improves(w, e, &w->best, a_norm, 0.999, 1))
         keep(w, k, e);
+    else if (e->correction > 2 * w->best.correction &&
+             e->residual + rounding_level * a_norm * e->correction < w->best.residual)
+        w->passed_over = k;
     if (improves(w, e, &w->mark, a_norm, 0.9, 0.5)) {
         w->mark = *e;
         w->last_gain = k;

@@ -18,6 +18,7 @@ typedef struct {
     double a_residual;     /* ||A r_k||, with A' or a power of A if the method works with that */
     double correction;     /* ||x_k - x_0|| */
     double least_singular; /* of A on the Krylov space, or INFINITY */
+    double range_singular; /* the same on A times that space, which has no null vector; or 0 */
 } estimate;
 
 /* What a system must reach. Targets of 0 leave it to rounding. */
@@ -41,6 +42,8 @@ typedef struct {
     double r0_norm, x0_norm;
     estimate best, latest;
     int64_t best_step;
+    int64_t
+        passed_over;   /* the last step refused as drift that gained more than rounding explains */
     int64_t last_gain; /* the last step that improved markedly, on `mark` */
     estimate mark;
     double last_probe;           /* a_residual when the residual was last recomputed */

@@ -65,6 +65,23 @@ TEST(a_named_method_is_right_or_says_not)
     check_families(&(trial){options_for(RSMAR_RSMAR_I), 1e7, 1e-5, 5, true});
 }
 
+/* Beside a large null part of b, the smallest singular values leave no trace in ||A r||. */
+TEST(an_extreme_condition_gets_the_answer_or_a_refusal)
+{
+    enum { N = 60 };
+    for (int seed = 0; seed < 20; seed++) {
+        stream random = {(uint64_t)seed};
+        const dense a = dense_zeros(N, N);
+        for (int i = 1; i < N; i++)
+            a.entries[i * N + i] = (seed % 2 && i % 2 ? -1 : 1) * pow(2e-12, (i - 1.0) / (N - 2));
+        double *const b = random_vector(&random, N);
+        b[0] = 100;
+        check_system(&(trial){options_for(RSMAR_AUTOMATIC), 5e11, 1e-2, 1, true}, &a, b, "diagonal",
+                     seed);
+        free(a.entries);
+    }
+}
+
 TEST(restarted_methods_reach_the_pseudoinverse_solution)
 {
     stream random = {4};
@@ -100,6 +117,7 @@ int main(void)
         cmocka_unit_test(the_default_meets_its_bounds),
         cmocka_unit_test(well_conditioned_systems_do_not_drift),
         cmocka_unit_test(a_named_method_is_right_or_says_not),
+        cmocka_unit_test(an_extreme_condition_gets_the_answer_or_a_refusal),
         cmocka_unit_test(restarted_methods_reach_the_pseudoinverse_solution),
         cmocka_unit_test(rectangular_systems_are_solved),
     };

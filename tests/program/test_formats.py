@@ -59,6 +59,7 @@ FORMS = {
     "utf-16": PLAIN.decode().encode("utf-16"),
     "utf-16-be": PLAIN.decode().encode("utf-16-be"),
     "crlf": PLAIN.replace(b"\n", b"\r\n\r\n").replace(b" ", b"\t"),
+    "pasted": PLAIN.replace(b" ", "\u00a0".encode()),
     "cr": PLAIN.replace(b"\n", b"\r"),
     "comment": PLAIN.replace(b"\n", b"\n% caf\xe9" + b"." * 5000 + b"\n", 2),
     "gzip": gzip.compress(PLAIN[:50]) + gzip.compress(PLAIN[50:]),
@@ -169,7 +170,7 @@ def test_every_form_of_a_vector_reads_the_same(contents):
 @pytest.mark.parametrize("contents, cause", [
     ("1\n2\n", "length 3"), ("0\n1\n2\n3\n", "header"), ("1,5\n2,5\n3,5\n", "decimal commas"),
     ("1\n2,5\n3\n", "line 2"), ("nan\n1\n2\n3\n", "line 1"), ("1;2,5;3\n", "comma"),
-    ("1,,2,3\n", "missing"), ("1\n2x\n3\n", "line 2")])
+    ("1,,2,3\n", "missing"), ("1\n2x\n3\n", "line 2"), ("1\n#N/A\n2\n3\n", "line 2")])
 def test_an_unclear_vector_is_refused(contents, cause):
     write("a", market(PATH_GRAPH))
     assert cause in rsmar("solve", "a", write("b", contents), "-o", "x", status=2)

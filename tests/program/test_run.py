@@ -164,7 +164,8 @@ def test_limits_hold_in_a_small_address_space():
     small = {"limits": [(resource.RLIMIT_AS, 10**9)], "OMP_NUM_THREADS": "2"}
     path = config(matrix={"generator": "neumann-laplacian", "m": 300},
                   methods=["gmres", "minres"],
-                  cases=[{"name": "c", "max_iterations": 9000, "max_iterations_for": {"minres": 9}}])
+                  cases=[{"name": "c", "max_iterations": 9000,
+                          "max_iterations_for": {"minres": 9}}])
     message = rsmar("run", path, "--no-plot", status=3, **small)
     assert "GB of memory" in message and "restart" in message
     assert Path("results/x/c/minres.csv").exists()

@@ -50,6 +50,13 @@ def test_a_named_method_refuses_a_matrix_that_is_not_range_symmetric():
     assert "not range-symmetric" in message and "NOT CONVERGED" in Path("x").read_text()
 
 
+def test_x_is_written_through_a_link():
+    write("kept/x", "old")
+    Path("x.mtx").symlink_to("kept/x")
+    solve(*system(PATH_GRAPH)[:2])
+    assert Path("x.mtx").is_symlink() and "MatrixMarket" in Path("kept/x").read_text()
+
+
 def test_a_limit_is_not_success():
     system(convection_diffusion(12))
     text = rsmar("solve", "a", "b", "-o", "x", "--max-iterations=3", "--json", status=1)

@@ -48,8 +48,8 @@ def test_a_killed_shard_can_be_run_again():
     write("shard", """"$1" run x.json --shard "$2/3" &
         [ "$2" = 2 ] && { until ls results/x/*m41/*/*.csv; do sleep 0.01; done; kill -9 $!; }
         wait $!""")
-    failures = subprocess.run(["parallel", "--will-cite", "-q", "sh", "shard", RSMAR, ":::", *"123"],
-                              capture_output=True, timeout=120).returncode
+    command = ["parallel", "--will-cite", "-q", "sh", "shard", RSMAR, ":::", *"123"]
+    failures = subprocess.run(command, capture_output=True, timeout=120).returncode
     assert failures == 1 and len(files("results")) < 30
     rsmar("run", path, "--shard", "2/3")
     assert rsmar("run", path, "--no-plot").count("reused") == 30
