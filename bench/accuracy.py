@@ -20,7 +20,7 @@ from harness import RSMAR, THREADS, print_table, run
 from systems import Array
 
 COLLECTION = ["HB/bcspwr02", "HB/bcsstm03", "HB/can_61", "HB/can_144", "HB/curtis54", "HB/dwt_72",
-              "HB/dwt_193", "HB/gent113", "HB/zenios", "GHS_indef/laser"]
+              "HB/dwt_193", "HB/gent113", "GHS_indef/laser"]
 CONDITIONS = {"κ = 1e3": 1e3, "κ = 1e4": 1e4, "κ = 1e7": 1e7}
 
 
@@ -46,9 +46,8 @@ def random_matrices(condition: float) -> Iterator[Array]:
         yield half - half.T
 
 
-def real_matrices() -> Iterator[Array]:
-    yield systems.convection_diffusion(30)[0].toarray()
-    for name in COLLECTION:
+def collection_matrices(names: list[str]) -> Iterator[Array]:
+    for name in names:
         with tarfile.open(run(RSMAR, "fetch", name).text.strip()) as archive:
             member = archive.extractfile("{0}/{0}.mtx".format(name.split("/")[1]))
             yield scipy.io.mmread(member).toarray()
@@ -93,9 +92,11 @@ def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
 
 
 def main(folder: Path) -> None:
-    groups = {"Real matrices": prepare(folder / "real", real_matrices())}
+    real = [systems.convection_diffusion(30)[0].toarray(), *collection_matrices(COLLECTION)]
+    groups = {"Real matrices": prepare(folder / "real", iter(real))}
     for title, condition in CONDITIONS.items():
         groups[title] = prepare(folder / str(condition), random_matrices(condition))
+    groups["zenios, κ = 5e11"] = prepare(folder / "zenios", collection_matrices(["HB/zenios"]))
     listed = re.findall(r"^  (\S+) +(\S+).* min ", run(RSMAR, "list").text, re.M)
     print_table(["Method", *groups],
                 ([f"`{method}`", *(cell(method, needs == "symmetric", group)

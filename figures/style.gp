@@ -27,7 +27,7 @@ thick = 2
 
 # gnuplot sizes a legend for average letters, and capitals are wider.
 capitals(s) = sum [i = 1:strlen(s)] (strstrt("ABCDEFGHKLMNOPQRSTUVWXYZ", s[i:i]) > 0)
-legend_room(s) = 1 + 0.22 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
+legend_room(s) = 0.8 + 0.32 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
 
 set dashtype 2 (2.6, 3.2)
 set dashtype 3 (9, 6)

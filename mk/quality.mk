@@ -1,6 +1,7 @@
 # Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
 
-C_FILES := $(sort $(shell find solvers support problems experiments petsc bench examples tests -name '*.[ch]'))
+C_FILES := $(sort $(foreach d,solvers support problems experiments petsc bench examples tests, \
+                            $(wildcard $(d)/*.[ch] $(d)/*/*.[ch])))
 PYTHON_SOURCES := $(wildcard bench/*.py)
 SHELL_SCRIPTS := .ci/run mk/packages $(wildcard examples/*.sh)
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

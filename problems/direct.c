@@ -1,5 +1,6 @@
 #include "problems/direct.h"
 
+#include "problems/equivalent.h"
 #include "problems/random.h"
 
 #include <SuiteSparseQR_C.h>
@@ -10,6 +11,8 @@
 #include <string.h>
 
 enum { LARGEST_SVD = 600, RANK_STATISTIC = 4 };
+/* Columns with a condition number beyond this may not be independent. */
+static const double clear_condition = 1e11;
 
 typedef struct {
     cholmod_common common;
@@ -81,13 +84,16 @@ static sparse_qr *factorize(pool *memory, const matrix *a, bool transposed, erro
     return qr->factors ? qr : NULL;
 }
 
-/* Overwrites x, which has room for the result, with Q x, Q' x or R' \ E' x. */
-static void apply(sparse_qr *qr, bool solves, int operation, double *x)
+typedef enum { BY_Q, BY_Q_TRANSPOSE, UNDER_R, UNDER_R_TRANSPOSE } operation;
+
+/* Overwrites x, which has room for the result, with Q x, Q' x, E R \ x or R' \ E' x. */
+static void apply(sparse_qr *qr, operation op, double *x)
 {
-    const size_t n = solves ? qr->a->ncol : qr->a->nrow;
+    static const int codes[] = {SPQR_QX, SPQR_QTX, SPQR_RETX_EQUALS_B, SPQR_RTX_EQUALS_ETB};
+    const size_t n = op == UNDER_R_TRANSPOSE ? qr->a->ncol : qr->a->nrow;
     cholmod_dense in = {.nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = x, .xtype = CHOLMOD_REAL};
-    cholmod_dense *out = (solves ? SuiteSparseQR_C_solve
-                                 : SuiteSparseQR_C_qmult)(operation, qr->factors, &in, &qr->common);
+    cholmod_dense *out = (op >= UNDER_R ? SuiteSparseQR_C_solve : SuiteSparseQR_C_qmult)(
+        codes[op], qr->factors, &in, &qr->common);
     if (!out)
         out_of_memory();
     memcpy(x, out->x, out->nrow * sizeof *x);
@@ -97,34 +103,122 @@ static void apply(sparse_qr *qr, bool solves, int operation, double *x)
 /* Projects x on the range, which the first `rank` columns of Q span, or on its complement. */
 static void project(sparse_qr *qr, bool on_range, double *x)
 {
-    apply(qr, false, SPQR_QTX, x);
+    apply(qr, BY_Q_TRANSPOSE, x);
     for (int64_t i = 0; i < (int64_t)qr->a->nrow; i++)
         x[i] = (i < qr->rank) == on_range ? x[i] : 0;
-    apply(qr, false, SPQR_QX, x);
+    apply(qr, BY_Q, x);
 }
 
-bool find_range(const matrix *a, matrix_range *range, error *e)
+static int64_t longer_side(const matrix *a)
 {
-    const double null_level = 1e-8; /* a null vector from QR is good to about kappa epsilon */
+    return a->csr.rows > a->csr.columns ? a->csr.rows : a->csr.columns;
+}
+
+static double *random_vector(pool *memory, int64_t n)
+{
+    double *const x = NEW(memory, double, n);
+    twister random = twister_start(MATLAB_SEED);
+    for (int64_t i = 0; i < n; i++)
+        x[i] = twister_uniform(&random) - 0.5;
+    return x;
+}
+
+/* ||A z|| / ||z||, relative to A's largest entry. */
+static double gain_on(const matrix *a, const double *z)
+{
+    SCOPED_POOL(memory);
+    double *const a_z = NEW(&memory, double, a->csr.rows);
+    matrix_multiply(a, z, a_z);
+    const double length = vector_length(a_z, a->csr.rows);
+    return length == 0 ? 0 : length / largest_entry(a) / vector_length(z, a->csr.columns);
+}
+
+/* SuiteSparseQR does not pivot for size, so it can keep a dependent column. A step of inverse
+ * iteration on the columns kept gives the inverse of their condition number. */
+static double independence(sparse_qr *qr, const matrix *a)
+{
+    SCOPED_POOL(memory);
+    double *const z = random_vector(&memory, longer_side(a));
+    for (operation op = UNDER_R_TRANSPOSE; op >= UNDER_R; op--) {
+        for (int64_t i = 0; i < longer_side(a); i++)
+            z[i] *= largest_entry(a);
+        apply(qr, op, z);
+    }
+    return qr->rank > 0 ? gain_on(a, z) : 1;
+}
+
+/* A is range-symmetric when null(A') lies in null(A). z is a random vector of the first, whose
+ * error is about epsilon times the condition number. */
+static rsmar_structure judge_range(const matrix *a, const double *z, double condition)
+{
+    const double null_level = 1e-8, safety = 1000;
+    const double gain = is_square(a) ? gain_on(a, z) : (double)INFINITY;
+    if (gain <= null_level)
+        return RSMAR_RANGE_SYMMETRIC;
+    return gain > safety * DBL_EPSILON * condition ? RSMAR_NOT_RANGE_SYMMETRIC
+                                                   : RSMAR_STRUCTURE_UNKNOWN;
+}
+
+static bool range_by_qr(const matrix *a, matrix_range *range, error *e)
+{
     SCOPED_POOL(memory);
     sparse_qr *const qr = factorize(&memory, a, false, e);
     if (!qr)
         return false;
-    *range = (matrix_range){qr->rank, false};
-    if (!is_square(a))
-        return true;
-    /* A is range-symmetric when null(A') lies in null(A): try a random vector of the first. */
-    const int64_t n = a->csr.rows;
-    double *const z = NEW(&memory, double, n);
-    double *const a_z = NEW(&memory, double, n);
-    twister random = twister_start(MATLAB_SEED);
-    for (int64_t i = 0; i < n; i++)
-        z[i] = twister_uniform(&random) - 0.5;
+    const double condition = 1 / independence(qr, a);
+    double *const z = random_vector(&memory, a->csr.rows);
     project(qr, false, z);
-    matrix_multiply(a, z, a_z);
-    range->is_range_symmetric =
-        vector_length(a_z, n) <= null_level * largest_entry(a) * vector_length(z, n);
+    *range = (matrix_range){qr->rank, condition < clear_condition, judge_range(a, z, condition)};
+    if (!range->is_rank_clear && range->structure == RSMAR_RANGE_SYMMETRIC)
+        range->structure = RSMAR_STRUCTURE_UNKNOWN;
     return true;
+}
+
+static double *dense_copy(pool *memory, const rsmar_csr *m)
+{
+    double *const dense = NEW(memory, double, m->rows * m->columns);
+    for (int64_t i = 0; i < m->rows; i++)
+        for (int64_t k = m->row_start[i]; k < m->row_start[i + 1]; k++)
+            dense[m->column[k] * m->rows + i] = m->value[k];
+    return dense;
+}
+
+/* Relative to the largest singular value. */
+static double svd_cutoff(const matrix *a)
+{
+    return (double)(longer_side(a) + 20) * DBL_EPSILON;
+}
+
+static bool range_by_svd(const matrix *a, matrix_range *range)
+{
+    SCOPED_POOL(memory);
+    const int rows = (int)a->csr.rows;
+    double *const sigma = NEW(&memory, double, longer_side(a));
+    double *const u = NEW(&memory, double, rows *rows);
+    if (LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', rows, (int)a->csr.columns,
+                       dense_copy(&memory, &a->csr), rows, sigma, u, rows, NULL, 1,
+                       NEW(&memory, double, longer_side(a))) != 0)
+        return false;
+    int64_t rank = 0;
+    while (rank < rows && sigma[rank] > svd_cutoff(a) * sigma[0])
+        rank++;
+    const double *const weight = random_vector(&memory, rows);
+    double *const z = NEW(&memory, double, rows);
+    for (int64_t k = rank * rows; k < a->csr.rows * rows; k++)
+        z[k % rows] += weight[k / rows] * u[k];
+    *range =
+        (matrix_range){rank, true, judge_range(a, z, rank > 0 ? sigma[0] / sigma[rank - 1] : 1)};
+    return true;
+}
+
+bool find_range(const matrix *a, matrix_range *range, error *e)
+{
+    SCOPED_POOL(memory);
+    linear_system core = {*a, NEW(&memory, double, a->csr.rows)};
+    if (!merge_empty_coordinates(&memory, &core, e))
+        return false;
+    return (longer_side(&core.a) <= LARGEST_SVD && range_by_svd(&core.a, range)) ||
+           range_by_qr(&core.a, range, e);
 }
 
 /* x holds b. Projects it on the range of A, then takes the shortest solution from A' = Q R E'. */
@@ -135,11 +229,11 @@ static bool solve_by_qr(const matrix *a, double *x, error *e)
     sparse_qr *const of_transpose = of_a ? factorize(&memory, a, true, e) : NULL;
     if (!of_transpose)
         return false;
-    if (of_a->rank != of_transpose->rank)
+    if (of_a->rank != of_transpose->rank || !(independence(of_a, a) * clear_condition > 1))
         return fail(e, NOT_MET, "the rank is unclear, so there is no reliable reference solution");
     project(of_a, true, x);
-    apply(of_transpose, true, SPQR_RTX_EQUALS_ETB, x);
-    apply(of_transpose, false, SPQR_QX, x);
+    apply(of_transpose, UNDER_R_TRANSPOSE, x);
+    apply(of_transpose, BY_Q, x);
     return true;
 }
 
@@ -147,20 +241,16 @@ static bool solve_by_svd(const matrix *a, int longer, double *x, error *e)
 {
     SCOPED_POOL(memory);
     const rsmar_csr *const m = &a->csr;
-    double *const dense = NEW(&memory, double, m->rows * m->columns);
-    for (int64_t i = 0; i < m->rows; i++)
-        for (int64_t k = m->row_start[i]; k < m->row_start[i + 1]; k++)
-            dense[m->column[k] * m->rows + i] = m->value[k];
+    double *const dense = dense_copy(&memory, m);
     lapack_int rank = 0;
     return LAPACKE_dgelss(LAPACK_COL_MAJOR, (int)m->rows, (int)m->columns, 1, dense, (int)m->rows,
-                          x, longer, NEW(&memory, double, longer), 10 * longer * DBL_EPSILON,
-                          &rank) == 0 ||
+                          x, longer, NEW(&memory, double, longer), svd_cutoff(a), &rank) == 0 ||
            fail(e, NOT_MET, "the SVD for the reference solution did not converge");
 }
 
 double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e)
 {
-    const int64_t longer = a->csr.rows > a->csr.columns ? a->csr.rows : a->csr.columns;
+    const int64_t longer = longer_side(a);
     double *const x = NEW(memory, double, longer);
     memcpy(x, b, (size_t)a->csr.rows * sizeof *x);
     const int threads = omp_get_max_threads();

@@ -6,12 +6,14 @@
 
 typedef struct {
     int64_t rank;
-    bool is_range_symmetric;
+    bool is_rank_clear;
+    rsmar_structure structure; /* range-symmetric, not so, or unknown */
 } matrix_range;
 
 /* Whether a sparse QR is likely to take seconds at most. */
 bool is_cheap_to_factorize(const matrix *a);
-/* By SuiteSparseQR. */
+/* By SuiteSparseQR; or by the SVD, which is surer, if A is small apart from its empty coordinates.
+ */
 bool find_range(const matrix *a, matrix_range *range, error *e);
 /* A^+ b by the SVD if A is small, else by SuiteSparseQR. NULL on failure. */
 double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e);

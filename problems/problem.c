@@ -1,5 +1,6 @@
 #include "problems/problem.h"
 
+#include "problems/direct.h"
 #include "problems/formats/formats.h"
 #include "problems/random.h"
 #include "support/files.h"
@@ -62,6 +63,19 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
     if (source->scale_by_largest_entry)
         scale_by_largest_entry(memory, &p->a);
     return check_pins(p, e);
+}
+
+rsmar_structure problem_structure(const problem *p)
+{
+    matrix_range range;
+    error ignored;
+    if (p->symmetry != GENERAL)
+        return p->symmetry == SYMMETRIC ? RSMAR_SYMMETRIC : RSMAR_RANGE_SYMMETRIC;
+    if (!is_square(&p->a))
+        return RSMAR_NOT_RANGE_SYMMETRIC;
+    if (!is_cheap_to_factorize(&p->a) || !find_range(&p->a, &range, &ignored))
+        return RSMAR_STRUCTURE_UNKNOWN;
+    return range.structure;
 }
 
 bool check_method_suits(const problem *p, rsmar_method id, error *e)

@@ -48,6 +48,8 @@ typedef struct {
 
 bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
                   error *e);
+/* From its symmetry, or from a factorisation if that is cheap. */
+rsmar_structure problem_structure(const problem *p);
 bool check_method_suits(const problem *p, rsmar_method id, error *e);
 
 /* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */

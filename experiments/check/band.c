@@ -13,7 +13,7 @@ static const double wide = 1;
 /* A curve that jumps about may leave a wide band on this share of its steps, by `wide` at most. */
 static const double stray_share = 0.01;
 
-enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16 };
+enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5 };
 
 typedef struct {
     double low, high;
@@ -75,10 +75,10 @@ static void measure_length(band *b, const history *copies, size_t count)
     }
 }
 
-band band_measure(pool *memory, const history *copies, size_t count, metric m)
+band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse)
 {
     SCOPED_POOL(scratch);
-    band b = {0};
+    band b = {.metric = m};
     measure_length(&b, copies, count);
     const int64_t last = b.most_steps;
     interval *const seen = NEW(&scratch, interval, last + 1);
@@ -99,9 +99,9 @@ band band_measure(pool *memory, const history *copies, size_t count, metric m)
         *APPEND(memory, b.rows, b.count) = (band_row){
             k, products_at(copies, count, k), here.low, here.high, between.low, between.high};
         between = (interval){INFINITY, -INFINITY};
-        next_row = k + 1 +
-                   (k / ROWS_PER_DOUBLING < last / ROWS_PER_CURVE ? k / ROWS_PER_DOUBLING
-                                                                  : last / ROWS_PER_CURVE);
+        const int64_t gap = k / ROWS_PER_DOUBLING < last / ROWS_PER_CURVE ? k / ROWS_PER_DOUBLING
+                                                                          : last / ROWS_PER_CURVE;
+        next_row = k + (1 + gap) * (coarse ? COARSENESS : 1);
     }
     const int64_t slack = b.most_steps - b.fewest_steps;
     b.fewest_steps -= slack < b.fewest_steps ? slack : b.fewest_steps;
@@ -117,8 +117,9 @@ static bool is_finite(const history *h, int64_t k)
     return true;
 }
 
-const char *band_departure(pool *memory, const band *b, const history *h, metric m)
+const char *band_departure(pool *memory, const band *b, const history *h)
 {
+    const metric m = b->metric;
     const char *first = NULL;
     double strays_left = stray_share * (double)h->count;
     const band_row *row = b->rows;

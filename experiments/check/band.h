@@ -12,6 +12,7 @@ typedef struct {
 } band_row;
 
 typedef struct {
+    metric metric;
     int64_t fewest_steps, most_steps;
     band_row *rows;
     size_t count;
@@ -20,10 +21,10 @@ typedef struct {
 /* Values too small to mean anything, zero among them, are all given one logarithm. */
 double level_at(const history *h, metric m, int64_t step);
 
-/* From histories that differ only in rounding. */
-band band_measure(pool *memory, const history *copies, size_t count, metric m);
+/* From histories that differ only in rounding. A coarse band has fewer rows. */
+band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse);
 
 /* NULL if the history fits; otherwise where it first does not, and by how much. */
-const char *band_departure(pool *memory, const band *b, const history *h, metric m);
+const char *band_departure(pool *memory, const band *b, const history *h);
 
 #endif

@@ -44,6 +44,18 @@ static bool trace_copy(pool *memory, curve *c, uint32_t copy, error *e)
     return !c->failure || fail_at(e, "%s", c->id);
 }
 
+/* The case's metric comes first, and then the history's other columns. */
+static void add_bands(pool *memory, baseline *b, const curve *c, const history *copies)
+{
+    for (metric i = 0; i < METRICS; i++) {
+        const metric m = (c->scenario->spec.metric + i) % METRICS;
+        if (copies->has[m])
+            *APPEND(memory, b->curves, b->curve_count) = (baseline_curve){
+                format(memory, "%s", c->id), format(memory, "%.16s", curve_settings(c).hex),
+                band_measure(memory, copies, (size_t)b->copies, m, i > 0)};
+    }
+}
+
 bool baseline_record(pool *memory, baseline *b, experiment *x, error *e)
 {
     SCOPED_POOL(scratch);
@@ -58,13 +70,9 @@ bool baseline_record(pool *memory, baseline *b, experiment *x, error *e)
         }
         count_claims(memory, b, x, first_claim);
     }
-    for (size_t i = 0; i < x->curve_count; i++) {
-        const curve *const c = &x->curves[i];
-        if (!c->failure)
-            *APPEND(memory, b->curves, b->curve_count) = (baseline_curve){
-                format(memory, "%s", c->id), format(memory, "%.16s", curve_settings(c).hex),
-                band_measure(memory, histories + i * copies, copies, c->scenario->spec.metric)};
-    }
+    for (size_t i = 0; i < x->curve_count; i++)
+        if (!x->curves[i].failure)
+            add_bands(memory, b, &x->curves[i], histories + i * copies);
     return true;
 }
 
@@ -79,8 +87,8 @@ static void add_interval(text *t, double low, double high)
 
 static void add_curve(text *t, const baseline_curve *c)
 {
-    text_printf(t, "\ncurve %s %" PRId64 " %" PRId64 " %s\n", c->settings, c->band.fewest_steps,
-                c->band.most_steps, c->id);
+    text_printf(t, "\ncurve %s %" PRId64 " %" PRId64 " %s %s\n", c->settings, c->band.fewest_steps,
+                c->band.most_steps, metric_names[c->band.metric], c->id);
     for (const band_row *row = c->band.rows; row < c->band.rows + c->band.count; row++) {
         text_printf(t, "%" PRId64, row->step);
         if (row->products < 0)
@@ -101,7 +109,7 @@ bool baseline_write(const char *path, const baseline *b, error *e)
     text_printf(&t,
                 "rsmar-baseline %d\n"
                 "# claim COPIES-IN-WHICH-IT-HELD STATEMENT\n"
-                "# curve SETTINGS FEWEST-STEPS MOST-STEPS NAME\n"
+                "# curve SETTINGS FEWEST-STEPS MOST-STEPS METRIC NAME\n"
                 "# STEP PRODUCTS LOW HIGH [LOW HIGH since the row before], as log10 of the metric\n"
                 "copies %" PRId64 "\n",
                 VERSION, b->copies);
@@ -146,8 +154,9 @@ static bool parse_line(pool *memory, const char *word, char *line, baseline *b)
         c->settings = next_word(&line);
         const bool counted = parse_count(next_word(&line), &c->band.fewest_steps) &&
                              parse_count(next_word(&line), &c->band.most_steps);
+        c->band.metric = metric_find(next_word(&line));
         c->id = line;
-        return counted;
+        return counted && c->band.metric < METRICS;
     }
     return b->curve_count > 0 && parse_row(memory, word, line, &b->curves[b->curve_count - 1].band);
 }

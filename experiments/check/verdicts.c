@@ -47,12 +47,27 @@ static const char *without_baseline(const judge *j)
     return j->is_check ? "failed" : "unchecked";
 }
 
-static void judge_band(const judge *j, const curve *c, const baseline_curve *stored)
+/* Returns the first of the curve's bands that it leaves, or else the first of all, or NULL. */
+static const baseline_curve *find_band(pool *memory, const judge *j, const curve *c,
+                                       const char **departure)
+{
+    const baseline_curve *first = NULL;
+    for (size_t i = 0; i < j->baseline.curve_count; i++) {
+        const baseline_curve *const stored = &j->baseline.curves[i];
+        if (!same(stored->id, c->id) || (!c->failure && !c->history.has[stored->band.metric]))
+            continue;
+        if (!c->failure && (*departure = band_departure(memory, &stored->band, &c->history)))
+            return stored;
+        first = first ? first : stored;
+    }
+    return first;
+}
+
+static void judge_band(const judge *j, const curve *c, const baseline_curve *stored,
+                       const char *departure)
 {
     SCOPED_POOL(memory);
     const char *const stem = format(&memory, "%s/%s-band", j->folder, c->id);
-    const char *const departure =
-        band_departure(&memory, &stored->band, &c->history, c->scenario->spec.metric);
     const bool outdated = !same(stored->settings, format(&memory, "%.16s", curve_settings(c).hex));
     if (!departure && !outdated) {
         add_verdict(j, "baseline", c->id, "passed", "within its band");
@@ -76,17 +91,15 @@ static void judge_band(const judge *j, const curve *c, const baseline_curve *sto
 static void judge_curve(const judge *j, bool in_sweep, const curve *c)
 {
     SCOPED_POOL(memory);
-    const baseline_curve *stored = NULL;
-    for (size_t i = 0; i < j->baseline.curve_count; i++)
-        if (same(j->baseline.curves[i].id, c->id))
-            stored = &j->baseline.curves[i];
+    const char *departure = NULL;
+    const baseline_curve *const stored = find_band(&memory, j, c, &departure);
     if (c->failure) {
         const bool never_ran = in_sweep && !stored && c->failure->status == BAD_INPUT;
         add_verdict(j, "baseline", c->id, never_ran ? "skipped" : "failed", c->failure->message);
         return;
     }
     if (stored)
-        judge_band(j, c, stored);
+        judge_band(j, c, stored, departure);
     else if (!j->baseline_fault)
         add_verdict(j, "baseline", c->id, without_baseline(j),
                     "the baseline is outdated: it lacks this curve");

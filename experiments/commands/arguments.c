@@ -128,6 +128,13 @@ bool load_operand(const invocation *call, problem *p, error *e)
     return problem_load(call->memory, &call->collection, source, p, e);
 }
 
+const char *range_symmetry_in_words(rsmar_structure structure)
+{
+    return structure == RSMAR_STRUCTURE_UNKNOWN     ? "not verified"
+           : structure == RSMAR_NOT_RANGE_SYMMETRIC ? "no"
+                                                    : "yes";
+}
+
 void print_summary(const invocation *call, const cJSON *summary)
 {
     if (flag_value(call, "--json", NULL)) {

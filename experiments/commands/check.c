@@ -30,7 +30,7 @@ static bool record_config(const invocation *call, const config *c, error *e)
     const char *const path = baseline_path(call->memory, flag_value(call, "--baselines", NULL), c);
     if (!baseline_write(path, &b, e))
         return false;
-    printf("Recorded %s: %zu curves over %" PRId64 " rounding copies\n", path, b.curve_count,
+    printf("Recorded %s: %zu bands over %" PRId64 " rounding copies\n", path, b.curve_count,
            b.copies);
     for (const baseline_claim *claim = b.claims; claim < b.claims + b.claim_count; claim++)
         printf("  %-19s %3" PRId64 " of %" PRId64 "  %s\n",

@@ -73,6 +73,7 @@ const char *results_folder(const invocation *call, const config *c);
 exit_status obstacle_status(const invocation *call, const error *e);
 /* The first operand: a file, or else a name in the collection. */
 bool load_operand(const invocation *call, problem *p, error *e);
+const char *range_symmetry_in_words(rsmar_structure structure);
 /* A document as JSON, or as a line for each of its keys. */
 void print_summary(const invocation *call, const cJSON *summary);
 

@@ -30,7 +30,8 @@ static exit_status info(const invocation *call)
     json_add_count(s, "stored_zeros", p.a.stored_zeros);
     json_add_count(s, "empty_rows", empty_rows(&p.a));
     cJSON_AddStringToObject(s, "symmetry", symmetries[p.symmetry]);
-    matrix_range range = {.is_range_symmetric = is_square(&p.a)};
+    matrix_range range = {.structure = is_square(&p.a) ? RSMAR_STRUCTURE_UNKNOWN
+                                                       : RSMAR_NOT_RANGE_SYMMETRIC};
     const bool factorizes = flag_value(call, "--rank", NULL) || is_cheap_to_factorize(&p.a);
     const bool known = factorizes && find_range(&p.a, &range, &e);
     if (known)
@@ -39,13 +40,14 @@ static exit_status info(const invocation *call)
         cJSON_AddStringToObject(s, "rank",
                                 factorizes ? e.message
                                            : "not computed, since the QR is large; --rank insists");
-    range.is_range_symmetric |= p.symmetry != GENERAL;
-    cJSON_AddStringToObject(s, "range_symmetric",
-                            !range.is_range_symmetric        ? "no"
-                            : known || p.symmetry != GENERAL ? "yes"
-                                                             : "not verified");
-    cJSON_AddStringToObject(s, "methods",
-                            suitable_methods(call->memory, &p, range.is_range_symmetric));
+    if (known && !range.is_rank_clear)
+        cJSON_AddStringToObject(s, "note",
+                                "the matrix is ill-conditioned, and its rank may be lower");
+    range.structure = p.symmetry == GENERAL ? range.structure : RSMAR_RANGE_SYMMETRIC;
+    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(range.structure));
+    cJSON_AddStringToObject(
+        s, "methods",
+        suitable_methods(call->memory, &p, range.structure != RSMAR_NOT_RANGE_SYMMETRIC));
     cJSON_AddStringToObject(s, "fingerprint", p.fingerprint.hex);
     print_summary(call, s);
     return factorizes && !known ? UNAVAILABLE : DONE;

@@ -1,7 +1,6 @@
 /* rsmar solve. */
 #include "experiments/commands/commands.h"
 #include "experiments/machine.h"
-#include "problems/direct.h"
 #include "problems/formats/formats.h"
 #include "support/progress.h"
 
@@ -75,24 +74,13 @@ static bool read_vectors(const invocation *call, job *j, error *e)
                                                j->problem.a.csr.columns, e));
 }
 
-static rsmar_structure structure_of(const problem *p)
-{
-    matrix_range range;
-    error ignored;
-    if (p->symmetry != GENERAL)
-        return p->symmetry == SYMMETRIC ? RSMAR_SYMMETRIC : RSMAR_RANGE_SYMMETRIC;
-    if (!is_square(&p->a) || !is_cheap_to_factorize(&p->a) || !find_range(&p->a, &range, &ignored))
-        return RSMAR_STRUCTURE_UNKNOWN;
-    return range.is_range_symmetric ? RSMAR_RANGE_SYMMETRIC : RSMAR_NOT_RANGE_SYMMETRIC;
-}
-
 static bool compute(pool *memory, job *j, error *e)
 {
     const problem *const p = &j->problem;
     if (!check_method_suits(p, j->options.method, e))
         return false;
     rsmar_csr_operator(&p->a.csr, &j->a);
-    j->a.structure = structure_of(p);
+    j->a.structure = problem_structure(p);
     j->x = NEW(memory, double, p->a.csr.columns);
     j->options.max_memory = (int64_t)fmin((double)j->options.max_memory, memory_for_solver());
     const double started = seconds_now();
@@ -142,7 +130,6 @@ static cJSON *summarize(pool *memory, const job *j)
 {
     static const char *const consistency[] = {"unknown", "consistent", "inconsistent"};
     static const char *const nearest[] = {"no", "if-range-symmetric", "yes"};
-    static const char *const structure[] = {"not verified", "yes", "yes", "no"};
     const rsmar_result *const r = &j->result;
     cJSON *const s = json_document(memory, "rsmar-solve", 1);
     cJSON_AddStringToObject(s, "method",
@@ -163,8 +150,7 @@ static cJSON *summarize(pool *memory, const job *j)
     cJSON_AddNumberToObject(s, "condition", r->condition);
     cJSON_AddStringToObject(s, "system", consistency[r->consistency]);
     cJSON_AddBoolToObject(s, "lifted", r->lifted);
-    cJSON_AddStringToObject(s, "range_symmetric",
-                            is_square(&j->problem.a) ? structure[j->a.structure] : "no");
+    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(j->a.structure));
     cJSON_AddStringToObject(s, j->options.x0 ? "nearest_x0" : "minimum_norm", nearest[r->nearest]);
     cJSON_AddStringToObject(s, "message", meaning(j));
     return s;

@@ -6,7 +6,7 @@
 bool draw_band(const char *stem, const curve *c, const band *b, error *e)
 {
     SCOPED_POOL(memory);
-    const metric m = c->scenario->spec.metric;
+    const metric m = b->metric;
     cJSON *const settings = json_object(&memory);
     json_add_count(settings, "panels", 1);
     cJSON_AddStringToObject(settings, "curve_name", c->id);

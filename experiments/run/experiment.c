@@ -30,13 +30,12 @@ static const method_spec *suitable_methods(pool *memory, const problem *p, size_
     static const rsmar_method range_symmetric[] = {RSMAR_GMRES,    RSMAR_RRGMRES, RSMAR_RSMAR_I,
                                                    RSMAR_RSMAR_II, RSMAR_DGMRES,  0};
     static const rsmar_method any[] = {RSMAR_LSQR, RSMAR_LSMR, 0};
-    if (p->symmetry == SYMMETRIC)
-        return methods_from(memory, symmetric, count);
-    matrix_range range = {.is_range_symmetric = is_square(&p->a)};
-    error ignored;
-    if (is_square(&p->a) && is_cheap_to_factorize(&p->a))
-        find_range(&p->a, &range, &ignored);
-    return methods_from(memory, range.is_range_symmetric ? range_symmetric : any, count);
+    const rsmar_structure structure = problem_structure(p);
+    return methods_from(memory,
+                        structure == RSMAR_SYMMETRIC             ? symmetric
+                        : structure == RSMAR_NOT_RANGE_SYMMETRIC ? any
+                                                                 : range_symmetric,
+                        count);
 }
 
 /* A generated matrix goes by its parameters, since its last bits may vary with the C library. */

@@ -37,7 +37,7 @@ static void fuzz_stored(pool *memory, text *contents)
     if (starts_with(contents->data, "rsmar")) {
         for (size_t i = 0; (i > 0 || baseline_parse(memory, contents, &b, &e)) && i < b.curve_count;
              i++)
-            band_departure(memory, &b.curves[i].band, &h, RESIDUAL);
+            band_departure(memory, &b.curves[i].band, &h);
     } else if (starts_with(contents->data, "iteration")) {
         history_parse(memory, contents, &h, &e);
     } else if (starts_with(contents->data, "figure")) {

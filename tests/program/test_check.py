@@ -38,7 +38,7 @@ def test_a_departure_is_placed_drawn_and_reported():
 
 
 @pytest.mark.parametrize("old, new, cause", [
-    (" 60 60 c/gmres", " 70 70 c/gmres", "ends at step 60"), ("\n5 5 ", "\n5 6 ", "5 products"),
+    (" 60 60 ", " 70 70 ", "ends at step 60"), ("\n5 5 ", "\n5 6 ", "5 products"),
     ("c/gmres", "c/other", "lacks this curve"), ("\nend\n", "", "cut off"),
     ("baseline 1", "baseline 2", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line")])
 def test_a_baseline_that_does_not_fit_fails(old, new, cause):

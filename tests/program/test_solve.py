@@ -37,6 +37,18 @@ def test_the_default_gives_the_pseudoinverse_solution(a, rank, symmetry, range_s
     assert ("gmres" in about["methods"]) == (range_symmetric == "yes")
 
 
+@pytest.mark.parametrize("copies", [1, 25])  # for the SVD, and for sparse QR
+@pytest.mark.parametrize("seed", range(6))
+def test_range_symmetry_is_never_misjudged(copies, seed):
+    random = np.random.default_rng(seed)
+    q, u, v = (np.linalg.qr(random.normal(size=(rows, 28)))[0] for rows in (30, 28, 28))
+    a = q @ (u * np.logspace(0, -7, 28)) @ v.T @ q.T
+    *paths, expected = system(np.kron(np.eye(copies), a))
+    assert error(solve(*paths)[0], expected) < 1e-6
+    system(np.kron(np.eye(copies), a[::-1]))
+    assert info("a")["range_symmetric"] != "yes"
+
+
 def test_a_named_method_lifts_and_keeps_x0():
     *paths, expected = system(convection_diffusion(12))
     x, summary = solve(*paths, "--method", "RSMAR-II", "--x0", write("x0", "7\n" * 144))
