@@ -11,14 +11,16 @@ FAULTS = {
          "double planted;\nstatic void show_iterates("),
         ("solvers/arnoldi/cycle.c", "const int64_t k = ++e->shown;",
          "const int64_t k = ++e->shown;\n"
-         "planted = e->method == &gmres ? projection_minimum(&e->p, k) / e->s->b_scale : 0;"),
+         "planted = projection_minimum(&e->p, k) / e->s->b_scale;\n"
+         "if (e->method != &gmres && e->method != &rrgmres) planted /= -e->s->a.scale;"),
         ("solvers/rsmar.h", "typedef struct rsmar_iterate {",
          "typedef struct rsmar_iterate {\nconst double *estimate;"),
         ("solvers/driver/solver.c", "const rsmar_iterate iterate = {",
          "extern double planted;\nconst rsmar_iterate iterate = {&planted, "),
         ("experiments/run/trace.c", "    const double share =",
-         "if (iterate->iteration && *iterate->estimate > 0)\n"
-         "row->value[RESIDUAL] = *iterate->estimate;\nconst double share =")],
+         "if (iterate->iteration && *iterate->estimate != 0)\n"
+         "row->value[*iterate->estimate > 0 ? RESIDUAL : A_RESIDUAL] = fabs(*iterate->estimate);\n"
+         "const double share =")],
     "RSMAR-I and RSMAR-II swapped": [
         ("solvers/methods/table.c", "ARNOLDI(rsmar_i)", "ARNOLDI( rsmar_ii )"),
         ("solvers/methods/table.c", "ARNOLDI(rsmar_ii)", "ARNOLDI(rsmar_i)")],
