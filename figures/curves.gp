@@ -11,7 +11,7 @@ do for [format in formats] {
 
     do for [p = 1:panels] {
         set margins at screen page_x(p, 0), at screen page_x(p, 1), at screen page_y(p, 0), at screen page_y(p, 1)
-        set title panel_title[p]
+        set title panel_title[p] font title_font(panel_title[p])
         set xlabel "Number of matrix-vector products"
         set ylabel axis_label(panel_metric[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
         set xrange [panel_x_min[p]:panel_x_max[p]]

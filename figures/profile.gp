@@ -13,7 +13,7 @@ do for [format in formats] {
     set multiplot
     do for [p = 1:panels] {
         set margins at screen page_x(p, 0), at screen page_x(p, 1), at screen page_y(p, 0), at screen page_y(p, 1)
-        set title panel_title[p]
+        set title panel_title[p] font title_font(panel_title[p])
         set xrange [1:panel_x_max[p]]
         plot for [c = 1:curves] $profiles index (p - 1) * curves + c - 1 using 1:2 \
             with steps linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) title curve_label[c]

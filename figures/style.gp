@@ -1,4 +1,4 @@
-# ---- The look that all figures share. It expects name, formats and panels.
+# ---- The look that all figures share. It expects name, formats, panels and title_lines.
 
 # Work in the script's own folder, so that it finds its data from anywhere.
 do for [i = strlen(ARG0):1:-1] {
@@ -17,7 +17,7 @@ terminal(format) = \
 
 # From parts of a panel's plotting area to parts of the page.
 page_x(p, x) = ((p - 1) % 2 + 0.145 + 0.81 * x) / across
-page_y(p, y) = (down - 1 - (p - 1) / 2 + 0.125 + 0.79 * y) / down
+page_y(p, y) = (down - 1 - (p - 1) / 2 + 0.125 + (0.84 - 0.05 * title_lines) * y) / down
 
 sans = "Arial"
 serif = "Times New Roman"
@@ -28,6 +28,9 @@ thick = 2
 # gnuplot sizes a legend for average letters, and capitals are wider.
 capitals(s) = sum [i = 1:strlen(s)] (strstrt("ABCDEFGHKLMNOPQRSTUVWXYZ", s[i:i]) > 0)
 legend_room(s) = 0.8 + 0.32 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
+
+# A long title shrinks to fit its panel.
+title_font(s) = sprintf("%s,%.1f", typewriter, strlen(s) > 33 * title_lines ? 429.0 * title_lines / strlen(s) : 13)
 
 set dashtype 2 (2.6, 3.2)
 set dashtype 3 (9, 6)

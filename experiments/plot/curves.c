@@ -135,7 +135,7 @@ static int64_t points_under(const figure *f, const panel *p, const double corner
 static void place_legend(const figure *f, const panel *p, const cJSON *plot, cJSON *row)
 {
     const double gap = 0.03;
-    const double width = fmin(0.1 + 0.025 * (double)p->longest_label, 1 - 2 * gap);
+    const double width = fmin(0.12 + 0.028 * (double)p->longest_label, 1 - 2 * gap);
     const double height = fmin(0.068 * (double)(f->trace_count - p->first), 1 - 2 * gap);
     const double right = 1 - gap - width;
     const double corners[][2] = {{right, 1 - gap},

@@ -87,12 +87,27 @@ static bool add_template(text *script, const char *name, error *e)
     return true;
 }
 
+static int title_lines(const cJSON *panels)
+{
+    enum { MOST_LINES = 6 };
+    int most = 1;
+    const cJSON *row = NULL;
+    cJSON_ArrayForEach (row, panels) {
+        int lines = 1;
+        for (const char *c = json_string(row, "title", ""); *c; c++)
+            lines += *c == '\n';
+        most = lines > most ? lines : most;
+    }
+    return most < MOST_LINES ? most : MOST_LINES;
+}
+
 static bool compose(text *script, const drawing *d, error *e)
 {
     text_add(script, "# Written by rsmar. Run gnuplot on this file to draw the figure again.\nset "
                      "encoding utf8\nname = ");
     add_string(script, base_name(d->stem));
     text_printf(script, "\nformats = \"%s\"\n", d->png_only ? "png" : "png pdf svg");
+    text_printf(script, "title_lines = %d\n", title_lines(json_get(d->settings, "panel")));
     const cJSON *setting = NULL;
     cJSON_ArrayForEach (setting, d->settings) {
         if (cJSON_IsArray(setting)) {

@@ -17,7 +17,7 @@ bool is_mat_file(const text *bytes)
     return little || (memcmp(mark + 2, "MI", 2) == 0 && mark[1] == 0);
 }
 
-static bool inflates_whole(const unsigned char *bytes, uint32_t length)
+static bool inflates_whole(const unsigned char *bytes, uint32_t length, double *unpacked)
 {
     unsigned char sink[1 << 16];
     z_stream stream = {.next_in = (unsigned char *)bytes, .avail_in = length};
@@ -27,12 +27,13 @@ static bool inflates_whole(const unsigned char *bytes, uint32_t length)
         stream.avail_out = sizeof sink;
         status = inflate(&stream, Z_NO_FLUSH);
     }
+    *unpacked += (double)stream.total_out;
     inflateEnd(&stream);
     return status == Z_STREAM_END;
 }
 
 /* matio fills a variable that is cut off with zeros, and does not test zlib's checksum. */
-static bool is_whole(const text *bytes)
+static bool is_whole(const text *bytes, double *unpacked)
 {
     const unsigned char *const b = (const unsigned char *)bytes->data;
     const bool little = b[HEADER_BYTES - 2] == 'I';
@@ -46,7 +47,7 @@ static bool is_whole(const text *bytes)
             tag[i / 4] |= (uint32_t)b[at + i] << 8 * (little ? i % 4 : 3 - i % 4);
         at += sizeof tag;
         if (tag[1] > bytes->length - at ||
-            (tag[0] == MAT_COMPRESSED && !inflates_whole(b + at, tag[1])))
+            (tag[0] == MAT_COMPRESSED && !inflates_whole(b + at, tag[1], unpacked)))
             return false;
         at += tag[1];
     }
@@ -197,7 +198,7 @@ static const variable *choose(const workspace *w, selection wanted, error *e)
     else
         error_set(e, BAD_INPUT, "name the variable to read, with \"variable\" or %s",
                   wants_matrix ? "--variable" : "--rhs-variable");
-    error_append(e, "; the file has%s", w->count ? "" : " no numeric array");
+    error_append(e, "; the file has%s", w->count ? "" : " none, or is damaged");
     for (size_t i = 0; i < w->count; i++)
         error_append(e, "%s %s", i ? "," : "", w->all[i].name);
     return NULL;
@@ -211,8 +212,11 @@ static void ignore_log(int level, char *message)
 
 bool parse_mat_file(pool *memory, const text *bytes, selection wanted, triplets *t, error *e)
 {
-    if (!is_whole(bytes))
+    double unpacked = (double)bytes->length;
+    if (!is_whole(bytes, &unpacked))
         return fail(e, BAD_INPUT, "the MAT-file is cut off or damaged");
+    if (!require_memory(unpacked, "unpacking it", e))
+        return false;
     const char *const path = path_to_bytes(memory, bytes, e);
     if (!path)
         return false;
