@@ -1,6 +1,5 @@
 /* usage: stream N STEPS
- * Prints the seconds to read 1, 2, ..., STEPS vectors of length N: the least that Arnoldi can do.
- */
+ * Prints the seconds to read 1, 2, ..., STEPS vectors of length N, as Arnoldi must. */
 #include <omp.h>
 #include <stdint.h>
 #include <stdio.h>

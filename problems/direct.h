@@ -12,8 +12,7 @@ typedef struct {
 
 /* Whether a sparse QR is likely to take seconds at most. */
 bool is_cheap_to_factorize(const matrix *a);
-/* By SuiteSparseQR; or by the SVD, which is surer, if A is small apart from its empty coordinates.
- */
+/* By SuiteSparseQR; or by the surer SVD if A, without its empty coordinates, is small. */
 bool find_range(const matrix *a, matrix_range *range, error *e);
 /* A^+ b by the SVD if A is small, else by SuiteSparseQR. NULL on failure. */
 double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e);

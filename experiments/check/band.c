@@ -13,7 +13,7 @@ static const double wide = 1;
 /* A curve that jumps about may leave a wide band on this share of its steps, by `wide` at most. */
 static const double stray_share = 0.01;
 
-enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5 };
+enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5, COARSE_SPREAD = 3 };
 
 typedef struct {
     double low, high;
@@ -44,11 +44,12 @@ static interval around(const interval *seen, int64_t last, int64_t k, int64_t re
 }
 
 /* The more the copies disagree near a step, the further another run may shift, sideways or not. */
-static interval allowed_at(const interval *seen, int64_t last, int64_t k)
+static interval allowed_at(const interval *seen, int64_t last, int64_t k, bool coarse)
 {
     double spread = 0;
     double unused = 0;
     around(seen, last, k, 2 + k / 16, &spread);
+    spread *= coarse ? COARSE_SPREAD : 1;
     const double shift = spread < agreement ? 0 : fmin(1, 2 * spread) * (2 + (double)k / 6);
     const interval near = around(seen, last, k, (int64_t)ceil(shift), &unused);
     const bool is_noise = near.low < seen[0].low - noise_depth;
@@ -92,7 +93,7 @@ band band_measure(pool *memory, const history *copies, size_t count, metric m, b
     }
     interval between = {INFINITY, -INFINITY};
     for (int64_t k = 0, next_row = 0; k <= last; k++) {
-        const interval here = allowed_at(seen, last, k);
+        const interval here = allowed_at(seen, last, k, coarse);
         between = hull(between, here);
         if (k < next_row && k < last)
             continue;

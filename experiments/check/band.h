@@ -21,7 +21,7 @@ typedef struct {
 /* Values too small to mean anything, zero among them, are all given one logarithm. */
 double level_at(const history *h, metric m, int64_t step);
 
-/* From histories that differ only in rounding. A coarse band has fewer rows. */
+/* From histories that differ only in rounding. A coarse band has fewer rows and more room. */
 band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse);
 
 /* NULL if the history fits; otherwise where it first does not, and by how much. */

@@ -9,8 +9,7 @@
 
 enum { CHUNK = 1 << 20, MOST_LAYERS = 4, MOST_MEMBERS = 10000, MOST_EXPANSION = 200 };
 
-/* Matrices compress by less than 20 to 1, so one far beyond that is refused before it fills memory.
- */
+/* Matrices seldom compress by 20 to 1, so a file far beyond that is refused early. */
 static bool make_room(text *out, size_t packed, error *e)
 {
     const size_t by_ratio = 256000000 + MOST_EXPANSION * packed;

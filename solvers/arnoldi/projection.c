@@ -70,8 +70,7 @@ static void factorize_column(factorization *f, double *column)
     triangle_append(&f->r, column);
 }
 
-/* Turns the pending columns of H by the rotations of column j, which makes column j of H Q final.
- */
+/* Turns the pending columns of H by the rotations of column j, and so ends column j of H Q. */
 static const double *finish_product_column(const factorization *f, int64_t j, int64_t length)
 {
     const int ring = f->subdiagonals + 1;

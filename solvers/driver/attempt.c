@@ -73,8 +73,7 @@ static bool is_in_doubt(const solver *s, const norms *n, rsmar_stop stop)
     const double sigma = s->range_singular;
     if (stop == RSMAR_STOP_SOLVED)
         return n->r / sigma > rounding_allowance * n->x;
-    /* What is left of ||A r|| lies along large singular values, unless A^2 is numerically singular.
-     */
+    /* The rest of ||A r|| lies along large singular values, unless A^2 is all but singular. */
     const bool is_signal = sigma < sqrt(DBL_EPSILON) * s->a.norm;
     return (is_signal && s->unresolved / sigma / sigma > missing_allowance * n->x) ||
            DBL_EPSILON * s->a.norm * (n->r / sigma + n->x) / sigma > rounding_allowance * n->x;
@@ -217,8 +216,7 @@ void attempt_methods(solver *s, rsmar_result *result)
     attempt(s, RSMAR_RRGMRES, limit, result);
     if (!another_may_help(s, result, limit))
         return;
-    /* The careful lift sets the null part of b aside, which uncovers the smallest singular values.
-     */
+    /* The careful lift sets the null part of b aside, and so uncovers small singular values. */
     if (result->stop == RSMAR_STOP_ILL_CONDITIONED)
         attempt(s, RSMAR_RSMAR_II, limit, result);
     else if (map_has_transpose(&s->a))
