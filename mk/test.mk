@@ -18,7 +18,7 @@ $(BUILD)/examples/%: examples/%.c $(BUILD)/librsmar.a
 examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
 test: all $(UNIT_TESTS)
-	@$(MAKE) -j1 test-library test-program test-curves
+	@for part in library program curves; do $(MAKE) test-$$part || exit; done
 
 test-library: $(UNIT_TESTS)
 	$(Q)status=0; for t in $^; do $$t || status=1; done; exit $$status
