@@ -85,12 +85,15 @@ static bool run_matrix(runner *r, const source_list *sources, size_t i, error *e
     experiment x;
     if ((int64_t)sources->count >= r->shard.count && !is_ours(r->shard, sources->count, i, 0, 0))
         return true;
-    if (!experiment_prepare(&memory, r->config, &r->call->collection, &sources->all[i], &x, e) ||
-        !make_folders(r->folder, e)) {
+    if (!experiment_prepare(&memory, r->config, &r->call->collection, &sources->all[i], &x, e)) {
         note_obstacle(r, sources->all[i].name, e);
         judge_obstacle(&r->judge, sources->all[i].name, e);
         manifest_add_failure(r->manifest, r->config, &sources->all[i], e);
         return r->config->is_sweep;
+    }
+    if (!make_folders(r->folder, e)) {
+        note(r, "", e, true);
+        return false;
     }
     for (size_t k = 0; k < x.curve_count; k++)
         if (is_ours(r->shard, sources->count, i, x.curve_count, k))

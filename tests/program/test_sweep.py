@@ -41,6 +41,12 @@ def test_shards_divide_the_work_and_a_last_run_gathers_it(sizes):
     assert files("results") == files("whole")
 
 
+@pytest.mark.parametrize("flags", [[], ["--shard", "1/2"]])
+def test_an_unwritable_folder_fails_the_sweep(flags):
+    path = config(matrix={**GRID, "m": [6, 8]})
+    assert "cannot make the folder" in rsmar("run", path, "--out", "x.json/out", *flags, status=3)
+
+
 @pytest.mark.skipif(not shutil.which("parallel"), reason="needs GNU parallel")
 def test_a_killed_shard_can_be_run_again():
     path = config(matrix={**GRID, "m": [40, 41, 42]})
