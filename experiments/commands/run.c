@@ -138,10 +138,11 @@ static void run_config(runner *r)
         ran = run_matrix(r, &sources, i, &e);
     if (r->shard.count > 0)
         return;
-    const error cause = ran ? (error){0} : e;
-    if (ran ? !gather(r, &e)
-            : cause.missing && !skip_record(r->folder, r->config, cause.message, &e))
-        note(r, "", &e, true);
+    error unwritten;
+    if (ran && !gather(r, &unwritten))
+        note(r, "", &unwritten, true);
+    if (!ran && e.missing && !skip_record(r->folder, r->config, e.message, &unwritten))
+        note(r, "", &unwritten, true);
 }
 
 static exit_status run(const invocation *call)

@@ -42,9 +42,8 @@ typedef struct {
     double r0_norm, x0_norm;
     estimate best, latest;
     int64_t best_step;
-    int64_t
-        passed_over;   /* the last step refused as drift that gained more than rounding explains */
-    int64_t last_gain; /* the last step that improved markedly, on `mark` */
+    int64_t passed_over; /* the last step refused as drift, yet gaining more than rounding can */
+    int64_t last_gain;   /* the last step that improved markedly, on `mark` */
     estimate mark;
     double last_probe;           /* a_residual when the residual was last recomputed */
     double singular_when_solved; /* least_singular when r first looked like noise, or 0 */
