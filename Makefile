@@ -26,10 +26,12 @@ MAKEFLAGS += --no-print-directory
 ifeq ($(firstword $(MAKECMDGOALS)),deps)
 # The other goals wait for the packages, and are then made by a make that can see them.
 LATER := $(filter-out deps,$(MAKECMDGOALS))
+NEEDED := $(LATER) $(if $(filter test-%,$(LATER)),test) $(patsubst test-%,%,$(LATER))
+NEEDED := $(filter-out $(if $(PETSC_DIR),petsc),$(NEEDED))
 .PHONY: $(MAKECMDGOALS)
 deps:
 	@mk/packages install library program figures \
-	    $(if $(LATER),$(filter test lint fuzz petsc,$(LATER)),test)
+	    $(if $(LATER),$(filter test lint fuzz petsc,$(NEEDED)),test)
 	$(if $(LATER),@$(MAKE) $(JOBS) $(LATER))
 $(LATER):
 	@:

@@ -1,8 +1,8 @@
 #include "experiments/machine.h"
 
+#include "support/blas.h"
 #include "support/files.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -33,8 +33,7 @@ rsmar_vector_path chosen_vector_path(void)
 
 bool machine_start(error *e)
 {
-    if (openblas_get_parallel() == OPENBLAS_THREAD)
-        openblas_set_num_threads(1);
+    blas_start();
     if (path_setting() < COUNT(path_names))
         return true;
     error_set(e, BAD_INPUT, "RSMAR_VECTOR_PATH: unknown path");

@@ -11,7 +11,7 @@ do for [format in formats] {
 
     do for [p = 1:panels] {
         set margins at screen page_x(p, 0), at screen page_x(p, 1), at screen page_y(p, 0), at screen page_y(p, 1)
-        set title panel_title[p] font title_font(panel_title[p])
+        set title as_typed(panel_title[p]) font title_font(panel_title[p])
         set xlabel "Number of matrix-vector products"
         set ylabel axis_label(panel_metric[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
         set xrange [panel_x_min[p]:panel_x_max[p]]
@@ -20,11 +20,8 @@ do for [format in formats] {
         set ytics panel_y_tick[p] format "10^{%.0f}" font sans . ",10"
         set mytics panel_y_tick[p]
         set key on at graph panel_legend_x[p], panel_legend_y[p] top left
-        longest = ""
-        do for [c = panel_first[p]:panel_last[p]] {
-            if (strlen(curve_label[c]) > strlen(longest)) { longest = curve_label[c] }
-        }
-        set key width legend_room(longest)
+        longest = longest_label(panel_first[p], panel_last[p])
+        set key width legend_room(longest) font serif . legend_size(longest, panel_last[p] - panel_first[p] + 1)
         if (panel_legend_from_right[p]) { set key right }
 
         # A box marks what an inset shows, and an arrow leads from it to the inset.
@@ -53,11 +50,12 @@ do for [format in formats] {
 
         plot for [c = panel_first[p]:panel_last[p]] curve_file[c] using "matvecs":(level(c)) \
                  with lines linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) \
-                 title curve_label[c], \
+                 title as_typed(curve_label[c]), \
              for [c = panel_first[p]:panel_last[p]] $landmarks using ($1 == c ? $2 : NaN):3:4:5 \
                  with yerrorbars pointtype 0 linewidth 0.6 linecolor rgb curve_color[c] notitle, \
              $landmarks using ($1 >= panel_first[p] && $1 <= panel_last[p] ? $2 : NaN):3 \
                  with points pointtype 6 pointsize 1.4 linewidth 0.6 linecolor rgb ink notitle
+        empty_panel = first_empty(p)
 
         unset for [i = 1:insets] object i
         unset for [i = 1:insets] arrow i
@@ -82,3 +80,4 @@ do for [format in formats] {
     unset multiplot
     unset output
 }
+if (empty_panel) { exit status empty_panel_status + empty_panel }

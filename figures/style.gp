@@ -29,7 +29,14 @@ thick = 2
 capitals(s) = sum [i = 1:strlen(s)] (strstrt("ABCDEFGHKLMNOPQRSTUVWXYZ", s[i:i]) > 0)
 legend_room(s) = 0.8 + 0.32 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
 
-# A long title shrinks to fit its panel.
+# A large legend shrinks to fit its panel: gnuplot drops a label that would start off the page.
+longest_label(first, last) = first == last ? curve_label[first] : \
+    longer(longest_label(first, (first + last) / 2), longest_label((first + last) / 2 + 1, last))
+longer(s, t) = strlen(s) >= strlen(t) ? s : t
+smaller(a, b) = a < b ? a : b
+legend_size(s, rows) = sprintf(",%.1f", smaller(12.5, smaller(320.0 / (strlen(s) + 1), 160.0 / rows)))
+
+# A long title shrinks likewise.
 title_font(s) = sprintf("%s,%.1f", typewriter, strlen(s) > 33 * title_lines ? 429.0 * title_lines / strlen(s) : 13)
 
 set dashtype 2 (2.6, 3.2)
@@ -51,3 +58,12 @@ set xlabel font serif . ",13" offset 0, 0.8
 set ylabel font serif . ",13" offset 1.4, 0
 set xtics in scale 0.5, 0.25 offset 0, 0.3 textcolor rgb ink font sans . ",10" format "%.10g"
 set ytics in scale 0.5, 0.25 offset 0.5, 0 textcolor rgb ink font sans . ",10"
+
+# The SVG terminal lets "&#x" and "]]>" through as markup.
+replaced(s, old, new) = strstrt(s, old) == 0 ? s : \
+    s[1:strstrt(s, old) - 1] . new . replaced(s[strstrt(s, old) + strlen(old):*], old, new)
+as_typed(s) = GPVAL_TERM ne "svg" ? s : replaced(replaced(s, "&#x", "&#x26;#x"), "]]>", "]]&#x3E;")
+
+# gnuplot only warns when it finds nothing to draw. Call this after each panel's plot.
+empty_panel = 0
+first_empty(p) = empty_panel == 0 && GPVAL_DATA_Y_MIN > GPVAL_DATA_Y_MAX ? p : empty_panel

@@ -2,15 +2,16 @@
 
 PKG_CONFIG ?= pkg-config
 OBJCOPY ?= objcopy
-BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --silence-errors --cflags openblas)
-BLAS_LIBS ?= $(or $(shell $(PKG_CONFIG) --silence-errors --libs openblas),-lopenblas)
+BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags openblas 2>/dev/null)
+BLAS_LIBS ?= $(or $(shell $(PKG_CONFIG) --libs openblas 2>/dev/null),-lopenblas)
 BLAS_CFLAGS := $(patsubst -I%,-isystem %,$(BLAS_CFLAGS))
 
 # No contraction into fused multiply-adds: results must not depend on the instruction set.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
             -Wno-missing-field-initializers
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(BLAS_CFLAGS) -MMD -MP
+COMPILE_FLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(BLAS_CFLAGS) -MMD -MP
+COMPILE = $(CC) $(COMPILE_FLAGS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 say = @$(if $(V),,echo '  $(1) $@';) mkdir -p $(@D)
 Q := $(if $(V),,@)
@@ -59,7 +60,8 @@ PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
                                      experiments/*.c experiments/*/*.c))
 PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o)
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
-PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated -isystem /usr/include/suitesparse
+SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
+PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
 PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) \
                -lspqr -lcholmod -lcxsparse -lrbio -llapacke $(LIBRARY_LIBS)
 EMBEDDED := schema/config.schema.json experiments/report/report.css

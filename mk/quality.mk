@@ -3,15 +3,17 @@
 C_FILES := $(sort $(foreach d,solvers support problems experiments petsc bench examples tests, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch])))
 PYTHON_SOURCES := $(wildcard bench/*.py)
-SHELL_SCRIPTS := .ci/run mk/packages $(wildcard examples/*.sh)
+SHELL_SCRIPTS := .ci/run mk/packages tests/debian/fresh-system $(wildcard examples/*.sh)
+MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 .PHONY: format lint strict sanitize fuzz mutants portability
 format:
-	clang-format -i $(C_FILES)
+	$(Q)clang-format -i $(C_FILES)
 
-tidy/%: % $(GENERATED)
-	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ipetsc $(BLAS_CFLAGS) $(PETSC_FLAGS) 2>/dev/null
+tidy/%: % $(GENERATED) | have-lint-packages have-petsc-packages
+	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ipetsc $(BLAS_CFLAGS) \
+	    $(PETSC_FLAGS) $(MPI_FLAGS) 2>/dev/null
 
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | have-lint-packages have-petsc-packages
 	$(Q)clang-format --dry-run --Werror $(C_FILES)

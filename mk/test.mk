@@ -14,7 +14,11 @@ $(BUILD)/examples/%: examples/%.c $(BUILD)/librsmar.a
 	$(call say,CC)
 	$(Q)$(COMPILE) -Isolvers $^ $(LIBRARY_LIBS) -o $@
 
-.PHONY: test test-library test-program test-curves examples
+$(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PROGRAM_OBJECTS))
+	$(call say,CC)
+	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LDFLAGS) $(PROGRAM_LIBS) -o $@
+
+.PHONY: test test-library test-program test-curves test-blas test-debian examples
 examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
 test: all $(UNIT_TESTS)
@@ -23,10 +27,23 @@ test: all $(UNIT_TESTS)
 test-library: $(UNIT_TESTS)
 	$(Q)status=0; for t in $^; do $$t || status=1; done; exit $$status
 
-test-program: program | have-test-packages have-figures-packages
+test-program: program $(BUILD)/tests/program/room | have-test-packages have-figures-packages
 	$(Q)$(PYTEST) tests/program
 
-# A config whose matrix is not at hand is skipped. bcsstm36 has no baseline to be checked against.
+# A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.
 test-curves: program
 	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
 	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(IF_MISSING)
+
+# Installing another build of OpenBLAS would change the system's choice, so they are only unpacked.
+$(BUILD)/blas:
+	@mk/packages unpack $@.partial blas && mv $@.partial $@
+
+test-blas: program $(BUILD)/blas | have-test-packages
+	$(Q)$(PYTEST) tests/program -k openblas
+
+# The README's commands, from a clone of HEAD, in a new system. Needs root.
+RELEASE ?= stable
+test-debian:
+	@mk/packages install debian
+	tests/debian/fresh-system $(RELEASE)

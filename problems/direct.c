@@ -2,12 +2,12 @@
 
 #include "problems/equivalent.h"
 #include "problems/random.h"
+#include "support/blas.h"
 
 #include <SuiteSparseQR_C.h>
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 enum { LARGEST_SVD = 600, RANK_STATISTIC = 4 };
@@ -214,6 +214,7 @@ static bool range_by_svd(const matrix *a, matrix_range *range)
 bool find_range(const matrix *a, matrix_range *range, error *e)
 {
     SCOPED_POOL(memory);
+    SERIAL_BLAS;
     linear_system core = {*a, NEW(&memory, double, a->csr.rows)};
     if (!merge_empty_coordinates(&memory, &core, e))
         return false;
@@ -253,10 +254,8 @@ double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, e
     const int64_t longer = longer_side(a);
     double *const x = NEW(memory, double, longer);
     memcpy(x, b, (size_t)a->csr.rows * sizeof *x);
-    const int threads = omp_get_max_threads();
-    omp_set_num_threads(1); /* the BLAS's bits depend on its thread count */
+    SERIAL_BLAS;
     const bool solved =
         longer <= LARGEST_SVD ? solve_by_svd(a, (int)longer, x, e) : solve_by_qr(a, x, e);
-    omp_set_num_threads(threads);
     return solved ? x : NULL;
 }

@@ -1,10 +1,10 @@
 #include "problems/matrix.h"
 
+#include <cs.h>
 #include <endian.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
-#include <suitesparse/cs.h>
 
 bool triplets_reserve(pool *memory, triplets *t, int64_t capacity, error *e)
 {

@@ -35,6 +35,35 @@ static cJSON *fault_at(const text *source, size_t offset, const char *cause, err
     return NULL;
 }
 
+/* The code of the \uXXXX at s, or -1. */
+static long code_unit(const char *s)
+{
+    if (!starts_with(s, "\\u") || strspn(s + 2, "0123456789abcdefABCDEF") < 4)
+        return -1;
+    return strtol((char[]){s[2], s[3], s[4], s[5], '\0'}, NULL, 16);
+}
+
+/* What is wrong with the escape at s, or NULL; then *length is its length. */
+static const char *escape_fault(const char *s, size_t *length)
+{
+    enum { HIGH_HALF = 0xD800 >> 10, LOW_HALF = 0xDC00 >> 10 };
+    *length = s[1] ? 2 : 1;
+    if (s[1] != 'u')
+        return strchr("\"\\/bfnrt", s[1])
+                   ? NULL
+                   : "not a JSON escape; write a backslash as \\\\, and use / in paths";
+    const long code = code_unit(s);
+    if (code < 0)
+        return "\\u needs four hexadecimal digits; write a backslash as \\\\, and use / in paths";
+    if (code == 0)
+        return "a string cannot hold \\u0000";
+    const bool is_pair = code >> 10 == HIGH_HALF && code_unit(s + 6) / 1024 == LOW_HALF;
+    *length = is_pair ? 12 : 6;
+    return !is_pair && (code >> 10 == HIGH_HALF || code >> 10 == LOW_HALF)
+               ? "this \\u escape is half of a surrogate pair, and the other half is missing"
+               : NULL;
+}
+
 /* Finds what cJSON would let pass or report in the wrong place. Returns its cause, or NULL. */
 static const char *scan(const char *s, size_t *offset)
 {
@@ -42,16 +71,14 @@ static const char *scan(const char *s, size_t *offset)
     bool in_string = false;
     for (size_t i = 0; s[i]; i++) {
         *offset = i;
-        if (in_string && starts_with(s + i, "\\u0000"))
-            return "a string cannot hold \\u0000";
-        if (in_string && s[i] == '\\' && !strchr("\"\\/bfnrtu", s[i + 1]))
-            return "not a JSON escape; write a backslash as \\\\, and use / in paths";
+        size_t length = 1;
+        const char *const fault = in_string && s[i] == '\\' ? escape_fault(s + i, &length) : NULL;
+        if (fault)
+            return fault;
         if (in_string && s[i] == '\n')
             return "the string has no closing quote on this line";
-        if (in_string && s[i] == '\\' && s[i + 1])
-            i++;
-        else if (s[i] == '"')
-            in_string = !in_string;
+        in_string ^= s[i] == '"';
+        i += length - 1;
         if (in_string)
             continue;
         depth += (s[i] == '{' || s[i] == '[') - (s[i] == '}' || s[i] == ']');

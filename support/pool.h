@@ -1,11 +1,11 @@
-/* Memory that is freed together, and what the machine has left.
+/* Memory that is freed together.
  *
  * A failed allocation ends the program with status 3. Code that is about to need much asks
  * `require_memory` first, and so can refuse with a reason and carry on. */
 #ifndef SUPPORT_POOL_H
 #define SUPPORT_POOL_H
 
-#include "support/error.h"
+#include "support/memory.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -30,14 +30,5 @@ void *pool_adopt(pool *memory, void *object, void (*release)(void *));
 void pool_free(pool *memory);
 
 _Noreturn void out_of_memory(void);
-
-/* Bytes, under the machine's, the control group's and the process's limits. */
-double memory_available(void);
-bool require_memory(double bytes, const char *purpose, error *e);
-
-typedef struct {
-    char text[24];
-} size_in_words;
-size_in_words bytes_in_words(double bytes);
 
 #endif

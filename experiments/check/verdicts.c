@@ -16,14 +16,18 @@ bool judge_start(pool *memory, judge *j, const config *c, const char *baselines,
     cJSON_AddStringToObject(j->document, "name", c->name);
     j->rows = cJSON_AddArrayToObject(j->document, "verdicts");
     const char *const path = baseline_path(memory, baselines, c);
-    if (!file_exists(path))
+    const bool is_recorded = file_exists(path);
+    if (!is_recorded)
         j->baseline_fault =
             format(memory, "there is no baseline %s; record it with `rsmar baseline`", path);
     else if (!baseline_read(memory, path, &j->baseline, e))
         j->baseline_fault = format(memory, "%s", e->message);
     if (j->baseline_fault)
         j->baseline = (baseline){0};
-    return landmarks_read(memory, c, &j->landmarks, e);
+    if (!landmarks_read(memory, c, &j->landmarks, e))
+        return false;
+    j->by_landmarks = !is_recorded && j->landmarks.count > 0;
+    return true;
 }
 
 static cJSON *add_verdict(const judge *j, const char *kind, const char *name, const char *verdict,
@@ -114,6 +118,14 @@ static void judge_curve(const judge *j, bool in_sweep, const curve *c)
                     detail);
 }
 
+static const baseline_claim *recorded_claim(const judge *j, const char *statement)
+{
+    for (size_t i = 0; i < j->baseline.claim_count; i++)
+        if (same(j->baseline.claims[i].statement, statement))
+            return &j->baseline.claims[i];
+    return NULL;
+}
+
 static void judge_claim(const judge *j, const cJSON *claim, const curve *curves, size_t count)
 {
     SCOPED_POOL(memory);
@@ -121,33 +133,42 @@ static void judge_claim(const judge *j, const cJSON *claim, const curve *curves,
     const char *const expected = json_string(claim, "expect", "holds");
     const bool holds = claim_holds(claim, curves, count);
     const char *const now = holds ? "holds" : "fails";
-    const baseline_claim *stored = NULL;
-    for (size_t i = 0; i < j->baseline.claim_count; i++)
-        if (same(j->baseline.claims[i].statement, statement))
-            stored = &j->baseline.claims[i];
-    if (!stored) {
-        add_verdict(
-            j, "claim", statement, j->baseline_fault ? "unchecked" : without_baseline(j),
-            format(&memory, "%s in this run; no baseline has judged it over rounding copies", now));
-        return;
-    }
-    const bool depends =
-        same(expected, "depends") || (stored->held > 0 && stored->held < j->baseline.copies);
-    const bool as_expected = same(expected, now) && holds == (stored->held > 0);
-    add_verdict(j, "claim", statement,
-                depends       ? "depends"
-                : as_expected ? "passed"
-                              : "failed",
-                format(&memory, "%s%s in this run, and held in %" PRId64 " of %" PRId64 " copies%s",
-                       depends ? "depends on rounding: " : "", now, stored->held,
-                       j->baseline.copies,
-                       same(expected, "fails") ? "; it is expected to fail" : ""));
+    const baseline_claim *const stored = recorded_claim(j, statement);
+    const bool depends = stored && (same(expected, "depends") ||
+                                    (stored->held > 0 && stored->held < j->baseline.copies));
+    const char *const verdict = !stored   ? (j->baseline_fault ? "unchecked" : without_baseline(j))
+                                : depends ? "depends"
+                                : same(expected, now) && holds == (stored->held > 0) ? "passed"
+                                                                                     : "failed";
+    const char *const detail =
+        !stored
+            ? format(&memory, "%s in this run; no baseline has judged it over rounding copies", now)
+            : format(&memory, "%s%s in this run, and held in %" PRId64 " of %" PRId64 " copies%s",
+                     depends ? "depends on rounding: " : "", now, stored->held, j->baseline.copies,
+                     same(expected, "fails") ? "; it is expected to fail" : "");
+    cJSON *const row = add_verdict(j, "claim", statement, verdict, detail);
+    cJSON_AddStringToObject(row, "outcome", depends ? "depends" : now);
+    cJSON_AddStringToObject(row, "expected", expected);
+}
+
+static void judge_missing_baseline(const judge *j, const experiment *x)
+{
+    bool has_landmarks = false;
+    for (size_t i = 0; i < x->curve_count * j->landmarks.count; i++)
+        has_landmarks |=
+            same(x->curves[i % x->curve_count].id, j->landmarks.all[i / x->curve_count].curve);
+    if (j->by_landmarks && has_landmarks)
+        add_verdict(j, "baseline", x->problem.source->name, "unchecked",
+                    "there is no baseline, so the curves are checked against the published "
+                    "landmarks alone");
+    else
+        add_verdict(j, "baseline", x->problem.source->name, without_baseline(j), j->baseline_fault);
 }
 
 void judge_experiment(const judge *j, const experiment *x)
 {
     if (j->baseline_fault)
-        add_verdict(j, "baseline", x->problem.source->name, without_baseline(j), j->baseline_fault);
+        judge_missing_baseline(j, x);
     for (size_t i = 0; i < x->curve_count; i++)
         judge_curve(j, x->config->is_sweep, &x->curves[i]);
     for (size_t i = 0; i < x->config->case_count; i++) {

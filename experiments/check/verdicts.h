@@ -13,6 +13,7 @@ typedef struct {
     baseline baseline;
     const char *baseline_fault; /* why there is none */
     landmark_list landmarks;
+    bool by_landmarks; /* they stand in for a baseline that was never recorded */
     cJSON *document, *rows;
 } judge;
 

@@ -6,7 +6,12 @@
 #include "problems/problem.h"
 #include "support/json.h"
 
-enum { MOST_CONFIG_BYTES = 1000000, MOST_MATRICES = 10000, MOST_METHODS = 256 };
+enum {
+    MOST_CONFIG_BYTES = 1000000,
+    MOST_MATRICES = 10000,
+    MOST_METHODS = 256,
+    MOST_RUNS = 1000000
+};
 
 typedef struct {
     const char *name, *label;

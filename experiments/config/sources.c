@@ -126,5 +126,11 @@ bool config_sources(pool *memory, const config *c, const collection *from, sourc
     for (int i = 0; i < json_choices(matrices); i++)
         if (!add_matrix(&x, json_choice(matrices, i), e))
             return false;
-    return true;
+    /* Without "methods" there are too few of them to reach the limit. */
+    const size_t runs = sources->count * c->method_count * c->case_count;
+    return runs <= MOST_RUNS ||
+           fail(e, BAD_INPUT,
+                "%zu matrices, %zu methods and %zu cases make %zu runs, past the limit of %d; "
+                "split the sweep into several configs",
+                sources->count, c->method_count, c->case_count, runs, MOST_RUNS);
 }

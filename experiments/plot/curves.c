@@ -221,7 +221,7 @@ static const char *landmark_data(const figure *f, const landmark_list *landmarks
 {
     text data = {f->memory};
     text_add(&data, "\n# curve, products, and log10 of the published value and of its "
-                    "band\n$landmarks << END\n0,0,0,0,0\n");
+                    "band\n$landmarks << END\n0,0,NaN,NaN,NaN\n");
     for (size_t i = 0; i < f->trace_count; i++)
         for (const landmark *l = landmarks->all; l < landmarks->all + landmarks->count; l++)
             if (same(l->curve, f->traces[i].id) && l->step < f->traces[i].history.count)

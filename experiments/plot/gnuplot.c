@@ -12,6 +12,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* A template that left panel p empty exits with this plus p, after it has drawn the rest. */
+enum { EMPTY_PANEL = 200 };
+
 /* gnuplot exits with 0 on a full disk, so a picture counts only if it has its ending. */
 static const struct {
     const char *extension, *ending;
@@ -34,17 +37,19 @@ cJSON *add_styled_curve(cJSON *curves, const cJSON *method, const char *label, i
     return row;
 }
 
-/* Whatever gnuplot might act on is written in octal, which it reads only as a character. */
+/* Whatever gnuplot might act on is written in octal, which it reads only as a character. So is a
+ * digit after that, since gnuplot takes up to four digits for one escape. */
 static void add_string(text *script, const char *string)
 {
+    bool escaped = false;
     text_add(script, "\"");
-    for (const unsigned char *c = (const unsigned char *)string; *c; c++)
-        text_printf(script,
-                    *c > 127 || isalnum(*c) || strchr(" ,./_-+()=:", *c) ||
-                            (*c == '#' && c == (const unsigned char *)string)
-                        ? "%c"
-                        : "\\%03o",
-                    *c);
+    for (const unsigned char *c = (const unsigned char *)string; *c; c++) {
+        const bool is_color_mark = *c == '#' && c == (const unsigned char *)string;
+        escaped = isdigit(*c)
+                      ? escaped
+                      : !(*c > 127 || isalpha(*c) || strchr(" ,./_-+()=:", *c) || is_color_mark);
+        text_printf(script, escaped ? "\\%03o" : "%c", *c);
+    }
     text_add(script, "\"");
 }
 
@@ -107,6 +112,7 @@ static bool compose(text *script, const drawing *d, error *e)
                      "encoding utf8\nname = ");
     add_string(script, base_name(d->stem));
     text_printf(script, "\nformats = \"%s\"\n", d->png_only ? "png" : "png pdf svg");
+    text_printf(script, "empty_panel_status = %d\n", EMPTY_PANEL);
     text_printf(script, "title_lines = %d\n", title_lines(json_get(d->settings, "panel")));
     const cJSON *setting = NULL;
     cJSON_ArrayForEach (setting, d->settings) {
@@ -122,7 +128,8 @@ static bool compose(text *script, const drawing *d, error *e)
     return add_template(script, "style.gp", e) && add_template(script, d->template, e);
 }
 
-static bool run_gnuplot(pool *memory, const char *script, const char *suffix, error *e)
+/* Sets *empty to the number of a panel in which nothing was drawn, or to 0. */
+static bool run_gnuplot(pool *memory, const char *script, const char *suffix, int *empty, error *e)
 {
     text definition = {memory};
     text_add(&definition, "suffix = ");
@@ -146,7 +153,9 @@ static bool run_gnuplot(pool *memory, const char *script, const char *suffix, er
                     "cannot start gnuplot (%s); install gnuplot-nox, or pass --no-plot",
                     strerror(cause));
     int status = 0;
-    return (waitpid(child, &status, 0) == child && status == 0) ||
+    const bool exited = waitpid(child, &status, 0) == child && WIFEXITED(status);
+    *empty = exited && WEXITSTATUS(status) > EMPTY_PANEL ? WEXITSTATUS(status) - EMPTY_PANEL : 0;
+    return (exited && (status == 0 || *empty > 0)) ||
            fail(e, UNAVAILABLE, "gnuplot failed on %s", script);
 }
 
@@ -166,8 +175,9 @@ bool draw(const drawing *d, error *e)
     text script = {&memory};
     const char *const path = format(&memory, "%s.gp", d->stem);
     const char *const suffix = temporary_suffix(&memory);
+    int empty = 0;
     bool drawn = compose(&script, d, e) && write_file(path, &script, e) &&
-                 run_gnuplot(&memory, path, suffix, e);
+                 run_gnuplot(&memory, path, suffix, &empty, e);
     for (size_t i = 0; i < (d->png_only ? 1 : COUNT(formats)); i++) {
         const char *const picture = format(&memory, "%s.%s", d->stem, formats[i].extension);
         const char *const temporary = format(&memory, "%s%s", picture, suffix);
@@ -178,5 +188,9 @@ bool draw(const drawing *d, error *e)
             drawn = fail(e, UNAVAILABLE, "%s: cannot write: %s", picture, strerror(errno));
         remove(temporary);
     }
-    return drawn;
+    return drawn &&
+           (empty == 0 || fail(e, NOT_MET,
+                               "%s.png: panel %d is empty: no point of its curves is finite and "
+                               "within its ranges",
+                               d->stem, empty));
 }

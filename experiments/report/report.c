@@ -1,6 +1,7 @@
 /* rsmar report: one page that holds every result of a folder, and needs no other file. */
 #include "experiments/check/verdicts.h"
 #include "experiments/commands/commands.h"
+#include "experiments/report/claims.h"
 #include "experiments/run/manifest.h"
 #include "support/files.h"
 #include "support/markup.h"
@@ -69,13 +70,11 @@ static void add_curves(text *page, const cJSON *manifest)
 
 static void add_tally(text *page, const cJSON *verdicts, const char *kind)
 {
-    static const char *const names[] = {"failed",   "passed",  "depends",
-                                        "advisory", "skipped", "unchecked"};
+    static const char *const names[] = {"failed", "passed", "advisory", "skipped", "unchecked"};
     for (size_t i = 0; i < COUNT(names); i++) {
         const int count = verdicts_count(verdicts, kind, names[i]);
         if (count > 0)
-            text_printf(page, " <span class=\"badge %s\">%d %s</span>", names[i], count,
-                        same(names[i], "depends") ? "up to rounding" : names[i]);
+            text_printf(page, " <span class=\"badge %s\">%d %s</span>", names[i], count, names[i]);
     }
 }
 
@@ -83,7 +82,7 @@ static void add_verdicts(text *page, const result *r, const char *kind, const ch
 {
     if (verdicts_count(r->verdicts, kind, NULL) == 0)
         return;
-    const bool open = same(kind, "claim") || verdicts_count(r->verdicts, kind, "failed") > 0;
+    const bool open = verdicts_count(r->verdicts, kind, "failed") > 0;
     text_printf(page, "<details%s><summary>%s", open ? " open" : "", heading);
     add_tally(page, r->verdicts, kind);
     text_add(page, "</summary><div class=scroll><table>\n");
@@ -142,25 +141,24 @@ static void add_result(text *page, const result *r)
     }
     add_verdicts(page, r, "baseline", "Against the baseline");
     add_verdicts(page, r, "landmarks", "Against the published points");
-    add_verdicts(page, r, "claim", "Claims");
+    add_claims(page, r->verdicts);
     if (r->manifest)
         add_provenance(page, r->manifest);
 }
 
 static void add_overview(text *page, const result *results, size_t count)
 {
-    static const char *const kinds[] = {"baseline", "landmarks", "claim"};
     text_add(page, "<div class=scroll><table>\n<tr><th>Experiment<th>Baseline<th>Published "
                    "points<th>Claims\n");
     for (const result *r = results; r < results + count; r++) {
         markup_add(page, "<tr><td><a href=\"#%s\">%s</a>", r->anchor, r->title);
-        for (size_t i = 0; i < COUNT(kinds); i++) {
-            text_add(page, "<td>");
-            if (!r->skip)
-                add_tally(page, r->verdicts, kinds[i]);
-            else if (i == 0)
-                text_add(page, "<span class=\"badge skipped\">skipped</span>");
-        }
+        const cJSON *const verdicts = r->skip ? NULL : r->verdicts;
+        text_add(page, r->skip ? "<td><span class=\"badge skipped\">skipped</span>" : "<td>");
+        add_tally(page, verdicts, "baseline");
+        text_add(page, "<td>");
+        add_tally(page, verdicts, "landmarks");
+        text_add(page, "<td>");
+        add_claim_tally(page, verdicts);
         text_add(page, "\n");
     }
     text_add(page, "</table></div>\n");

@@ -65,6 +65,25 @@ static bool may_pass(CURLcode code, long reply)
            code == CURLE_COULDNT_CONNECT || code == CURLE_HTTP2_STREAM;
 }
 
+/* Our own words for the common causes, since curl's change from release to release. */
+static const char *cause_in_words(pool *memory, CURLcode code, long reply)
+{
+    switch (code) {
+    case CURLE_HTTP_RETURNED_ERROR:
+        return format(memory, "the server answered %ld", reply);
+    case CURLE_PARTIAL_FILE:
+        return "the download was cut off";
+    case CURLE_PEER_FAILED_VERIFICATION:
+        return "the server's certificate is not trusted";
+    case CURLE_UNSUPPORTED_PROTOCOL:
+        return "the address, or one that it redirects to, is not HTTP or HTTPS";
+    case CURLE_WRITE_ERROR:
+        return "too large for the memory available";
+    default:
+        return curl_easy_strerror(code);
+    }
+}
+
 static void release(void *curl)
 {
     curl_easy_cleanup(curl);
@@ -100,10 +119,9 @@ download_outcome download(const collection *c, const char *resource, text *bytes
     progress_end(&shown);
     if (code == CURLE_OK)
         return DOWNLOADED;
-    error_set(e, UNAVAILABLE, "%s: %s", url,
-              code == CURLE_WRITE_ERROR ? "too large for the memory available"
-              : *detail                 ? detail
-                                        : curl_easy_strerror(code));
+    error_set(e, UNAVAILABLE, "%s: %s", url, cause_in_words(&memory, code, reply));
+    if (*detail && code != CURLE_HTTP_RETURNED_ERROR)
+        error_append(e, " (%s)", detail);
     return code == CURLE_FILE_COULDNT_READ_FILE || reply == 404 || reply == 410 ? NOT_THERE
                                                                                 : DOWNLOAD_FAILED;
 }

@@ -204,10 +204,23 @@ static const variable *choose(const workspace *w, selection wanted, error *e)
     return NULL;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the type is matio's */
-static void ignore_log(int level, char *message)
+static void ignore_log(int level, const char *message)
 {
     (void)level, (void)message;
+}
+
+static void ignore_writable_log(int level, char *message)
+{
+    ignore_log(level, message);
+}
+
+/* The message is const in some releases of matio, and not in others. */
+static void silence_matio(void)
+{
+    typedef int (*takes_const)(const char *, void (*)(int, const char *));
+    Mat_LogInitFunc("rsmar", _Generic(&Mat_LogInitFunc, takes_const
+                                      : ignore_log, default
+                                      : ignore_writable_log));
 }
 
 bool parse_mat_file(pool *memory, const text *bytes, selection wanted, triplets *t, error *e)
@@ -220,7 +233,7 @@ bool parse_mat_file(pool *memory, const text *bytes, selection wanted, triplets 
     const char *const path = path_to_bytes(memory, bytes, e);
     if (!path)
         return false;
-    Mat_LogInitFunc("rsmar", ignore_log);
+    silence_matio();
     mat_t *const file = Mat_Open(path, MAT_ACC_RDONLY);
     if (!file)
         return fail(e, BAD_INPUT, "the MAT-file is cut off or damaged");

@@ -6,11 +6,11 @@
 #include "support/files.h"
 #include "support/numbers.h"
 
+#include <RBio.h>
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <suitesparse/RBio.h>
 
 typedef struct {
     size_t width;

@@ -1,7 +1,8 @@
 #include "arnoldi/basis.h"
 
+#include "core/blas.h"
+
 #include <cblas.h>
-#include <omp.h>
 
 enum { PRODUCT_ROWS = 512 };
 
@@ -77,15 +78,14 @@ void basis_combine(const basis *v, const double *y, int64_t y_stride, int64_t ro
 {
     const int64_t n = v->space->n;
     const int64_t used = least(rows, v->count);
-#pragma omp parallel num_threads(space_threads(v->space, (used * columns)))
-    {
-        omp_set_num_threads(1); /* the BLAS works on our fixed blocks, with no threads of its own */
-#pragma omp for schedule(static)
-        for (int64_t first = 0; first < n; first += PRODUCT_ROWS)
-            for (int64_t j = 0; j < used; j += v->chunk_size)
-                cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans,
-                            (int)least(PRODUCT_ROWS, n - first), (int)columns,
-                            (int)least(v->chunk_size, used - j), 1, v->vector[j] + first,
-                            (int)v->stride, y + j, (int)y_stride, 1, x + first, (int)v->stride);
+#pragma omp parallel for schedule(static) num_threads(space_threads(v->space, (used * columns)))
+    for (int64_t first = 0; first < n; first += PRODUCT_ROWS) {
+        const int threads = blas_enter();
+        for (int64_t j = 0; j < used; j += v->chunk_size)
+            cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans,
+                        (int)least(PRODUCT_ROWS, n - first), (int)columns,
+                        (int)least(v->chunk_size, used - j), 1, v->vector[j] + first,
+                        (int)v->stride, y + j, (int)y_stride, 1, x + first, (int)v->stride);
+        blas_leave(threads);
     }
 }

@@ -1,9 +1,9 @@
 #include "arnoldi/triangle.h"
 
+#include "core/blas.h"
 #include "core/scalars.h"
 
 #include <cblas.h>
-#include <omp.h>
 #include <string.h>
 
 enum { COLUMNS_PER_TASK = 32, ROWS_FOR_THREADS = 128 };
@@ -55,13 +55,12 @@ void triangle_solve(const triangle *r, const staircase *y)
         solve_one(r, y->entries, y->rows);
         return;
     }
-#pragma omp parallel if (y->rows >= ROWS_FOR_THREADS)
-    {
-        omp_set_num_threads(1); /* the BLAS works on our fixed blocks, with no threads of its own */
-#pragma omp for schedule(static)
-        for (int64_t j = 0; j < y->columns; j += COLUMNS_PER_TASK)
-            solve_several(r, y->entries + j * y->stride, y->rows,
-                          (int)least(COLUMNS_PER_TASK, y->columns - j), (int)y->stride);
+#pragma omp parallel for schedule(static) if (y->rows >= ROWS_FOR_THREADS)
+    for (int64_t j = 0; j < y->columns; j += COLUMNS_PER_TASK) {
+        const int threads = blas_enter();
+        solve_several(r, y->entries + j * y->stride, y->rows,
+                      (int)least(COLUMNS_PER_TASK, y->columns - j), (int)y->stride);
+        blas_leave(threads);
     }
 }
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from helpers import config, convection_diffusion, history, market, rsmar, write
+from helpers import ROOT, config, convection_diffusion, history, market, rsmar, write
 
 BASELINE = Path("baselines/x.txt")
 
@@ -79,6 +79,53 @@ def test_claims(claim, holds):
     rsmar("check", "x.json", status=0 if holds else 1)
     for expect, status in ("fails", int(holds)), ("depends", 0):
         rsmar("check", small([{**claim, "expect": expect}], methods=methods), status=status)
+
+
+def claim_rows():
+    rsmar("report")
+    return re.findall(r'<tr><td><span class="badge (\w+)">([\w ]+)</span><td>c: [^<]*<td>(.*?)<td>',
+                      Path("results/index.html").read_text())
+
+
+def test_the_report_says_first_whether_a_claim_holds():
+    true, false = ({"claim": "first", "method": m, "level": 1e-3} for m in ("gmres", "dgmres"))
+    claims = [true, {**false, "expect": "fails"}, {**false, "level": 1e-4},
+              {**true, "level": 1e-5, "expect": "depends"}]
+    rsmar("baseline", small(claims, rounding_copies=2))
+    rsmar("check", "x.json", status=1)
+    expected = [("passed", "yes", "as&nbsp;expected"), ("failed", "no", "as&nbsp;expected"),
+                ("failed", "no", "<b>unexpected</b>"),
+                ("depends", "depends on rounding", "as&nbsp;expected")]
+    assert claim_rows() == expected
+    stored = Path("results/x/check.json")
+    document = json.loads(stored.read_text())
+    for row in document["verdicts"]:  # the keys that every check.json has
+        row.pop("outcome", None), row.pop("expected", None)
+    write(stored, json.dumps(document))
+    assert claim_rows() == expected
+
+
+def test_landmarks_stand_in_for_a_baseline():
+    """Figure 1, with no baseline in sight. Another d is another curve."""
+    figure = json.loads((ROOT / "configs/bvp.json").read_text())
+    figure["landmarks"]["file"] = str(ROOT / "configs/landmarks.csv")
+    figure.update(methods=["gmres"], cases=figure["cases"][1:])
+    del figure["cases"][0]["claims"]
+
+    def check(status):
+        return rsmar("check", write("bvp.json", json.dumps(figure)), status=status)
+
+    message = check(0)
+    assert "against the published landmarks alone" in message and "1 passed, 0 failed" in message
+    figure["matrix"]["d"] = 30
+    assert "published points met" in check(1)
+    figure["landmarks"]["advisory"] = True
+    assert "advisory" in check(0)
+    write("baselines/bvp.txt", "damaged")
+    check(1)
+    Path("baselines/bvp.txt").unlink()
+    figure["methods"] = ["lsqr"]
+    assert "record it" in check(1)
 
 
 @pytest.mark.parametrize("shift, advisory, verdict", [

@@ -49,10 +49,11 @@ def test_a_passing_failure_is_tried_again(server, first):
 
 
 @pytest.mark.parametrize("reply, cause, tries", [
-    (403, "403", 1), (404, "404", 1), (503, "503", 3), (cut_off, "remaining", 3),
+    (403, "answered 403", 1), (404, "answered 404", 1), (503, "answered 503", 3),
+    (cut_off, "download was cut off", 3),
     (b"<html>Sign in</html>", "HTML", 1), (PACKED[:-9], "cut off", 1),
     (archive({"other/other.mtx": market(PATH_GRAPH)}), "not the matrix", 1),
-    (lambda request: request.answer(302, Location=Path("own").resolve().as_uri()), "file", 1),
+    (lambda request: request.answer(302, Location=Path("own").resolve().as_uri()), "not HTTP", 1),
 ], ids=range(8))
 def test_a_failed_download_leaves_nothing(server, reply, cause, tries):
     write("own", PACKED)
@@ -83,7 +84,7 @@ def test_a_certificate_must_be_trusted():
     tls.load_cert_chain("cert", "key")
     with Server(tls) as mirror:
         mirror.replies = {URL: [PACKED]}
-        assert "certificate" in rsmar("fetch", "G/path", status=3, RSMAR_MIRROR=mirror.url)
+        assert "not trusted" in rsmar("fetch", "G/path", status=3, RSMAR_MIRROR=mirror.url)
         rsmar("fetch", "G/path", RSMAR_MIRROR=mirror.url, SSL_CERT_FILE="cert")
 
 

@@ -51,10 +51,14 @@ def test_an_error_names_its_place_before_any_work(keys, message):
     ('{"title": "C:\\data"}', "backslash"),
     ('{"title": "a\\u0000b"}', "cannot hold"),
     (b'{"title": "caf\xe9"}', "not UTF-8"),
+    ('{\n"title": "C:\\users"}', "line 2, column 13: \\u needs four"),
+    ('{"title": "a\\u12"}', "column 13: \\u needs four"),
+    ('{"title": "\\ud83d!"}', "column 12: this \\u escape is half"),
+    ('{"title": "\\ud83d\\ude00\\ude00"}', "column 24: this \\u escape is half"),
     ("{} {}", "line 1, column 4"),
     ("[" * 5000, "nested more than"),
     (" " * 1000001, "limit of 1 MB"),
-], ids=range(9))
+], ids=range(13))
 def test_bad_json(text, message):
     assert message in rsmar("run", write("x.json", text), status=2)
 

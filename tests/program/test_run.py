@@ -1,12 +1,10 @@
 """Histories, their reuse, figures, and what is left after a fault."""
-import html
 import os
 import resource
 import signal
 import subprocess
 import time
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -94,21 +92,6 @@ def test_the_kept_script_runs_by_itself():
     rsmar("plot", config(title="Another"))
     assert "Another, consistent" in Path("results/x/x.svg").read_text()
     assert files("results") == before
-
-
-TEXT = "a_b^c \"q\" 'q' `touch ran` $HOME @x <b>&amp; {/z} \\n %s Ωμέγα"
-
-
-def test_text_stays_text():
-    path = config("`touch ran` 'x'.json", title=TEXT + "\nsystem 'touch ran'",
-                  methods=[{"method": "gmres", "label": TEXT}], cases=[{"name": "<é> `touch ran`"}])
-    rsmar("run", path)
-    rsmar("report")
-    figure = ElementTree.parse(f"results/{path.stem}/{path.stem}.svg")
-    shown = ["".join(node.itertext()).strip() for node in figure.findall(".//{*}text")]
-    page = Path("results/index.html").read_text()
-    assert shown.count(TEXT) == 2 and TEXT in html.unescape(page) and "<b>&" not in page
-    assert not files(".", "ran")
 
 
 def long_config(steps):

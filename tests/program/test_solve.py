@@ -1,5 +1,7 @@
 """rsmar solve and rsmar info, against NumPy's SVD."""
+import errno
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -79,7 +81,7 @@ def test_a_limit_is_not_success():
 @pytest.mark.parametrize("words, cause", [
     ("a -o x", "one is needed"), ("a b", "-o X.mtx"), ("a b -o x --method gmres", "rectangular"),
     ("a b -o x --metod lsqr", 'did you mean "--method"'), ("a b -o x --restart -1", "--restart"),
-    ("absent.mtx b -o x", "absent.mtx: No such file")])
+    ("absent.mtx b -o x", f"absent.mtx: {os.strerror(errno.ENOENT)}")])
 def test_misuse(words, cause):
     system(LOW_RANK[:12])
     assert cause in rsmar("solve", *words.split(), status=2)

@@ -60,3 +60,11 @@ def test_a_killed_shard_can_be_run_again():
     rsmar("run", path, "--shard", "2/3")
     assert rsmar("run", path, "--no-plot").count("reused") == 30
     assert files("results") == files("whole")
+
+
+def test_the_total_of_runs_is_limited():
+    path = config(matrix={**GRID, "m": list(range(3, 53)), "d": list(range(40))},
+                  methods=[{"method": "gmres", "restart": list(range(40))}],
+                  cases=[{"name": f"c{i}"} for i in range(16)])
+    assert "1280000 runs, past the limit" in rsmar("run", path, status=2)
+    assert not Path("results").exists()
