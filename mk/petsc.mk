@@ -1,31 +1,47 @@
 # The PETSc plug-in, and the benchmark. Nothing else needs PETSc.
 
-PETSC_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags PETSc mpi))
-PETSC_LIBS = $(shell $(PKG_CONFIG) --silence-errors --libs PETSc mpi)
+# PETSC_DIR and PETSC_ARCH choose a PETSc; without them it is the one that pkg-config knows.
+PETSC_HOME := $(if $(PETSC_DIR),$(if $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/lib),$(PETSC_DIR)/$(PETSC_ARCH),$(PETSC_DIR)))
+PETSC_PC := $(if $(PETSC_DIR),$(firstword $(wildcard $(PETSC_HOME)/lib/pkgconfig/[Pp][Ee][Tt][Ss]c.pc)),PETSc)
+petsc_config = $(shell $(PKG_CONFIG) $(1) '$(PETSC_PC)' 2>/dev/null)
+PETSC_CC = $(or $(call petsc_config,--variable=ccompiler),mpicc)
+PETSC_FLAGS = $(patsubst -I%,-isystem %,$(call petsc_config,--cflags))
+PETSC_LIBS = $(call petsc_config,--libs) $(if $(PETSC_DIR),-Xlinker -rpath -Xlinker $(call petsc_config,--variable=libdir))
+PETSC_COMPILE = $(PETSC_CC) $(COMPILE_FLAGS) $(PETSC_FLAGS)
 PLUGIN := $(BUILD)/librsmar_petsc.so
 PROBLEM_OBJECTS := $(filter-out $(BUILD)/obj/experiments/%,$(PROGRAM_OBJECTS))
 
 .PHONY: petsc test-petsc bench-programs bench accuracy
 petsc: $(PLUGIN)
 
-$(PLUGIN): $(wildcard petsc/*.[ch]) $(BUILD)/librsmar.a | have-petsc-packages
+# Rewritten only when another PETSc is chosen.
+$(BUILD)/petsc-flags: FORCE | $(if $(PETSC_DIR),,have-petsc-packages)
+	$(if $(PETSC_PC),,$(error $(PETSC_HOME) has no lib/pkgconfig/PETSc.pc; check PETSC_DIR and PETSC_ARCH))
+	@mkdir -p $(@D)
+	@echo '$(PETSC_COMPILE) $(PETSC_LIBS)' | cmp -s - $@ || echo '$(PETSC_COMPILE) $(PETSC_LIBS)' > $@
+
+$(PLUGIN): $(wildcard petsc/*.[ch]) $(BUILD)/librsmar.a $(BUILD)/petsc-flags
 	$(call say,LD)
-	$(Q)$(COMPILE) $(LIBRARY_FLAGS) $(PETSC_FLAGS) -shared $(filter-out %.h,$^) $(LDFLAGS) \
+	$(Q)$(PETSC_COMPILE) $(LIBRARY_FLAGS) -shared $(filter %.c %.a,$^) $(LDFLAGS) \
 	    -Wl,--exclude-libs,ALL $(PETSC_LIBS) $(LIBRARY_LIBS) -o $@
 
-$(BUILD)/tests/petsc/%: tests/petsc/%.c $(PLUGIN)
+$(BUILD)/tests/petsc/%: tests/petsc/%.c $(wildcard tests/petsc/*.h) $(PLUGIN)
 	$(call say,CC)
-	$(Q)$(COMPILE) -Wno-conversion -Ipetsc $(PETSC_FLAGS) $< -L$(BUILD) -lrsmar_petsc \
+	$(Q)$(PETSC_COMPILE) -Wno-conversion -Ipetsc $< -L$(BUILD) -lrsmar_petsc \
 	    -Wl,-rpath,$(abspath $(BUILD)) $(PETSC_LIBS) -lm -o $@
 
-test-petsc: $(BUILD)/tests/petsc/behaviour $(BUILD)/bench/with_petsc | have-test-packages
-	$(PYTEST) tests/petsc
+test-petsc: $(patsubst %.c,$(BUILD)/%,$(wildcard tests/petsc/*.c)) $(BUILD)/bench/with_petsc \
+            | have-test-packages
+	$(Q)PETSC_PREFIX='$(call petsc_config,--variable=prefix)' \
+	    PETSC_BUILD='$(PETSC_CC) $(PETSC_FLAGS) {} $(PETSC_LIBS)' $(PYTEST) tests/petsc
 
-$(BUILD)/bench/with_petsc: WITH = $(PETSC_FLAGS) $(PETSC_LIBS)
-$(BUILD)/bench/with_petsc: | have-petsc-packages
+$(BUILD)/bench/with_petsc: BENCH_COMPILE = $(PETSC_COMPILE)
+$(BUILD)/bench/with_petsc: BENCH_LIBS = $(PETSC_LIBS)
+$(BUILD)/bench/with_petsc: $(BUILD)/petsc-flags
 $(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(BUILD)/librsmar.a
 	$(call say,CC)
-	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(WITH) $(PROGRAM_LIBS) -o $@
+	$(Q)$(or $(BENCH_COMPILE),$(COMPILE)) $(PROGRAM_FLAGS) $(filter %.c %.o %.a,$^) $(BENCH_LIBS) \
+	    $(PROGRAM_LIBS) -o $@
 
 bench-programs: program petsc $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 

@@ -10,6 +10,16 @@
 #error "the rsmar plug-in needs a PETSc with real double-precision scalars"
 #endif
 
+#if PETSC_VERSION_GE(3, 23, 0)
+typedef PetscOptionItems option_items;
+#else
+typedef PetscOptionItems *option_items;
+#endif
+
+#if PETSC_VERSION_LT(3, 24, 0)
+#define KSP_CONVERGED_RTOL_NORMAL_EQUATIONS KSP_CONVERGED_RTOL_NORMAL
+#endif
+
 typedef struct {
     rsmar_options options;
     rsmar_result result; /* of the last solve */

@@ -19,7 +19,7 @@
 
 static const char *const orthogonalizations[] = {"auto", "panels", "low-sync"};
 
-static PetscErrorCode read_count(PetscOptionItems *PetscOptionsObject, const char *name,
+static PetscErrorCode read_count(option_items PetscOptionsObject, const char *name,
                                  const char *help, int64_t *count)
 {
     PetscInt value = (PetscInt)*count;
@@ -28,7 +28,7 @@ static PetscErrorCode read_count(PetscOptionItems *PetscOptionsObject, const cha
     return 0;
 }
 
-static PetscErrorCode read_switch(PetscOptionItems *PetscOptionsObject, const char *name,
+static PetscErrorCode read_switch(option_items PetscOptionsObject, const char *name,
                                   const char *help, bool *on)
 {
     PetscBool value = *on ? PETSC_TRUE : PETSC_FALSE;
@@ -37,7 +37,7 @@ static PetscErrorCode read_switch(PetscOptionItems *PetscOptionsObject, const ch
     return 0;
 }
 
-static PetscErrorCode set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject)
+static PetscErrorCode set_from_options(KSP ksp, option_items PetscOptionsObject)
 {
     rsmar_options *const o = &((adapter *)ksp->data)->options;
     PetscInt form = (PetscInt)o->orthogonalization;

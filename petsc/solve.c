@@ -1,12 +1,14 @@
 /* KSPSolve through rsmar_solve: MatMult is the operator, and MPI_Allreduce the global sum. */
 #include "adapter.h"
+#include "vectors.h"
 
 typedef struct {
     KSP ksp;
     Mat a;
     Vec like_x, like_b; /* these two lend their layout to librsmar's arrays */
     Vec shown, residual;
-    bool has_own_test;
+    Vec x, b;
+    bool tests_each_step; /* else librsmar applies the threshold of PETSc's default test */
     PetscErrorCode error; /* the first on this rank */
 } session;
 
@@ -16,25 +18,15 @@ static int noted(session *s, PetscErrorCode error)
     return error != 0;
 }
 
-/* A product that fails leaves PETSc's read lock on its input. */
-static PetscErrorCode give_back(Vec v)
-{
-    PetscInt locks = 0;
-    PetscCall(VecLockGet(v, &locks));
-    for (; locks > 0; locks--)
-        PetscCall(VecLockReadPop(v));
-    return VecResetArray(v);
-}
-
 static int multiply(session *s, bool transposed, const double *x, double *y)
 {
     Vec in = transposed ? s->like_b : s->like_x;
     Vec out = transposed ? s->like_x : s->like_b;
-    if (noted(s, VecPlaceArray(in, x)) || noted(s, VecPlaceArray(out, y)))
+    if (noted(s, window_open(in, x)) || noted(s, window_open(out, y)))
         return 1;
     const int failed =
         noted(s, (transposed ? KSP_MatMultTranspose : KSP_MatMult)(s->ksp, s->a, in, out));
-    return noted(s, give_back(in)) | noted(s, give_back(out)) | failed;
+    return noted(s, window_close(in, NULL)) | noted(s, window_close(out, y)) | failed;
 }
 
 static int apply(void *context, const double *x, double *y)
@@ -55,31 +47,85 @@ static int global_sum(void *context, double *values, int64_t count)
 }
 
 /* Every rank makes every collective call, whatever has failed on it. */
+static void measure(session *s, Vec x)
+{
+    noted(s, KSP_MatMult(s->ksp, s->a, x, s->residual));
+    noted(s, VecAYPX(s->residual, -1, s->ksp->vec_rhs));
+    noted(s, VecNorm(s->residual, NORM_2, &s->ksp->rnorm));
+}
+
+static void report_step(session *s, int64_t step, bool tests)
+{
+    KSP ksp = s->ksp;
+    ksp->its = (PetscInt)step;
+    noted(s, KSPLogResidualHistory(ksp, ksp->rnorm));
+    noted(s, KSPMonitor(ksp, ksp->its, ksp->rnorm));
+    if (tests)
+        noted(s, ksp->converged(ksp, ksp->its, ksp->rnorm, &ksp->reason, ksp->cnvP));
+}
+
 static int monitor(void *context, const rsmar_iterate *iterate)
 {
     session *const s = context;
-    KSP ksp = s->ksp;
-    adapter *const a = ksp->data;
-    noted(s, VecPlaceArray(s->shown, iterate->x));
-    noted(s, KSP_MatMult(ksp, s->a, s->shown, s->residual));
-    noted(s, VecAYPX(s->residual, -1, ksp->vec_rhs));
-    noted(s, VecNorm(s->residual, NORM_2, &ksp->rnorm));
-    ksp->its = (PetscInt)iterate->iteration;
+    adapter *const a = s->ksp->data;
+    if (iterate->iteration == 0) /* step_zero has reported it */
+        return 0;
+    noted(s, window_open(s->shown, iterate->x));
+    measure(s, s->shown);
     a->iterate = s->shown;
-    noted(s, KSPLogResidualHistory(ksp, ksp->rnorm));
-    noted(s, KSPMonitor(ksp, ksp->its, ksp->rnorm));
-    if (s->has_own_test)
-        noted(s, ksp->converged(ksp, ksp->its, ksp->rnorm, &ksp->reason, ksp->cnvP));
+    report_step(s, iterate->iteration, s->tests_each_step);
     a->iterate = NULL;
-    noted(s, give_back(s->shown));
-    return s->error || ksp->reason != KSP_CONVERGED_ITERATING;
+    noted(s, window_close(s->shown, NULL));
+    return s->error || s->ksp->reason != KSP_CONVERGED_ITERATING;
+}
+
+/* Whether the convergence test is more than a comparison of ||r|| with ksp->ttol. */
+static bool has_special_test(KSP ksp)
+{
+    const double default_divtol = 1e4;
+#if PETSC_VERSION_GE(3, 20, 0)
+    if (ksp->min_it > 0)
+        return true;
+#endif
+    return ksp->converged != KSPConvergedDefault || ksp->chknorm >= 0 ||
+           ksp->divtol != default_divtol || ksp->normtype == KSP_NORM_NONE ||
+           ((const KSPConvergedDefaultCtx *)ksp->cnvP)->convmaxits;
+}
+
+/* As in any KSP, the test sees step 0 first, and sets its threshold there. */
+static PetscErrorCode step_zero(session *s)
+{
+    KSP ksp = s->ksp;
+    if (ksp->guess_zero)
+        noted(s, VecNorm(ksp->vec_rhs, NORM_2, &ksp->rnorm));
+    else
+        measure(s, ksp->vec_sol);
+    ksp->its = 0;
+    if (PetscIsInfOrNanReal(ksp->rnorm))
+        ksp->reason = KSP_DIVERGED_NANORINF;
+    else
+        report_step(s, 0, true);
+    double failures = s->error != 0;
+    PetscCheck(!global_sum(s, &failures, 1) && failures == 0, PETSC_COMM_SELF,
+               s->error ? s->error : PETSC_ERR_LIB, "librsmar: step 0 failed");
+    return 0;
+}
+
+static bool scales_diagonally(KSP ksp)
+{
+#if PETSC_VERSION_LT(3, 26, 0)
+    return ksp->dscale;
+#else
+    (void)ksp;
+    return false;
+#endif
 }
 
 PetscErrorCode adapter_set_up(KSP ksp)
 {
     PetscBool is_none = PETSC_FALSE;
     PetscCall(PetscObjectTypeCompare((PetscObject)ksp->pc, PCNONE, &is_none));
-    PetscCheck(is_none && !ksp->dscale, PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP,
+    PetscCheck(is_none && !scales_diagonally(ksp), PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP,
                "KSP type %s takes no preconditioner or diagonal scaling, which would change the "
                "solution that is found: pass -pc_type none",
                ((PetscObject)ksp)->type_name);
@@ -112,10 +158,9 @@ static rsmar_options options_for(session *s, PetscMPIInt ranks, const double *x)
     KSP ksp = s->ksp;
     rsmar_options o = ((adapter *)ksp->data)->options;
     o.x0 = ksp->guess_zero ? NULL : x;
-    o.tolerance = s->has_own_test ? 0 : ksp->rtol;
-    o.absolute_tolerance = s->has_own_test ? 0 : ksp->abstol;
+    o.absolute_tolerance = s->tests_each_step ? 0 : ksp->ttol;
     o.max_iterations = ksp->max_it;
-    o.monitor = ksp->numbermonitors > 0 || ksp->res_hist || s->has_own_test ? monitor : NULL;
+    o.monitor = ksp->numbermonitors > 0 || ksp->res_hist || s->tests_each_step ? monitor : NULL;
     o.global_sum = ranks > 1 ? global_sum : NULL;
     o.monitor_context = o.global_sum_context = s;
     return o;
@@ -130,7 +175,7 @@ static KSPConvergedReason reason_for(KSP ksp, const rsmar_result *r)
         return r->residual <= ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
     case RSMAR_STOP_LEAST_SQUARES:
     case RSMAR_STOP_DRAZIN:
-        return KSP_CONVERGED_RTOL_NORMAL;
+        return KSP_CONVERGED_RTOL_NORMAL_EQUATIONS;
     case RSMAR_STOP_ITERATION_LIMIT:
         return KSP_DIVERGED_ITS;
     case RSMAR_STOP_NOT_RANGE_SYMMETRIC:
@@ -150,16 +195,19 @@ static PetscErrorCode run(session *s)
     rsmar_result *const result = &((adapter *)ksp->data)->result;
     rsmar_operator a;
     PetscMPIInt ranks = 0;
-    const double *b = NULL;
+    double *b = NULL;
     double *x = NULL;
     PetscCall(describe_operator(s, &a));
     PetscCallMPI(MPI_Comm_size(comm, &ranks));
-    PetscCall(VecGetArrayRead(ksp->vec_rhs, &b));
-    PetscCall(VecGetArray(ksp->vec_sol, &x));
+    /* Monitors use the user's two vectors meanwhile, and a nest lends its array only once. */
+    PetscCall(VecCopy(ksp->vec_rhs, s->b));
+    PetscCall(VecCopy(ksp->vec_sol, s->x));
+    PetscCall(VecGetArray(s->b, &b));
+    PetscCall(VecGetArray(s->x, &x));
     const rsmar_options options = options_for(s, ranks, x ? x : &nothing);
     const rsmar_status status = rsmar_solve(&a, b, x, &options, result);
-    PetscCall(VecRestoreArray(ksp->vec_sol, &x));
-    PetscCall(VecRestoreArrayRead(ksp->vec_rhs, &b));
+    PetscCall(VecRestoreArray(s->x, &x));
+    PetscCall(VecRestoreArray(s->b, &b));
     double failures = s->error != 0;
     PetscCheck(!global_sum(s, &failures, 1), comm, PETSC_ERR_MPI, "MPI_Allreduce failed");
     PetscCheck(status == RSMAR_OK && failures == 0, PETSC_COMM_SELF,
@@ -171,17 +219,42 @@ static PetscErrorCode run(session *s)
     return 0;
 }
 
+/* As in any KSP, the correction to the guess has no part in the matrix's null space. */
+static PetscErrorCode correct_guess(session *s)
+{
+    KSP ksp = s->ksp;
+    MatNullSpace null_space = NULL;
+    PetscCall(
+        (ksp->transpose_solve ? MatGetTransposeNullSpace : MatGetNullSpace)(s->a, &null_space));
+    if (!null_space)
+        return VecCopy(s->x, ksp->vec_sol);
+    PetscCall(VecAXPY(s->x, -1, ksp->vec_sol));
+    PetscCall(MatNullSpaceRemove(null_space, s->x));
+    return VecAXPY(ksp->vec_sol, 1, s->x);
+}
+
+static PetscErrorCode solve(session *s)
+{
+    PetscCall(step_zero(s));
+    if (s->ksp->reason != KSP_CONVERGED_ITERATING)
+        return 0;
+    PetscCall(run(s));
+    return correct_guess(s);
+}
+
 PetscErrorCode adapter_solve(KSP ksp)
 {
-    session s = {.ksp = ksp, .has_own_test = ksp->converged != KSPConvergedDefault};
-    Vec *const vectors[] = {&s.like_x, &s.like_b, &s.shown, &s.residual};
+    enum { VECTORS = 6 };
+    session s = {.ksp = ksp, .tests_each_step = has_special_test(ksp)};
+    Vec *const vectors[VECTORS] = {&s.like_x, &s.like_b, &s.shown, &s.residual, &s.x, &s.b};
     PetscCall(adapter_set_up(ksp));
     PetscCall(PCGetOperators(ksp->pc, &s.a, NULL));
-    for (int i = 0; i < 4; i++)
+    for (int i = 0; i < VECTORS; i++)
         PetscCall(VecDuplicate(i % 2 ? ksp->vec_rhs : ksp->vec_sol, vectors[i]));
     ksp->reason = KSP_CONVERGED_ITERATING;
-    const PetscErrorCode error = run(&s);
-    for (int i = 0; i < 4; i++)
+    ((adapter *)ksp->data)->result = (rsmar_result){0};
+    const PetscErrorCode error = solve(&s);
+    for (int i = 0; i < VECTORS; i++)
         PetscCall(VecDestroy(vectors[i]));
     return error;
 }

@@ -1,8 +1,6 @@
 /* The plug-in, linked and registered by hand, on a shell matrix. Rank 1 of several has no rows.
  * A is diagonal, with entries i mod 5, so A^+ b is known. Any failed check exits nonzero. */
-#include "rsmar_petsc.h"
-
-#define REQUIRE(condition) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s", #condition)
+#include "require.h"
 
 enum { ROWS = 20 };
 
@@ -38,8 +36,8 @@ static PetscErrorCode set_up(fixture *f, int rank)
     PC pc = NULL;
     PetscInt first = 0;
     PetscCall(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DECIDE, PETSC_DECIDE, f, &a));
-    PetscCall(MatShellSetOperation(a, MATOP_MULT, (void (*)(void))multiply));
-    PetscCall(MatShellSetOperation(a, MATOP_MULT_TRANSPOSE, (void (*)(void))multiply));
+    PetscCall(MatShellSetOperation(a, MATOP_MULT, (operation)multiply));
+    PetscCall(MatShellSetOperation(a, MATOP_MULT_TRANSPOSE, (operation)multiply));
     PetscCall(MatCreateVecs(a, &f->x, &f->b));
     PetscCall(MatCreateVecs(a, &f->expected, &f->diagonal));
     PetscCall(VecGetOwnershipRange(f->x, &first, NULL));
@@ -47,6 +45,8 @@ static PetscErrorCode set_up(fixture *f, int rank)
         PetscCall(VecSetValue(f->diagonal, i, i % 5, INSERT_VALUES));
         PetscCall(VecSetValue(f->expected, i, i % 5 ? 1.0 / (i % 5) : 0, INSERT_VALUES));
     }
+    PetscCall(assemble(f->diagonal));
+    PetscCall(assemble(f->expected));
     PetscCall(VecSet(f->b, 1));
     PetscCall(KSPCreate(PETSC_COMM_WORLD, &f->ksp));
     PetscCall(KSPSetOperators(f->ksp, a, a));
@@ -69,9 +69,9 @@ static PetscErrorCode solve(const fixture *f, KSPConvergedReason expected)
 
 static PetscErrorCode check_solves(fixture *f)
 {
-    PetscCall(solve(f, KSP_CONVERGED_RTOL_NORMAL));
+    PetscCall(solve(f, LEAST_SQUARES));
     PetscCall(KSPMonitorSet(f->ksp, watch, f, NULL));
-    PetscCall(solve(f, KSP_CONVERGED_RTOL_NORMAL));
+    PetscCall(solve(f, LEAST_SQUARES));
     REQUIRE(f->monitored >= 5);
     PetscCall(KSPMonitorCancel(f->ksp));
 
@@ -81,7 +81,7 @@ static PetscErrorCode check_solves(fixture *f)
     PetscCall(VecAXPY(f->expected, 1, f->x));
     PetscCall(VecSet(f->x, 1));
     PetscCall(KSPSetInitialGuessNonzero(f->ksp, PETSC_TRUE));
-    PetscCall(solve(f, KSP_CONVERGED_RTOL_NORMAL));
+    PetscCall(solve(f, LEAST_SQUARES));
 
     PetscCall(VecPointwiseMult(f->b, f->diagonal, f->expected));
     PetscCall(VecSet(f->x, 1));

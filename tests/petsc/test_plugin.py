@@ -10,12 +10,13 @@ BUILD = Path(os.environ["RSMAR_BUILD"])
 LOAD = ["-dll_append", BUILD / "librsmar_petsc.so", "-ksp_type", "rsmar"]
 GRID = [BUILD / "bench/with_petsc", *LOAD, "-pc_type", "none"]
 BEHAVIOUR = BUILD / "tests/petsc/behaviour"
-TUTORIAL = sorted(Path("/usr/share/petsc").glob("**/ksp/ksp/tutorials/ex2.c"))
+TUTORIAL = [path for root in (Path(os.environ["PETSC_PREFIX"], "share"), Path("/usr/share/petsc"))
+            for path in sorted(root.glob("**/ksp/ksp/tutorials/ex2.c"))]
 
 
 def mpirun(ranks, *words, succeeds=True):
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
-                       OMPI_MCA_btl="self,vader", OMPI_MCA_pml="ob1", OMP_NUM_THREADS="1")
+                       OMPI_MCA_btl="^tcp,ofi,openib,uct", OMPI_MCA_pml="ob1", OMP_NUM_THREADS="1")
     done = subprocess.run(["mpirun", "--oversubscribe", "-n", str(ranks), *map(str, words)],
                           capture_output=True, text=True, timeout=120, env=environment)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
@@ -25,7 +26,7 @@ def mpirun(ranks, *words, succeeds=True):
 @pytest.mark.parametrize("ranks", [1, 2, 4])
 def test_figure_1_gives_the_pseudoinverse_solution(ranks):
     *_, reason, error = mpirun(ranks, *GRID, "-inconsistent", "-error").split()
-    assert reason == "CONVERGED_RTOL_NORMAL" and float(error) < 1e-8
+    assert reason.startswith("CONVERGED_RTOL_NORMAL") and float(error) < 1e-8
 
 
 @pytest.mark.parametrize("name", "rsmar rsmar-i rrgmres minares minares-i rsmar-auto rsmar-gmres "
@@ -38,6 +39,11 @@ def test_it_behaves_like_any_ksp(name):
 def test_an_error_on_one_rank_reaches_all(product):
     assert "all as expected" in mpirun(3, BEHAVIOUR, "-ksp_type", "rsmar",
                                        "-failing_product", product)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_it_follows_petscs_manual(ranks):
+    assert "all as expected" in mpirun(ranks, BUILD / "tests/petsc/manual")
 
 
 def test_a_preconditioner_is_refused():
@@ -60,8 +66,8 @@ def test_several_ranks_take_two_reductions_a_step():
 
 @pytest.mark.skipif(not TUTORIAL, reason="needs PETSc's examples")
 def test_an_unmodified_tutorial(tmp_path):
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc", "mpi"], text=True)
-    subprocess.run(["cc", TUTORIAL[0], *flags.split(), "-o", tmp_path / "ex2"], check=True)
+    build = os.environ["PETSC_BUILD"].format(TUTORIAL[0]).split()
+    subprocess.run([*build, "-lm", "-o", tmp_path / "ex2"], check=True)
     text = mpirun(2, tmp_path / "ex2", *LOAD, "-pc_type", "none", "-ksp_rtol", 1e-12,
                   "-ksp_monitor_true_residual")
     assert float(re.search(r"Norm of error (\S+)", text)[1]) < 1e-10
