@@ -6,7 +6,7 @@ SHARED_FILES := $(wildcard figures/*.gp schema/*.json configs/*.json configs/*.c
 LIBRARIES := librsmar.a librsmar.so.$(VERSION)
 DIST := rsmar-$(VERSION)
 DIST_FILES := Makefile README.md pytest.ini .clang-format .clang-tidy .ci .github mk solvers support \
-              problems experiments figures schema configs petsc examples bench tests docs
+              problems experiments figures schema configs bindings examples bench tests docs
 
 .PHONY: install uninstall dist
 install: all
@@ -23,7 +23,7 @@ install: all
 	    'Cflags: -I$${prefix}/include' 'Libs: -L$${prefix}/lib -lrsmar' \
 	    'Libs.private: -fopenmp $(LIBRARY_LIBS)' > "$(ROOT)/lib/pkgconfig/rsmar.pc"
 	$(Q)if [ -f $(PLUGIN) ]; then $(MAKE) petsc && install -m 644 $(PLUGIN) "$(ROOT)/lib" && \
-	    install -m 644 petsc/rsmar_petsc.h "$(ROOT)/include"; fi
+	    install -m 644 bindings/petsc/rsmar_petsc.h "$(ROOT)/include"; fi
 	$(Q)if [ -z "$(DESTDIR)" ] && [ "$(PREFIX)" = /usr/local ]; then ldconfig || :; fi
 
 uninstall:

@@ -20,14 +20,14 @@ $(BUILD)/petsc-flags: FORCE | $(if $(PETSC_DIR),,have-petsc-packages)
 	@mkdir -p $(@D)
 	@echo '$(PETSC_COMPILE) $(PETSC_LIBS)' | cmp -s - $@ || echo '$(PETSC_COMPILE) $(PETSC_LIBS)' > $@
 
-$(PLUGIN): $(wildcard petsc/*.[ch]) $(BUILD)/librsmar.a $(BUILD)/petsc-flags
+$(PLUGIN): $(wildcard bindings/petsc/*.[ch]) $(BUILD)/librsmar.a $(BUILD)/petsc-flags
 	$(call say,LD)
 	$(Q)$(PETSC_COMPILE) $(LIBRARY_FLAGS) -shared $(filter %.c %.a,$^) $(LDFLAGS) \
 	    -Wl,--exclude-libs,ALL $(PETSC_LIBS) $(LIBRARY_LIBS) -o $@
 
 $(BUILD)/tests/petsc/%: tests/petsc/%.c $(wildcard tests/petsc/*.h) $(PLUGIN)
 	$(call say,CC)
-	$(Q)$(PETSC_COMPILE) -Wno-conversion -Ipetsc $< -L$(BUILD) -lrsmar_petsc \
+	$(Q)$(PETSC_COMPILE) -Wno-conversion -Ibindings/petsc $< -L$(BUILD) -lrsmar_petsc \
 	    -Wl,-rpath,$(abspath $(BUILD)) $(PETSC_LIBS) -lm -o $@
 
 test-petsc: $(patsubst %.c,$(BUILD)/%,$(wildcard tests/petsc/*.c)) $(BUILD)/bench/with_petsc \

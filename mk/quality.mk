@@ -1,9 +1,9 @@
 # Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
 
-C_FILES := $(sort $(foreach d,solvers support problems experiments petsc bench examples tests, \
+C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch])))
 PYTHON_SOURCES := $(wildcard bench/*.py)
-SHELL_SCRIPTS := .ci/run mk/packages tests/debian/fresh-system $(wildcard examples/*.sh)
+SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
@@ -12,11 +12,12 @@ format:
 	$(Q)clang-format -i $(C_FILES)
 
 tidy/%: % $(GENERATED) | have-lint-packages have-petsc-packages
-	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ipetsc $(BLAS_CFLAGS) \
+	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ibindings/petsc $(BLAS_CFLAGS) \
 	    $(PETSC_FLAGS) $(MPI_FLAGS) 2>/dev/null
 
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | have-lint-packages have-petsc-packages
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
+	mk/layers
 	shellcheck $(SHELL_SCRIPTS)
 	flake8 --max-line-length 100 bench tests
 	mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)

@@ -7,6 +7,24 @@
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
+void workspace_start(workspace *work, const rsmar_options *options)
+{
+    *work = (workspace){.kernels = kernels_select(options->vector_path),
+                        .global_sum = options->global_sum,
+                        .global_sum_context = options->global_sum_context};
+    governor_start(&work->governor, options->threads);
+}
+
+void workspace_stop(const workspace *work)
+{
+    governor_stop(&work->governor);
+}
+
+void step_taken(workspace *work)
+{
+    governor_review(&work->governor);
+}
+
 /* The first cache line of an allocation links it to the one before. */
 struct allocation {
     struct allocation *older;

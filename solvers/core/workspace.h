@@ -1,10 +1,11 @@
-/* What all parts of one solve share: its memory, its global sum and its first failure.
+/* What all parts of one solve share: its memory, threads and global sum, and its first failure.
  *
  * A fault on one process must not leave the others waiting. So a fault is only noted where it
  * happens; it travels with the next reduction, and then fails every process at once. */
 #ifndef RSMAR_WORKSPACE_H
 #define RSMAR_WORKSPACE_H
 
+#include "core/governor.h"
 #include "core/kernels.h"
 
 #include <stddef.h>
@@ -15,10 +16,16 @@ typedef struct {
     const kernels *kernels;
     rsmar_global_sum global_sum;
     void *global_sum_context;
+    governor governor;
     int64_t reductions;
     fault noted;   /* known to this process */
     fault failure; /* known to all */
 } workspace;
+
+void workspace_start(workspace *work, const rsmar_options *options);
+void workspace_stop(const workspace *work);
+/* Call once a step. */
+void step_taken(workspace *work);
 
 /* Allocations that are freed together. */
 typedef struct {

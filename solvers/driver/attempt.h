@@ -2,10 +2,10 @@
 #ifndef RSMAR_ATTEMPT_H
 #define RSMAR_ATTEMPT_H
 
-#include "driver/solver.h"
+#include "driver/job.h"
 
-/* Runs the method of the options, or those that suit A in turn. Leaves the answer in s->x, and
+/* Runs the method of the options, or those that suit A in turn. Leaves the answer in j->x, and
  * its account in `result`, with norms still in the solver's scale. */
-void attempt_methods(solver *s, rsmar_result *result);
+void attempt_methods(job *j, rsmar_result *result);
 
 #endif

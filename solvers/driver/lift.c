@@ -6,38 +6,35 @@
  * aside, and the method finishes x on a consistent system. */
 #include "driver/iterate.h"
 
-/* Without the chance to improve r, it must be this near the null space to be lifted along. */
-static const double plausible_level = 1e-6;
-
 enum { PURIFICATIONS = 2 };
 
 /* The multiple of z that is nearest v. */
 static double component(const solver *s, const double *z, const double *v)
 {
-    return vector_dot(&s->a.domain, z, v) / vector_dot(&s->a.domain, z, z);
+    return vector_dot(&s->a->domain, z, v) / vector_dot(&s->a->domain, z, z);
 }
 
 static void lift_along(solver *s, const double *z)
 {
-    vector_sum(&s->a.domain, s->scratch, 1, s->x, -1, s->x0);
-    vector_sum(&s->a.domain, s->x, 1, s->x, -component(s, z, s->scratch), z);
+    vector_sum(&s->a->domain, s->like_x, 1, s->job->x, -1, s->job->x0);
+    vector_sum(&s->a->domain, s->job->x, 1, s->job->x, -component(s, z, s->like_x), z);
 }
 
 static void restore(solver *s, const linear_system *system, const double *x, norms *n)
 {
-    vector_copy(&s->a.domain, s->x, x);
+    vector_copy(&s->a->domain, s->job->x, x);
     *n = measure(s, system);
 }
 
 /* Lifts along r as it is, and keeps the result if ||r|| holds, and ||A r|| if it must. */
 static bool lift_plainly(solver *s, const linear_system *system, norms *n, bool must_solve)
 {
-    const double r_before = n->r;
-    vector_copy(&s->a.domain, s->best_x, s->x);
+    const norms before = *n;
+    vector_copy(&s->a->domain, s->best_x, s->job->x);
     lift_along(s, s->r);
     *n = measure(s, system);
-    if (n->r <= 1.001 * r_before &&
-        (!must_solve || n->a_r <= a_residual_allowed(s, &system->goal, n)))
+    if (residual_held(n, &before) &&
+        (!must_solve || n->a_r <= a_residual_allowed(&system->goal, n)))
         return true;
     restore(s, system, s->best_x, n);
     return false;
@@ -46,18 +43,18 @@ static bool lift_plainly(solver *s, const linear_system *system, norms *n, bool 
 /* Projects z on the null space. Returns false if nothing of it is there. */
 static bool purify(solver *s, double *z)
 {
-    const linear_system null = {.x = z,
-                                .goal = {.b_norm = s->a.norm, .power = 1, .stop_at_floor = true}};
+    const linear_system null = {
+        .x = z, .goal = {.a = s->a, .b_norm = s->a->norm, .power = 1, .stop_at_floor = true}};
     for (int round = 0; round < PURIFICATIONS; round++) {
-        const double length = vector_norm(&s->a.domain, z);
+        const double length = vector_norm(&s->a->domain, z);
         if (!(length > 0))
             return false;
-        vector_assign(&s->a.domain, &(assignment){z, {{1 / length, z}}}, 1);
+        vector_assign(&s->a->domain, &(assignment){z, {{1 / length, z}}}, 1);
         norms n = measure(s, &null);
         const rsmar_stop stop = iterate(s, &null, &n);
-        if (stop != RSMAR_STOP_SOLVED || n.x <= 1e-6)
+        if (stop != RSMAR_STOP_SOLVED || has_vanished(n.x))
             return false;
-        if (n.r <= NULL_LEVEL * s->a.norm * n.x)
+        if (residual_is_null(&null.goal, &(norms){.r = n.x, .a_r = n.r}))
             return true;
     }
     return false;
@@ -72,31 +69,31 @@ static rsmar_stop deflate(solver *s, const linear_system *system, const double *
     consistent.yields_to_lift = false;
     lift_along(s, z);
     *n = measure(s, system);
-    vector_sum(&s->a.range, b, 1, system->b, -component(s, z, s->r), z);
+    vector_sum(&s->a->range, b, 1, system->b, -component(s, z, s->r), z);
     *n = measure(s, &consistent);
     const rsmar_stop stop = iterate(s, &consistent, n);
     lift_along(s, z);
     *n = measure(s, system);
     if (!is_success(stop))
         return stop;
-    if (is_solved(s, &system->goal, n))
+    if (is_solved(&system->goal, n))
         return RSMAR_STOP_SOLVED;
-    return n->a_r <= a_residual_allowed(s, &system->goal, n) ? RSMAR_STOP_LEAST_SQUARES
-                                                             : RSMAR_STOP_STAGNATION;
+    return n->a_r <= a_residual_allowed(&system->goal, n) ? RSMAR_STOP_LEAST_SQUARES
+                                                          : RSMAR_STOP_STAGNATION;
 }
 
 /* Returns whether x was changed, which needs a solution or a smaller ||A r||. */
 static bool lift_carefully(solver *s, const linear_system *system, rsmar_stop *stop, norms *n)
 {
-    arena memory = {&s->work, NULL};
-    double *const z = vector_new(&s->a.domain, &memory);
-    double *const b = vector_new(&s->a.range, &memory);
-    double *const x = vector_new(&s->a.domain, &memory);
+    arena memory = {s->job->work, NULL};
+    double *const z = vector_new(&s->a->domain, &memory);
+    double *const b = vector_new(&s->a->range, &memory);
+    double *const x = vector_new(&s->a->domain, &memory);
     bool helped = false;
-    if (all_well(&s->work)) {
+    if (all_well(s->job->work)) {
         const double a_r_before = n->a_r;
-        vector_copy(&s->a.domain, z, s->r);
-        vector_copy(&s->a.domain, x, s->x);
+        vector_copy(&s->a->domain, z, s->r);
+        vector_copy(&s->a->domain, x, s->job->x);
         if (purify(s, z)) {
             const rsmar_stop outcome = deflate(s, system, z, b, n);
             helped = is_success(outcome) || outcome == RSMAR_STOP_MONITOR || n->a_r < a_r_before;
@@ -119,14 +116,15 @@ static bool may_iterate_on(const linear_system *system, rsmar_stop stop)
 rsmar_stop lift(solver *s, const linear_system *system, rsmar_stop stop, norms *n, bool *lifted)
 {
     const goal *const g = &system->goal;
-    if (stop == RSMAR_STOP_SOLVED || failed(&s->work))
+    if (stop == RSMAR_STOP_SOLVED || failed(s->job->work))
         return stop;
     const bool careful = may_iterate_on(system, stop);
-    const double level = careful && n->a_r > g->a_residual ? NULL_LEVEL : plausible_level;
-    *lifted = is_success(stop) && nullity(s, g, n) <= level && lift_plainly(s, system, n, true);
+    const bool is_null =
+        careful && n->a_r > g->a_residual ? residual_is_null(g, n) : residual_may_be_null(g, n);
+    *lifted = is_success(stop) && is_null && lift_plainly(s, system, n, true);
     if (!*lifted && careful)
         *lifted = lift_carefully(s, system, &stop, n);
-    if (*lifted || failed(&s->work))
+    if (*lifted || failed(s->job->work))
         return stop;
 
     if (stop == STOP_LOOKS_INCONSISTENT) {
@@ -137,7 +135,7 @@ rsmar_stop lift(solver *s, const linear_system *system, rsmar_stop stop, norms *
     /* Short of the user's own tolerance, a solution that resists the lift is not the answer. */
     if (is_success(stop) && n->a_r > g->a_residual)
         stop = RSMAR_STOP_STAGNATION;
-    if (!is_success(stop) && nullity(s, g, n) <= plausible_level)
+    if (!is_success(stop) && residual_may_be_null(g, n))
         *lifted = lift_plainly(s, system, n, false);
     return stop;
 }

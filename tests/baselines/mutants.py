@@ -7,16 +7,17 @@ from scratch import build, check, scratch_copy
 
 FAULTS = {
     "The recurrence's estimate in place of the residual": [
-        ("solvers/arnoldi/cycle.c", "static void show_iterates(",
+        ("solvers/arnoldi/engine.c", "static void show_iterates(",
          "double planted;\nstatic void show_iterates("),
-        ("solvers/arnoldi/cycle.c", "const int64_t k = ++e->shown;",
+        ("solvers/arnoldi/engine.c", "const int64_t k = ++e->shown;",
          "const int64_t k = ++e->shown;\n"
-         "planted = projection_minimum(&e->p, k) / e->s->b_scale;\n"
-         "if (e->method != &gmres && e->method != &rrgmres) planted /= -e->s->a.scale;"),
+         "planted = projection_minimum(&e->p, k);\n"
+         "if (e->method->look_ahead == 0) planted /= -e->c->a->scale;"),
         ("solvers/rsmar.h", "typedef struct rsmar_iterate {",
          "typedef struct rsmar_iterate {\nconst double *estimate;"),
-        ("solvers/driver/solver.c", "const rsmar_iterate iterate = {",
-         "extern double planted;\nconst rsmar_iterate iterate = {&planted, "),
+        ("solvers/driver/job.c", "const rsmar_iterate iterate = {",
+         "extern double planted;\nplanted /= j->b_scale;\n"
+         "const rsmar_iterate iterate = {&planted, "),
         ("experiments/run/trace.c", "    const double share =",
          "if (iterate->iteration && *iterate->estimate != 0)\n"
          "row->value[*iterate->estimate > 0 ? RESIDUAL : A_RESIDUAL] = fabs(*iterate->estimate);\n"
@@ -35,7 +36,7 @@ FAULTS = {
     "d = 10.5 in the generator": [
         ("problems/generators/convection_diffusion.c", "values[D] * h", "(values[D] + 0.5) * h")],
     "A product count off by one": [
-        ("solvers/arnoldi/cycle.c", "e->start_power + least(", "1 + e->start_power + least(")],
+        ("solvers/arnoldi/engine.c", "e->start_power + least(", "1 + e->start_power + least(")],
     "An entry of a user's matrix changed by 1%": [("own.mtx", "\n7 7 2\n", "\n7 7 2.02\n")],
 }
 

@@ -1,5 +1,5 @@
 /* The library's words for its outcomes. */
-#include "messages.h"
+#include "verdict/messages.h"
 
 #include <stddef.h>
 

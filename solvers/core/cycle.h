@@ -1,0 +1,94 @@
+/* What an engine is handed: an operator, a start, and someone to tell of each step. */
+#ifndef RSMAR_CYCLE_H
+#define RSMAR_CYCLE_H
+
+#include "core/linear_map.h"
+
+/* What a method knows of x_k without forming it. */
+typedef struct {
+    double residual;       /* ||r_k||, or INFINITY from a method that cannot tell */
+    double a_residual;     /* ||A r_k||, with A' or a power of A if the method works with that */
+    double correction;     /* ||x_k - x_0|| */
+    double least_singular; /* of A on the Krylov space, or INFINITY */
+    double range_singular; /* the same on A times that space, which has no null vector; or 0 */
+} estimate;
+
+typedef enum {
+    CYCLE_RUNNING,
+    CYCLE_LENGTH,    /* took all the steps it was allowed */
+    CYCLE_SETTLED,   /* the reviewer wants no more */
+    CYCLE_EXHAUSTED, /* the Krylov space ended */
+    CYCLE_MONITOR
+} cycle_end;
+
+typedef struct {
+    bool is_best, is_last;
+} review;
+
+/* Without `review`, no estimate is computed. */
+typedef struct {
+    void *context;
+    /* Whether a residual that the method cannot estimate is now worth recomputing. */
+    bool (*wants_residual)(void *context, const estimate *e, double a_norm);
+    review (*review)(void *context, int64_t k, const estimate *e, double a_norm);
+    /* Whether the result is the best iterate. Without it, the last. */
+    bool (*prefers_best)(void *context, cycle_end end, double a_norm);
+} reviewer;
+
+/* Without `show`, no iterate is formed. It may overwrite x, and returns false to end the cycle. */
+typedef struct {
+    void *context;
+    bool (*show)(void *context, int64_t k, int64_t products, double *x);
+} audience;
+
+/* A run of a method from x, whose residual is r0. It leaves the correction to x in dx. */
+typedef struct {
+    linear_map *a;
+    const double *x, *r0, *a_r0;
+    double r0_norm;
+    int index; /* of A, for the methods that take one */
+    int64_t limit;
+    reviewer reviewer;
+    audience audience;
+    double *like_x, *like_b; /* scratch */
+
+    double *dx;
+    cycle_end end;
+    int64_t steps, products; /* taken, and needed for the result */
+    int64_t best_step;
+    estimate best;
+} cycle;
+
+/* ||r0 - A dx||, recomputed. Leaves that vector in c->like_b. */
+static inline double cycle_residual(const cycle *c)
+{
+    map_apply(c->a, c->dx, c->like_b);
+    vector_sum(&c->a->range, c->like_b, 1, c->r0, -1, c->like_b);
+    return vector_norm(&c->a->range, c->like_b);
+}
+
+static inline bool cycle_wants_residual(const cycle *c, const estimate *e)
+{
+    return c->reviewer.wants_residual(c->reviewer.context, e, c->a->norm);
+}
+
+/* Puts the newest step before the reviewer. Returns whether it is the best so far. */
+static inline bool cycle_review(cycle *c, const estimate *e)
+{
+    const review found = c->reviewer.review(c->reviewer.context, c->steps, e, c->a->norm);
+    if (found.is_best) {
+        c->best = *e;
+        c->best_step = c->steps;
+    }
+    if (found.is_last)
+        c->end = CYCLE_SETTLED;
+    return found.is_best;
+}
+
+static inline bool cycle_prefers_best(const cycle *c)
+{
+    return c->reviewer.prefers_best &&
+           c->reviewer.prefers_best(c->reviewer.context, c->end, c->a->norm);
+}
+
+#endif

@@ -1,0 +1,70 @@
+#include "driver/job.h"
+
+double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *options)
+{
+    enum { SOLVER_VECTORS = 12, RECURRENCE_VECTORS = 9, BEYOND_LAST_STEP = 3 };
+    const method *const m = method_at(options && options->method ? options->method : RSMAR_RRGMRES);
+    if (!m || !m->arnoldi)
+        return (double)sizeof(double) * (double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS);
+    const int64_t restart = options && options->restart > 0 ? options->restart : iterations;
+    const double k = (double)least(iterations, restart);
+    const int depth = options && options->index > 0 ? options->index : 1;
+    const double shown = options && options->monitor ? fmin((double)iterates_per_block(n), k) : 0;
+    const double vectors = SOLVER_VECTORS + k + depth + BEYOND_LAST_STEP + shown;
+    const double triangles = depth + 1 + (options && options->global_sum);
+    return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2);
+}
+
+/* The most steps of a cycle that fit in the memory allowed. */
+static int64_t steps_in_memory(const job *j, rsmar_method id)
+{
+    rsmar_options o = j->options;
+    o.method = id;
+    int64_t steps = 0;
+    for (int64_t more = INT64_C(1) << 30; more > 0; more /= 2)
+        if (rsmar_memory_needed(j->a.range.global_n, steps + more, &o) <= (double)o.max_memory)
+            steps += more;
+    return greatest(steps, 1);
+}
+
+plan plan_for(const job *j, rsmar_method id)
+{
+    const rsmar_options *const o = &j->options;
+    plan p = {id, method_at(id), INT64_MAX, INT64_MAX};
+    if (!p.method->arnoldi)
+        return p;
+    if (o->max_memory > 0)
+        p.memory_steps = steps_in_memory(j, id);
+    if (o->restart > 0)
+        p.restart = o->restart;
+    if (o->stop_at_floor) /* past n steps a basis holds only noise */
+        p.restart = least(p.restart, j->a.range.global_n + 1);
+    if (o->method == RSMAR_AUTOMATIC)
+        p.restart = least(p.restart, p.memory_steps);
+    return p;
+}
+
+void plan_run(const plan *p, job *j, cycle *c, int64_t steps_left)
+{
+    c->limit = least(steps_left, least(p->restart, p->memory_steps));
+    if (p->method->arnoldi)
+        arnoldi_cycle(p->method->arnoldi, &j->basis, c);
+    else
+        recurrence_cycle(p->method->recurrence, c);
+}
+
+bool plan_ran_out(const plan *p, const cycle *c)
+{
+    return c->end == CYCLE_LENGTH && p->memory_steps < p->restart;
+}
+
+bool show_iterate(job *j, int64_t iteration, int64_t products, double *x)
+{
+    if (j->x_scale != 1)
+        vector_assign(&j->a.domain, &(assignment){x, {{j->x_scale, x}}}, 1);
+    const rsmar_iterate iterate = {iteration, products, x};
+    double stops[2] = {j->options.monitor(j->options.monitor_context, &iterate) != 0};
+    if (j->work->global_sum)
+        reduce(j->work, stops, 1);
+    return stops[0] == 0 && !failed(j->work);
+}

@@ -1,0 +1,96 @@
+#include "recurrences/engine.h"
+
+typedef struct {
+    cycle *c;
+    const recurrence_method *method;
+    process p;
+    void *state;
+    double *best; /* a copy of the best correction, which may be a little stale */
+    estimate copied;
+} engine;
+
+static int64_t products_for(const engine *e, int64_t k)
+{
+    return k * (e->p.kind == GOLUB_KAHAN ? 2 : 1) + e->method->extra_products;
+}
+
+/* A copy costs as much as a fifth of a step, so small gains wait until they have added up. */
+static void keep_if_worthwhile(engine *e, const estimate *now)
+{
+    const double gain = 0.7;
+    if (e->c->end == CYCLE_RUNNING && now->residual >= gain * e->copied.residual &&
+        now->a_residual >= gain * e->copied.a_residual &&
+        gain * now->correction <= e->copied.correction)
+        return;
+    vector_copy(&e->c->a->domain, e->best, e->p.x);
+    e->copied = *now;
+}
+
+static void submit(engine *e, estimate *now)
+{
+    now->correction = e->p.x_norm;
+    if (cycle_wants_residual(e->c, now))
+        now->residual = cycle_residual(e->c);
+    if (cycle_review(e->c, now) && e->best)
+        keep_if_worthwhile(e, now);
+}
+
+static void take_step(engine *e)
+{
+    cycle *const c = e->c;
+    const space *const domain = &c->a->domain;
+    estimate now = {INFINITY, INFINITY, 0, INFINITY};
+    process_advance(&e->p);
+    if (failed(domain->work) || !e->method->step(e->state, &e->p, &now)) {
+        c->end = CYCLE_EXHAUSTED;
+        return;
+    }
+    c->products = products_for(e, ++c->steps);
+    if (c->reviewer.review)
+        submit(e, &now);
+    if (c->end == CYCLE_RUNNING && process_is_exhausted(&e->p))
+        c->end = CYCLE_EXHAUSTED;
+    if (c->end == CYCLE_RUNNING && c->steps == c->limit)
+        c->end = CYCLE_LENGTH;
+    if (c->audience.show && !failed(domain->work)) {
+        vector_sum(domain, c->like_x, 1, c->x, 1, c->dx);
+        if (!c->audience.show(c->audience.context, c->steps, c->products, c->like_x))
+            c->end = CYCLE_MONITOR;
+    }
+}
+
+static void run(engine *e)
+{
+    cycle *const c = e->c;
+    vector_zero(&c->a->domain, c->dx);
+    process_start(&e->p, c->r0, c->a_r0);
+    e->method->start(e->state, &e->p);
+    if (process_is_exhausted(&e->p))
+        c->end = CYCLE_EXHAUSTED;
+    while (c->end == CYCLE_RUNNING) {
+        take_step(e);
+        step_taken(c->a->domain.work);
+    }
+    if (cycle_prefers_best(c) && c->best_step < c->steps) {
+        vector_copy(&c->a->domain, c->dx, e->best);
+        c->best = e->copied;
+    }
+}
+
+void recurrence_cycle(const recurrence_method *m, cycle *c)
+{
+    const space *const domain = &c->a->domain;
+    arena memory = {domain->work, NULL};
+    engine e = {.c = c, .method = m, .copied = c->best};
+    process_init(&e.p, c->a, m->process, &memory);
+    e.p.x = c->dx;
+    e.p.measures_x = c->reviewer.review != NULL;
+    for (int i = 0; i < m->vectors; i++)
+        e.p.vector[i] = vector_new(domain, &memory);
+    e.state = arena_zeros(&memory, 1, m->state_size);
+    if (c->reviewer.prefers_best)
+        e.best = vector_new(domain, &memory);
+    if (all_well(domain->work))
+        run(&e);
+    arena_free(&memory);
+}
