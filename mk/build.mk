@@ -18,7 +18,7 @@ Q := $(if $(V),,@)
 
 # ---- librsmar
 
-LIBRARY_SOURCES := $(sort $(wildcard solvers/*.c solvers/*/*.c))
+LIBRARY_SOURCES := $(sort $(filter-out solvers/sparse/%,$(wildcard solvers/*.c solvers/*/*.c solvers/*/*/*.c)))
 LIBRARY_OBJECTS := $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/%.o)
 LIBRARY_FLAGS := -Isolvers -fPIC -fvisibility=hidden
 LIBRARY_LIBS = $(BLAS_LIBS) -lm
@@ -68,7 +68,7 @@ EMBEDDED := schema/config.schema.json experiments/report/report.css
 GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
 
 # A stored history is reused only while these are unchanged.
-SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] problems/*.[ch] \
+SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
                  $(addprefix experiments/run/,experiment.c trace.c measure.c history.c)))
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)

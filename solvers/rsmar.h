@@ -6,6 +6,7 @@
 #define RSMAR_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #define RSMAR_VERSION "1.0.0"
@@ -25,7 +26,7 @@ typedef enum rsmar_status {
     RSMAR_OK = 0,
     RSMAR_ERROR_ARGUMENT,
     RSMAR_ERROR_MEMORY,
-    RSMAR_ERROR_OPERATOR,  /* a product returned nonzero */
+    RSMAR_ERROR_OPERATOR,  /* a product, the preconditioner or `progress` returned nonzero */
     RSMAR_ERROR_GLOBAL_SUM /* the global sum returned nonzero */
 } rsmar_status;
 
@@ -56,7 +57,8 @@ typedef enum rsmar_stop {
     RSMAR_STOP_EXHAUSTED,           /* the Krylov space ended, and holds no solution */
     RSMAR_STOP_NOT_RANGE_SYMMETRIC, /* A r is small but A' r is not */
     RSMAR_STOP_NOT_FINITE,          /* a NaN or an overflow appeared */
-    RSMAR_STOP_ILL_CONDITIONED      /* the residuals are small, but x may be far from A^+ b */
+    RSMAR_STOP_ILL_CONDITIONED,     /* the residuals are small, but x may be far from A^+ b */
+    RSMAR_STOP_PRECONDITIONER /* it is singular on the range, or indefinite for a Lanczos method */
 } rsmar_stop;
 
 typedef enum rsmar_consistency {
@@ -95,6 +97,28 @@ typedef enum rsmar_vector_path {
     RSMAR_VECTOR_AVX512
 } rsmar_vector_path;
 
+/* What librsmar_sparse may use. librsmar takes a callback instead. */
+typedef enum rsmar_preconditioner {
+    RSMAR_PRECONDITIONER_DEFAULT = 0, /* auto if no method is named, else none */
+    RSMAR_PRECONDITIONER_AUTO,
+    RSMAR_PRECONDITIONER_NONE,
+    RSMAR_PRECONDITIONER_JACOBI,
+    RSMAR_PRECONDITIONER_FACTOR
+} rsmar_preconditioner;
+
+/* The bits of a result's `warnings` and `assumptions`. rsmar_remark_text puts one in words. */
+typedef enum rsmar_remark {
+    RSMAR_WARNING_NOISE_ROWS = 1 << 0,
+    RSMAR_WARNING_CLOSE_RANK = 1 << 1,
+    RSMAR_WARNING_SAVED_DIGITS = 1 << 2,
+    RSMAR_WARNING_WRONG_NULL_SPACE = 1 << 3,
+    RSMAR_WARNING_INCOMPLETE_NULL_SPACE = 1 << 4,
+    RSMAR_WARNING_PRECONDITIONER_UNUSED = 1 << 5,
+    RSMAR_WARNING_NULL_B = 1 << 6,
+    RSMAR_ASSUMED_SPECTRUM = 1 << 16,
+    RSMAR_ASSUMED_RANGE_SYMMETRY = 1 << 17
+} rsmar_remark;
+
 /* Sets y = A x, or y = A' x, and returns 0. Any other value ends the solve with an error. */
 typedef int (*rsmar_product)(void *context, const double *x, double *y);
 
@@ -127,6 +151,12 @@ typedef int (*rsmar_monitor)(void *context, const rsmar_iterate *iterate);
 /* Replaces values[0..count) by their sums over all processes, the same on each, and returns 0. */
 typedef int (*rsmar_global_sum)(void *context, double *values, int64_t count);
 
+/* Called often, with a word such as "iterating". Nonzero ends the solve with an error. */
+typedef int (*rsmar_progress)(void *context, const char *stage);
+
+/* What preconditioned solves have learnt about one operator, such as its null spaces. */
+typedef struct rsmar_setup rsmar_setup;
+
 /* Start from rsmar_options_init. Later releases take new members out of `reserved`. */
 typedef struct rsmar_options {
     rsmar_method method;
@@ -152,7 +182,23 @@ typedef struct rsmar_options {
     rsmar_global_sum global_sum;
     void *global_sum_context;
 
-    uint64_t reserved[16];
+    /* y = M x, for a fixed linear M that is like the inverse of a square A. x is still A^+ b. */
+    rsmar_product precondition;
+    rsmar_product precondition_transpose; /* optional; M stands in for M' */
+    void *precondition_context;
+    /* Vectors that span the null spaces of A and of A', one after another. They are checked. */
+    const double *null_space, *left_null_space;
+    int32_t null_count, left_null_count;
+    rsmar_setup *setup; /* optional: spares later solves the search for the null spaces */
+
+    double
+        rank_tolerance; /* singular values below this times ||A|| count as zero; 0 is automatic */
+    rsmar_progress progress;
+    void *progress_context;
+    rsmar_preconditioner preconditioner;
+    int32_t reserved_half;
+
+    uint64_t reserved[5];
 } rsmar_options;
 
 typedef struct rsmar_result {
@@ -171,11 +217,21 @@ typedef struct rsmar_result {
     double a_residual;         /* ||A r||; NaN if A is not square */
     double transpose_residual; /* ||A' r||; estimated by random probes if A' is not given */
     double a_norm;             /* an estimate of ||A||, from below */
-    double condition; /* on the range of A, from below; NaN from GMRES, RSMAR-I and Lanczos */
+    double condition;          /* an estimate, on the range of A; NaN if there is none */
 
     const char *message; /* one line on the stop reason, or on the error; never freed */
 
-    uint64_t reserved[16];
+    /* Of ||x - A^+ b|| / ||A^+ b||. After a success the error is at most 10 times this, or under
+     * 1e-12, given the assumptions below. 1 or more says that no digit is known to be right. */
+    double error_estimate;
+    int64_t nullity;                 /* of A; negative if it was not found */
+    uint32_t warnings, assumptions;  /* sums of rsmar_remark */
+    double suggested_rank_tolerance; /* with RSMAR_WARNING_SAVED_DIGITS */
+    const char *preconditioner;      /* "none", "user", "jacobi" or "factor"; never freed */
+    rsmar_structure structure;       /* as far as it is known after the solve */
+    int32_t reserved_half;
+
+    uint64_t reserved[10];
 } rsmar_result;
 
 typedef struct rsmar_method_info {
@@ -195,6 +251,11 @@ RSMAR_API void rsmar_options_init(rsmar_options *options);
 RSMAR_API rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
                                    const rsmar_options *options, rsmar_result *result);
 
+/* NULL if out of memory. One solve at a time may use it. A solve notices an operator that has
+ * changed by more than rounding, and starts afresh. */
+RSMAR_API rsmar_setup *rsmar_setup_new(void);
+RSMAR_API void rsmar_setup_free(rsmar_setup *setup);
+
 /* Checks `matrix` and makes an operator, with a transpose, that points to it. */
 RSMAR_API rsmar_status rsmar_csr_operator(const rsmar_csr *matrix, rsmar_operator *a);
 
@@ -206,6 +267,10 @@ RSMAR_API const rsmar_method_info *rsmar_method_describe(rsmar_method id);
 /* Finds a method by name, in any letter case. */
 RSMAR_API rsmar_status rsmar_method_find(const char *name, rsmar_method *found);
 
+/* Writes a sentence on one bit of the result's warnings or assumptions, cut to fit `size`. */
+enum { RSMAR_REMARK_BYTES = 400 };
+RSMAR_API void rsmar_remark_text(const rsmar_result *result, rsmar_remark remark, char *text,
+                                 size_t size);
 RSMAR_API const char *rsmar_stop_name(rsmar_stop stop);
 RSMAR_API const char *rsmar_status_message(rsmar_status status);
 /* The name of the path that a request for `path` gets on this processor. */

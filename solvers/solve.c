@@ -1,28 +1,11 @@
 /* rsmar_solve: checks the call, scales the system, and hands back the answer. */
-#include "driver/attempt.h"
-#include "verdict/messages.h"
+#include "driver/call.h"
+#include "driver/routes.h"
+#include "verdict/verdict.h"
 
 void rsmar_options_init(rsmar_options *options)
 {
     *options = (rsmar_options){.max_iterations = -1, .stop_at_floor = true, .lift = true};
-}
-
-static const char *fault_in_options(const rsmar_options *o)
-{
-    if (o->method != RSMAR_AUTOMATIC && !method_at(o->method))
-        return "options.method is not a method";
-    if (!(o->tolerance >= 0 && o->a_tolerance >= 0 && o->absolute_tolerance >= 0))
-        return "a tolerance in the options is negative or NaN";
-    if (o->restart < 0 || o->max_memory < 0 || o->threads < 0)
-        return "options.restart, max_memory or threads is negative";
-    if (o->index < 0 || o->index > MAX_INDEX)
-        return "options.index must be from 0 to 16";
-    if (o->index > 0 && o->method != RSMAR_DGMRES)
-        return "options.index is for RSMAR_DGMRES only";
-    if ((unsigned)o->orthogonalization > RSMAR_MGS_LOW_SYNC ||
-        (unsigned)o->vector_path > RSMAR_VECTOR_AVX512)
-        return "options.orthogonalization or vector_path is not one of its values";
-    return NULL;
 }
 
 static const char *fault_in_system(const rsmar_operator *a, const double *b, const double *x)
@@ -44,6 +27,9 @@ static const char *fault_in_shape(const job *j)
         return "the operator is not square: use RSMAR_LSQR or RSMAR_LSMR";
     if (!map_has_transpose(&j->a) && (m ? m->info.needs_transpose : !square))
         return "LSQR and LSMR need the operator's apply_transpose";
+    if (j->options.rank_tolerance > 0 && !(j->is_aligned && map_has_transpose(&j->a)))
+        return "a rank tolerance needs a square operator with a transpose; librsmar_sparse takes "
+               "any matrix";
     return NULL;
 }
 
@@ -56,12 +42,6 @@ static bool allocate_vectors(job *j, arena *memory)
     return all_well(j->work);
 }
 
-static void copy_scaled(double *to, const double *from, int64_t n, double scale)
-{
-    for (int64_t i = 0; i < n; i++)
-        to[i] = from ? scale * from[i] : 0;
-}
-
 /* Scales by powers of two, so that no square overflows whatever the sizes of A and b. */
 static const char *load_system(job *j, const double *b)
 {
@@ -71,11 +51,12 @@ static const char *load_system(job *j, const double *b)
     if (j->work->failure == FAULT_NOT_FINITE)
         return "b or x0 holds a NaN or an infinity";
     map_calibrate(&j->a, j->b, j->x);
+    j->signature = j->a.norm / j->a.scale + vector_dot(&j->a.domain, j->x, j->x);
     j->b_scale = moderating_scale(b_norm > 0 ? b_norm : x0_norm * (j->a.norm / j->a.scale));
     j->x_scale = j->a.scale / j->b_scale;
-    copy_scaled(j->b, b, j->a.range.n, j->b_scale);
+    vector_load(&j->a.range, j->b, b, j->b_scale);
     if (x0)
-        copy_scaled(j->x0, x0, j->a.domain.n, 1 / j->x_scale);
+        vector_load(&j->a.domain, j->x0, x0, 1 / j->x_scale);
     return NULL;
 }
 
@@ -83,75 +64,47 @@ static void run(job *j, rsmar_result *result)
 {
     const int64_t asked = j->options.max_iterations;
     j->iteration_limit = asked >= 0 ? asked : 50 * j->a.domain.global_n + 1000;
-    copy_scaled(j->x, j->x0, j->a.domain.n, 1);
+    vector_load(&j->a.domain, j->x, j->x0, 1);
     const bool is_stopped = !failed(j->work) && j->options.monitor && !show_iterate(j, 0, 0, j->x);
-    copy_scaled(j->x, j->x0, j->a.domain.n, 1);
+    vector_load(&j->a.domain, j->x, j->x0, 1);
     if (failed(j->work))
         return;
     if (is_stopped)
         j->iteration_limit = 0;
-    attempt_methods(j, result);
+    choose_route(j, result);
     if (is_stopped && !result->converged)
-        result->stop = RSMAR_STOP_MONITOR;
+        give_up(RSMAR_STOP_MONITOR, result);
 }
 
-static void unscale(job *j, rsmar_result *result)
+static bool is_aligned(job *j)
 {
-    /* An x that the user's scale cannot hold, by overflow or underflow, is no solution. */
-    const double x_norm = vector_norm(&j->a.domain, j->x);
-    const double size = x_norm * j->x_scale;
-    if (failed(j->work) || !isfinite(size) || (x_norm > 0 && size < DBL_MIN)) {
-        result->stop = RSMAR_STOP_NOT_FINITE;
-        result->converged = false;
-        result->consistency = RSMAR_CONSISTENCY_UNKNOWN;
-        result->nearest = RSMAR_NEAREST_NO;
-    }
-    result->residual /= j->b_scale;
-    result->a_residual = result->a_residual / j->b_scale / j->a.scale;
-    result->transpose_residual = result->transpose_residual / j->b_scale / j->a.scale;
-    result->a_norm = j->a.norm / j->a.scale;
-}
-
-static rsmar_status refuse(rsmar_result *result, rsmar_status status, const char *message)
-{
-    result->converged = false;
-    result->stop = (rsmar_stop)0;
-    result->message = message ? message : rsmar_status_message(status);
-    return status;
-}
-
-static rsmar_status status_of(const workspace *work)
-{
-    static const rsmar_status statuses[] = {[FAULT_NONE] = RSMAR_OK,
-                                            [FAULT_MEMORY] = RSMAR_ERROR_MEMORY,
-                                            [FAULT_OPERATOR] = RSMAR_ERROR_OPERATOR,
-                                            [FAULT_GLOBAL_SUM] = RSMAR_ERROR_GLOBAL_SUM,
-                                            [FAULT_NOT_FINITE] = RSMAR_OK};
-    return statuses[work->failure];
+    double differences[2] = {j->a.range.n != j->a.domain.n};
+    reduce(j->work, differences, 1);
+    return differences[0] == 0;
 }
 
 static rsmar_status solve(job *j, arena *memory, const double *b, double *x, rsmar_result *result)
 {
     const rsmar_options *const o = &j->options;
+    j->is_aligned = is_aligned(j);
     const char *misuse = failed(j->work) ? NULL : fault_in_shape(j);
     if (!misuse && !failed(j->work) && o->max_memory > 0 &&
         rsmar_memory_needed(j->a.range.global_n, 1, o) > (double)o->max_memory) {
-        copy_scaled(x, o->x0, j->a.domain.n, 1);
-        result->stop = RSMAR_STOP_MEMORY_LIMIT;
+        vector_load(&j->a.domain, x, o->x0, 1);
+        give_up(RSMAR_STOP_MEMORY_LIMIT, result);
         return RSMAR_OK;
     }
-    if (!misuse && allocate_vectors(j, memory)) {
-        misuse = load_system(j, b);
-        if (!misuse) {
-            run(j, result);
-            unscale(j, result);
-        }
+    if (!misuse && allocate_vectors(j, memory) && !(misuse = load_system(j, b))) {
+        run(j, result);
+        result->a_norm = j->a.norm;
+        unscale_result(j->a.scale, j->b_scale, vector_norm(&j->a.domain, j->x), result);
     }
     if (misuse)
-        return refuse(result, RSMAR_ERROR_ARGUMENT, misuse);
-    if (status_of(j->work) != RSMAR_OK || !j->x)
-        return refuse(result, failed(j->work) ? status_of(j->work) : RSMAR_ERROR_MEMORY, NULL);
-    copy_scaled(x, j->x, j->a.domain.n, j->x_scale);
+        return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
+    if (failure_status(j->work) != RSMAR_OK || !j->x)
+        return refuse_call(result, failed(j->work) ? failure_status(j->work) : RSMAR_ERROR_MEMORY,
+                           NULL);
+    vector_load(&j->a.domain, x, j->x, j->x_scale);
     return RSMAR_OK;
 }
 
@@ -164,14 +117,10 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
     rsmar_options_init(&j.options);
     if (options)
         j.options = *options;
-    *result = (rsmar_result){.method = j.options.method,
-                             .residual = NAN,
-                             .a_residual = NAN,
-                             .transpose_residual = NAN,
-                             .condition = NAN};
-    const char *const misuse = fault_in_system(a, b, x);
-    if (misuse || fault_in_options(&j.options))
-        return refuse(result, RSMAR_ERROR_ARGUMENT, misuse ? misuse : fault_in_options(&j.options));
+    *result = blank_result(j.options.method);
+    const char *misuse = fault_in_system(a, b, x);
+    if (misuse || (misuse = fault_in_options(&j.options)))
+        return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
 
     workspace work;
     workspace_start(&work, &j.options);
@@ -184,8 +133,6 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
     result->iterations = j.iterations;
     result->products = j.a.products;
     result->reductions = work.reductions;
-    if (status == RSMAR_OK)
-        result->message = stop_message(result->stop);
 
     basis_free(&j.basis);
     arena_free(&memory);

@@ -112,8 +112,8 @@ static void show_iterates(engine *e)
 static void submit(const engine *e, int64_t k)
 {
     estimate now = {.least_singular = e->p.level[0].least_singular[k]};
-    if (e->p.depth > 0)
-        now.range_singular = fabs(e->p.level[1].least_singular[k]);
+    /* Without a level 1 the basis starts from A r0, and lies in the range itself. */
+    now.range_singular = fabs(e->p.level[e->p.top > 0].least_singular[k]);
     e->method->residuals(&e->p, k, &now);
     const staircase y = coefficients(e, k, 1);
     if (e->method->uses_r0)
@@ -178,7 +178,9 @@ void arnoldi_cycle(const arnoldi_method *m, basis *v, cycle *c)
                 .start_power = m->by_index ? c->index : m->start_power,
                 .memory = {v->space->work, NULL},
                 .block = c->audience.show ? block : 1};
-    projection_init(&e.p, &e.memory, m->by_index ? c->index : m->depth, m->uses_r0);
+    const int depth = m->by_index ? c->index : m->depth;
+    const int top = c->reviewer.review ? (int)greatest(depth, m->look_ahead) : depth;
+    projection_init(&e.p, &e.memory, depth, top, m->uses_r0);
     if (start(&e))
         run(&e);
     else

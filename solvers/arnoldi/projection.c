@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-void projection_init(projection *p, arena *memory, int depth, bool keeps_shifted)
+void projection_init(projection *p, arena *memory, int depth, int top, bool keeps_shifted)
 {
-    *p = (projection){.memory = memory, .depth = depth, .keeps_shifted = keeps_shifted};
-    for (int l = 0; l <= depth; l++)
+    *p = (projection){.memory = memory, .depth = depth, .top = top, .keeps_shifted = keeps_shifted};
+    for (int l = 0; l <= top; l++)
         p->level[l].subdiagonals = l + 1;
 }
 
@@ -20,13 +20,13 @@ static void lengthen_arrays(projection *p, int64_t capacity)
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         lengthen(p, arrays[i], capacity, 1);
     lengthen(p, &p->tails, capacity, p->depth + 1);
-    for (int l = 0; l <= p->depth; l++) {
+    for (int l = 0; l <= p->top; l++) {
         factorization *const f = &p->level[l];
         lengthen(p, &f->least_singular, capacity, 1);
         lengthen(p, &f->singular_vector, capacity, 1);
         f->rotation = arena_grow(p->memory, f->rotation, p->capacity * f->subdiagonals,
                                  capacity * f->subdiagonals, sizeof *f->rotation);
-        for (int i = 0; l < p->depth && i <= f->subdiagonals; i++)
+        for (int i = 0; l < p->top && i <= f->subdiagonals; i++)
             lengthen(p, &f->pending[i], capacity, 1);
     }
     p->capacity = capacity;
@@ -34,9 +34,9 @@ static void lengthen_arrays(projection *p, int64_t capacity)
 
 void projection_reserve(projection *p, int64_t columns)
 {
-    if (p->capacity < columns + p->depth + 2)
-        lengthen_arrays(p, 2 * (columns + p->depth) + TILE);
-    for (int l = 0; l <= p->depth; l++)
+    if (p->capacity < columns + p->top + 2)
+        lengthen_arrays(p, 2 * (columns + p->top) + TILE);
+    for (int l = 0; l <= p->top; l++)
         triangle_reserve(&p->level[l].r, p->memory, columns);
     if (p->keeps_shifted)
         triangle_reserve(&p->shifted, p->memory, columns + 1);
@@ -120,11 +120,11 @@ void projection_absorb(projection *p)
         triangle_append(&p->shifted, &p->beta);
     if (p->keeps_shifted)
         triangle_append(&p->shifted, p->h);
-    for (int l = 0; l < p->depth; l++)
+    for (int l = 0; l < p->top; l++)
         memcpy(p->level[l].pending[newest % (l + 2)], p->h, bytes);
 
     /* Level l lags l columns behind H. */
-    for (int l = 0; l <= p->depth && l <= newest; l++) {
+    for (int l = 0; l <= p->top && l <= newest; l++) {
         const double *const source =
             l == 0 ? p->h : finish_product_column(&p->level[l - 1], newest - l, newest + 2);
         factorize_column(&p->level[l], memcpy(p->column, source, bytes));

@@ -2,7 +2,7 @@
  *
  * Level 0 is H_(k+1,k) = Q [R_k; 0]. Level 1 is N_k = H_(k+2,k+1) Q_k = Q~ [R~_k; 0], which has two
  * subdiagonals. Each further level, needed by DGMRES of a higher index, factorises H times the Q
- * of the level before. The last level also carries a right-hand side t = Q' t_0. */
+ * of the level before. The method's level also carries a right-hand side t = Q' t_0. */
 #ifndef RSMAR_PROJECTION_H
 #define RSMAR_PROJECTION_H
 
@@ -22,7 +22,8 @@ typedef struct {
 
 typedef struct {
     arena *memory;
-    int depth;        /* the last level */
+    int depth;        /* the level of the method */
+    int top;          /* the last level, which may be there only for its singular values */
     int64_t capacity; /* of every array here */
     factorization level[MAX_INDEX + 1];
     triangle shifted; /* [beta e_1, H_(k,k-1)], kept only if keeps_shifted */
@@ -36,7 +37,7 @@ typedef struct {
     double *scratch, *column;
 } projection;
 
-void projection_init(projection *p, arena *memory, int depth, bool keeps_shifted);
+void projection_init(projection *p, arena *memory, int depth, int top, bool keeps_shifted);
 /* Makes room for `columns` columns of H, or notes a fault. */
 void projection_reserve(projection *p, int64_t columns);
 /* Takes in p->h as the next column of H. */

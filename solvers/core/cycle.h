@@ -44,6 +44,7 @@ typedef struct {
 /* A run of a method from x, whose residual is r0. It leaves the correction to x in dx. */
 typedef struct {
     linear_map *a;
+    linear_map *m; /* optional, for Lanczos methods: a definite preconditioner */
     const double *x, *r0, *a_r0;
     double r0_norm;
     int index; /* of A, for the methods that take one */
@@ -57,6 +58,7 @@ typedef struct {
     int64_t steps, products; /* taken, and needed for the result */
     int64_t best_step;
     estimate best;
+    bool met_indefinite; /* m is not definite after all */
 } cycle;
 
 /* ||r0 - A dx||, recomputed. Leaves that vector in c->like_b. */

@@ -21,7 +21,7 @@ static void multiply(linear_map *a, rsmar_product product, const space *s, const
     if (product(a->user.context, x, y) != 0)
         note_fault(s->work, FAULT_OPERATOR);
     else if (a->scale != 1)
-        vector_assign(s, &(assignment){y, {{a->scale, y}}}, 1);
+        vector_scale(s, y, a->scale);
 }
 
 void map_apply(linear_map *a, const double *x, double *y)
@@ -32,6 +32,30 @@ void map_apply(linear_map *a, const double *x, double *y)
 void map_apply_transpose(linear_map *a, const double *x, double *y)
 {
     multiply(a, a->user.apply_transpose, &a->domain, x, y);
+}
+
+void map_apply_from(linear_map *a, side from, const double *x, double *y)
+{
+    (from == LEFT && map_has_transpose(a) ? map_apply_transpose : map_apply)(a, x, y);
+}
+
+void map_sharpen_norm(linear_map *a, double gain)
+{
+    SCOPED_ARENA(memory, a->range.work);
+    double *const v[] = {vector_new(&a->domain, &memory), vector_new(&a->range, &memory)};
+    if (!all_well(memory.work))
+        return;
+    vector_randomize(&a->domain, v[RIGHT], 0);
+    (void)vector_normalize(&a->domain, v[RIGHT]);
+    double before = 0;
+    for (side from = RIGHT;; from = opposite(from)) {
+        map_apply_from(a, from, v[from], v[opposite(from)]);
+        const double growth = vector_normalize(map_space(a, opposite(from)), v[opposite(from)]);
+        map_saw_norm(a, growth);
+        if (!(growth > (1 + gain) * before))
+            return;
+        before = growth;
+    }
 }
 
 void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch)
@@ -64,10 +88,7 @@ void map_calibrate(linear_map *a, double *u, double *v)
     a->norm = growth * a->scale;
 
     /* One step of the power method finds a norm that a few large entries carry. */
-    vector_assign(&a->range, &(assignment){u, {{moderating_scale(length), u}}}, 1);
-    if (map_has_transpose(a))
-        map_apply_transpose(a, u, v);
-    else
-        map_apply(a, u, v);
+    vector_scale(&a->range, u, moderating_scale(length));
+    map_apply_from(a, LEFT, u, v);
     map_saw_norm(a, vector_norm(&a->domain, v) / vector_norm(&a->range, u));
 }

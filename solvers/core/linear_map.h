@@ -4,6 +4,14 @@
 
 #include "core/space.h"
 
+/* Of A: x and the null space are on its right, b and the null space of A' on its left. */
+typedef enum { RIGHT, LEFT } side;
+
+static inline side opposite(side s)
+{
+    return s == RIGHT ? LEFT : RIGHT;
+}
+
 typedef struct {
     rsmar_operator user;
     space range, domain; /* of b, and of x */
@@ -18,8 +26,18 @@ void map_calibrate(linear_map *a, double *u, double *v);
 
 void map_apply(linear_map *a, const double *x, double *y);
 void map_apply_transpose(linear_map *a, const double *x, double *y);
+/* y = A x from the right. From the left y = A' x, where A stands in for an A' that is not given. */
+void map_apply_from(linear_map *a, side from, const double *x, double *y);
 /* y = A^power x. `scratch` is used for powers above 1. */
 void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch);
+
+/* Raises a->norm by the power method, until a step gains less than this share. */
+void map_sharpen_norm(linear_map *a, double gain);
+
+static inline const space *map_space(const linear_map *a, side s)
+{
+    return s == RIGHT ? &a->domain : &a->range;
+}
 
 static inline bool map_is_square(const linear_map *a)
 {

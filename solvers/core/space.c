@@ -22,12 +22,26 @@ void space_init(space *s, workspace *work, int64_t n)
 int space_threads(const space *s, int64_t vectors)
 {
     const int64_t worthwhile = least(s->blocks, s->n * vectors / ENTRIES_PER_THREAD);
-    return (int)greatest(1, least(worthwhile, omp_get_max_threads()));
+    return worthwhile < 2 ? 1 : (int)least(worthwhile, omp_get_max_threads());
 }
 
 double *vector_new(const space *s, arena *memory)
 {
     return arena_zeros(memory, s->padded, sizeof(double));
+}
+
+bool vectors_new(const space *s, arena *memory, double **list, int count)
+{
+    double *const block = arena_zeros(memory, count * s->padded, sizeof *block);
+    for (int i = 0; i < count; i++)
+        list[i] = block ? block + i * s->padded : NULL;
+    return all_well(s->work) && block;
+}
+
+void vector_load(const space *s, double *to, const double *from, double scale)
+{
+    for (int64_t i = 0; i < s->n; i++)
+        to[i] = from ? scale * from[i] : 0;
 }
 
 void vector_zero(const space *s, double *x)
@@ -114,6 +128,23 @@ void vector_sum(const space *s, double *out, double a, const double *x, double b
     vector_assign(s, &(assignment){out, {{a, x}, {b, y}}}, 1);
 }
 
+void vector_scale(const space *s, double *x, double factor)
+{
+    vector_assign(s, &(assignment){x, {{factor, x}}}, 1);
+}
+
+void vector_multiply(const space *s, double *out, const double *x, const double *y)
+{
+    for (int64_t i = 0; i < s->n; i++)
+        out[i] = x[i] * y[i];
+}
+
+void vector_divide(const space *s, double *out, const double *x, const double *y)
+{
+    for (int64_t i = 0; i < s->n; i++)
+        out[i] = x[i] / y[i];
+}
+
 double vector_dot(const space *s, const double *x, const double *y)
 {
     return vector_assign_dot(s, NULL, 0, x, y);
@@ -122,6 +153,14 @@ double vector_dot(const space *s, const double *x, const double *y)
 double vector_norm(const space *s, const double *x)
 {
     return sqrt(vector_dot(s, x, x));
+}
+
+double vector_normalize(const space *s, double *x)
+{
+    const double length = vector_norm(s, x);
+    if (length > 0)
+        vector_scale(s, x, 1 / length);
+    return length;
 }
 
 /* Blue's three accumulators need only sums, which is all that a global sum offers. */

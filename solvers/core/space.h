@@ -35,6 +35,10 @@ static inline int64_t block_start(const space *s, int64_t block)
 int space_threads(const space *s, int64_t vectors);
 
 double *vector_new(const space *s, arena *memory);
+/* Fills `list` with new vectors. Returns false, on every process, after any fault. */
+bool vectors_new(const space *s, arena *memory, double **list, int count);
+/* to = scale * from, where either may be a caller's array, without padding. NULL is zero. */
+void vector_load(const space *s, double *to, const double *from, double scale);
 void vector_zero(const space *s, double *x);
 void vector_copy(const space *s, double *to, const double *from);
 /* Entries in (-1, 1) that depend on the seed and the position alone. */
@@ -48,8 +52,15 @@ double vector_assign_dot(const space *s, const assignment *list, int count, cons
 /* out = a x + b y */
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
 
+void vector_scale(const space *s, double *x, double factor);
+/* Entry by entry. */
+void vector_multiply(const space *s, double *out, const double *x, const double *y);
+void vector_divide(const space *s, double *out, const double *x, const double *y);
+
 double vector_dot(const space *s, const double *x, const double *y);
 double vector_norm(const space *s, const double *x);
+/* Scales x to length 1, unless it is zero. Returns the length that it had. */
+double vector_normalize(const space *s, double *x);
 /* Slower, but right for entries whose squares overflow or vanish. */
 double vector_norm_any_scale(const space *s, const double *x);
 

@@ -11,7 +11,9 @@ void workspace_start(workspace *work, const rsmar_options *options)
 {
     *work = (workspace){.kernels = kernels_select(options->vector_path),
                         .global_sum = options->global_sum,
-                        .global_sum_context = options->global_sum_context};
+                        .global_sum_context = options->global_sum_context,
+                        .progress = options->progress,
+                        .progress_context = options->progress_context};
     governor_start(&work->governor, options->threads);
 }
 
@@ -23,6 +25,14 @@ void workspace_stop(const workspace *work)
 void step_taken(workspace *work)
 {
     governor_review(&work->governor);
+    report_stage(work, "iterating");
+}
+
+void report_stage(workspace *work, const char *stage)
+{
+    if (work->progress && work->noted == FAULT_NONE &&
+        work->progress(work->progress_context, stage) != 0)
+        note_fault(work, FAULT_OPERATOR);
 }
 
 /* The first cache line of an allocation links it to the one before. */
@@ -47,6 +57,8 @@ void *arena_reserve(arena *memory, int64_t count, size_t size)
     struct allocation *const header = block;
     header->older = memory->newest;
     memory->newest = header;
+    memory->bytes += (double)bytes;
+    memory->work->held += (double)bytes;
     return (char *)block + CACHE_LINE;
 }
 
@@ -71,6 +83,9 @@ void arena_free(arena *memory)
         memory->newest = header->older;
         free(header);
     }
+    if (memory->work)
+        memory->work->held -= memory->bytes;
+    memory->bytes = 0;
 }
 
 void note_fault(workspace *work, fault cause)
@@ -107,4 +122,14 @@ bool all_well(workspace *work)
     double scratch = 0;
     reduce(work, &scratch, 0);
     return !failed(work);
+}
+
+rsmar_status failure_status(const workspace *work)
+{
+    static const rsmar_status statuses[] = {[FAULT_NONE] = RSMAR_OK,
+                                            [FAULT_MEMORY] = RSMAR_ERROR_MEMORY,
+                                            [FAULT_OPERATOR] = RSMAR_ERROR_OPERATOR,
+                                            [FAULT_GLOBAL_SUM] = RSMAR_ERROR_GLOBAL_SUM,
+                                            [FAULT_NOT_FINITE] = RSMAR_OK};
+    return statuses[work->failure];
 }

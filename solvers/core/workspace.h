@@ -16,7 +16,10 @@ typedef struct {
     const kernels *kernels;
     rsmar_global_sum global_sum;
     void *global_sum_context;
+    rsmar_progress progress;
+    void *progress_context;
     governor governor;
+    double held; /* bytes, in all arenas */
     int64_t reductions;
     fault noted;   /* known to this process */
     fault failure; /* known to all */
@@ -26,11 +29,14 @@ void workspace_start(workspace *work, const rsmar_options *options);
 void workspace_stop(const workspace *work);
 /* Call once a step. */
 void step_taken(workspace *work);
+/* Tells the user, who may end the solve. */
+void report_stage(workspace *work, const char *stage);
 
 /* Allocations that are freed together. */
 typedef struct {
     workspace *work;
     struct allocation *newest;
+    double bytes;
 } arena;
 
 /* Aligned and not cleared, so that pages cost nothing until used. NULL notes a fault. */
@@ -40,6 +46,9 @@ void *arena_zeros(arena *memory, int64_t count, size_t size);
 void *arena_grow(arena *memory, void *array, int64_t old_count, int64_t count, size_t size);
 void arena_free(arena *memory);
 
+/* An arena that is freed when its scope ends. */
+#define SCOPED_ARENA(name, work) __attribute__((cleanup(arena_free))) arena name = {work}
+
 void note_fault(workspace *work, fault cause);
 
 /* Sums values[0..count) over all processes, and shares any fault. values[count] is scratch. */
@@ -47,6 +56,16 @@ void reduce(workspace *work, double *values, int64_t count);
 
 /* Shares any fault, and returns true if there is none. */
 bool all_well(workspace *work);
+
+/* An overflow ends one route to x, and leaves the others open. */
+static inline void forgive_overflow(workspace *work)
+{
+    if (work->failure == FAULT_NOT_FINITE)
+        work->failure = FAULT_NONE;
+}
+
+/* The error that the failure is, if any. An overflow is an outcome, not an error. */
+rsmar_status failure_status(const workspace *work);
 
 static inline bool failed(const workspace *work)
 {

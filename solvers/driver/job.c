@@ -3,14 +3,16 @@
 double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *options)
 {
     enum { SOLVER_VECTORS = 12, RECURRENCE_VECTORS = 9, BEYOND_LAST_STEP = 3 };
+    enum { PRECONDITIONED_VECTORS = 18 };
+    const int extra = options && options->precondition ? PRECONDITIONED_VECTORS : 0;
     const method *const m = method_at(options && options->method ? options->method : RSMAR_RRGMRES);
     if (!m || !m->arnoldi)
-        return (double)sizeof(double) * (double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS);
+        return (double)sizeof(double) * (double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS + extra);
     const int64_t restart = options && options->restart > 0 ? options->restart : iterations;
     const double k = (double)least(iterations, restart);
     const int depth = options && options->index > 0 ? options->index : 1;
     const double shown = options && options->monitor ? fmin((double)iterates_per_block(n), k) : 0;
-    const double vectors = SOLVER_VECTORS + k + depth + BEYOND_LAST_STEP + shown;
+    const double vectors = SOLVER_VECTORS + extra + k + depth + BEYOND_LAST_STEP + shown;
     const double triangles = depth + 1 + (options && options->global_sum);
     return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2);
 }
@@ -61,7 +63,7 @@ bool plan_ran_out(const plan *p, const cycle *c)
 bool show_iterate(job *j, int64_t iteration, int64_t products, double *x)
 {
     if (j->x_scale != 1)
-        vector_assign(&j->a.domain, &(assignment){x, {{j->x_scale, x}}}, 1);
+        vector_scale(&j->a.domain, x, j->x_scale);
     const rsmar_iterate iterate = {iteration, products, x};
     double stops[2] = {j->options.monitor(j->options.monitor_context, &iterate) != 0};
     if (j->work->global_sum)

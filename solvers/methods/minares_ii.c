@@ -4,11 +4,12 @@
  * Column j of N_k = T_(k+2,k+1) Q_k is row j of R. With N_k = Q~ [U_k; 0], W = V R^-1 and
  * D = W U^-1, x_k = x0 + D zeta, where zeta = Q~' beta_1 (alpha_1 e_1 + beta_2 e_2). */
 #include "methods/methods.h"
+#include "recurrences/second_qr.h"
 
 typedef struct {
     tridiagonal_qr qr;
-    givens older[2], old[2]; /* the rotations of columns k - 2 and k - 1 of N */
-    double zeta[2];          /* entries k and k + 1, before the rotations of column k */
+    second_qr second;
+    double zeta[2]; /* entries k and k + 1, before the rotations of column k */
 } minares;
 
 enum { W, W_OLD, D, D_OLD, VECTORS };
@@ -16,39 +17,22 @@ enum { W, W_OLD, D, D_OLD, VECTORS };
 static void start(void *state, process *p)
 {
     *(minares *)state = (minares){
-        .older = {GIVENS_IDENTITY, GIVENS_IDENTITY},
-        .old = {GIVENS_IDENTITY, GIVENS_IDENTITY},
+        .second = SECOND_QR_START,
         .zeta = {p->beta_next * p->alpha_next, p->beta_next * p->beta_after},
     };
     start_tridiagonal_qr(state, p);
-}
-
-/* A column's two rotations act on its diagonal entry and each of the two below it. */
-static void rotate(const givens pair[2], double *entries)
-{
-    givens_apply(pair[0], &entries[0], &entries[1]);
-    givens_apply(pair[1], &entries[0], &entries[2]);
 }
 
 static bool step(void *state, process *p, estimate *e)
 {
     minares *const m = state;
     double **const w = p->vector;
-    if (!tridiagonal_qr_step(&m->qr, p))
+    if (!tridiagonal_qr_step(&m->qr, p) || !second_qr_step(&m->second, &m->qr))
         return false;
 
-    /* Rows k - 2 to k + 2 of column k of N become those of U. */
-    double u[5] = {0, 0, m->qr.delta, m->qr.lambda, m->qr.eta};
-    rotate(m->older, &u[0]);
-    rotate(m->old, &u[1]);
-    for (int i = 0; i < 2; i++) {
-        m->older[i] = m->old[i];
-        m->old[i] = givens_eliminate(&u[2], &u[3 + i]);
-    }
-    if (u[2] == 0)
-        return false;
+    const double *const u = m->second.u;
     double zeta[3] = {m->zeta[0], m->zeta[1], 0};
-    rotate(m->old, zeta);
+    rotate_by_pair(m->second.old, zeta);
     m->zeta[0] = zeta[1];
     m->zeta[1] = zeta[2];
 

@@ -1,5 +1,7 @@
 #include "recurrences/engine.h"
 
+#include "recurrences/second_qr.h"
+
 typedef struct {
     cycle *c;
     const recurrence_method *method;
@@ -7,6 +9,8 @@ typedef struct {
     void *state;
     double *best; /* a copy of the best correction, which may be a little stale */
     estimate copied;
+    tridiagonal_qr qr; /* these two are for the singular values alone */
+    second_qr second;
 } engine;
 
 static int64_t products_for(const engine *e, int64_t k)
@@ -26,9 +30,20 @@ static void keep_if_worthwhile(engine *e, const estimate *now)
     e->copied = *now;
 }
 
+static double range_singular(engine *e)
+{
+    (void)tridiagonal_qr_step(&e->qr, &e->p);
+    (void)second_qr_step(&e->second, &e->qr);
+    return e->second.inverse_norm > 0 ? 1 / e->second.inverse_norm : 0;
+}
+
 static void submit(engine *e, estimate *now)
 {
     now->correction = e->p.x_norm;
+    now->residual *= e->p.unit;
+    now->a_residual *= e->p.unit;
+    if (e->p.kind != GOLUB_KAHAN)
+        now->range_singular = range_singular(e);
     if (cycle_wants_residual(e->c, now))
         now->residual = cycle_residual(e->c);
     if (cycle_review(e->c, now) && e->best)
@@ -65,6 +80,7 @@ static void run(engine *e)
     vector_zero(&c->a->domain, c->dx);
     process_start(&e->p, c->r0, c->a_r0);
     e->method->start(e->state, &e->p);
+    tridiagonal_qr_start(&e->qr, &e->p);
     if (process_is_exhausted(&e->p))
         c->end = CYCLE_EXHAUSTED;
     while (c->end == CYCLE_RUNNING) {
@@ -75,16 +91,17 @@ static void run(engine *e)
         vector_copy(&c->a->domain, c->dx, e->best);
         c->best = e->copied;
     }
+    c->met_indefinite = e->p.is_indefinite;
 }
 
 void recurrence_cycle(const recurrence_method *m, cycle *c)
 {
     const space *const domain = &c->a->domain;
     arena memory = {domain->work, NULL};
-    engine e = {.c = c, .method = m, .copied = c->best};
-    process_init(&e.p, c->a, m->process, &memory);
+    engine e = {.c = c, .method = m, .copied = c->best, .second = SECOND_QR_START};
+    process_init(&e.p, c->a, c->m, m->process, &memory);
     e.p.x = c->dx;
-    e.p.measures_x = c->reviewer.review != NULL;
+    e.p.measures_x = c->reviewer.review && !c->m; /* with M, no norm of x matches those of r */
     for (int i = 0; i < m->vectors; i++)
         e.p.vector[i] = vector_new(domain, &memory);
     e.state = arena_zeros(&memory, 1, m->state_size);

@@ -1,16 +1,20 @@
 #include "recurrences/process.h"
 
-void process_init(process *p, linear_map *a, process_kind kind, arena *memory)
+void process_init(process *p, linear_map *a, linear_map *m, process_kind kind, arena *memory)
 {
-    *p = (process){.a = a, .kind = kind};
+    *p = (process){.a = a, .m = m, .kind = kind, .unit = 1};
     p->v.entries = vector_new(&a->domain, memory);
     p->v_next.entries = vector_new(&a->domain, memory);
-    if (kind == GOLUB_KAHAN) {
+    if (kind != GOLUB_KAHAN)
+        p->v_after.entries = vector_new(&a->domain, memory);
+    if (kind == GOLUB_KAHAN || m) {
         p->u.entries = vector_new(&a->range, memory);
         p->u_spare.entries = vector_new(&a->range, memory);
-    } else {
-        p->v_after.entries = vector_new(&a->domain, memory);
     }
+    if (m)
+        p->u_next.entries = vector_new(&a->range, memory);
+    if (m && kind == LANCZOS_FROM_A_R0)
+        p->m_r0 = vector_new(&a->domain, memory);
 }
 
 /* w = (w, which holds a product with `source` as stored) / ||source|| + other. Returns ||w||. */
@@ -22,18 +26,46 @@ static double recur(const space *s, basis_vector *w, basis_vector source, term o
     return w->norm;
 }
 
-/* Computes alpha_(k+1), beta_(k+2) and v_(k+2). */
-static void lanczos_look_ahead(process *p)
+/* Sets v = M u, and returns the length of u in the inner product of M. */
+static double precondition(process *p, const double *u, double *v)
+{
+    map_apply(p->m, u, v);
+    const double square = vector_dot(&p->a->domain, u, v);
+    p->is_indefinite |= square < 0;
+    return square > 0 ? sqrt(square) : 0;
+}
+
+static void preconditioned_look_ahead(process *p)
+{
+    const space *const s = &p->a->domain;
+    double *const w = p->u_spare.entries;
+    map_apply(p->a, p->v_next.entries, w);
+    const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->u)}};
+    p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
+    vector_assign(s, &(assignment){w, {{1, w}, times(-p->alpha_next, p->u_next)}}, 1);
+    p->beta_after = p->v_after.norm = precondition(p, w, p->v_after.entries);
+    p->u_spare = p->u;
+    p->u = p->u_next;
+    p->u_next = (basis_vector){w, p->beta_after};
+}
+
+static void plain_look_ahead(process *p)
 {
     const space *const s = &p->a->domain;
     double *const w = p->v_after.entries;
-    p->alpha_next = p->beta_after = p->v_after.norm = 0;
-    if (!(p->beta_next > 0))
-        return;
     map_apply(p->a, p->v_next.entries, w);
     const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->v)}};
     p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
     p->beta_after = recur(s, &p->v_after, (basis_vector){w, 1}, times(-p->alpha_next, p->v_next));
+}
+
+/* Computes alpha_(k+1), beta_(k+2) and v_(k+2). */
+static void lanczos_look_ahead(process *p)
+{
+    p->alpha_next = p->beta_after = p->v_after.norm = 0;
+    if (!(p->beta_next > 0))
+        return;
+    (p->m ? preconditioned_look_ahead : plain_look_ahead)(p);
     map_saw_norm(p->a, hypot(p->alpha_next, p->beta_after));
 }
 
@@ -50,10 +82,30 @@ static void golub_kahan_look_ahead(process *p)
     map_saw_norm(p->a, hypot(p->alpha, p->beta_next));
 }
 
+static void start_preconditioned(process *p, const double *r0)
+{
+    const space *const s = &p->a->domain;
+    double *const u = p->u_next.entries;
+    double length = precondition(p, r0, p->m_r0 ? p->m_r0 : p->v_next.entries);
+    p->unit = vector_norm(s, r0) / length;
+    vector_copy(s, u, r0);
+    if (p->m_r0) {
+        p->r0 = p->m_r0;
+        map_apply(p->a, p->m_r0, u);
+        length = precondition(p, u, p->v_next.entries);
+    }
+    p->beta_next = p->u_next.norm = p->v_next.norm = length;
+    lanczos_look_ahead(p);
+}
+
 void process_start(process *p, const double *r0, const double *a_r0)
 {
     const space *const domain = &p->a->domain;
     p->r0 = r0;
+    if (p->m) {
+        start_preconditioned(p, r0);
+        return;
+    }
     vector_copy(domain, p->v_next.entries, p->kind == LANCZOS_FROM_R0 ? r0 : a_r0);
     p->v_next.norm = vector_norm(domain, p->v_next.entries);
     if (p->kind == GOLUB_KAHAN) {

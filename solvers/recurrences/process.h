@@ -18,14 +18,20 @@ typedef struct {
  *
  * Lanczos:      beta_(k+1) v_(k+1) = A v_k - alpha_k v_k - beta_k v_(k-1)
  * Golub-Kahan:  beta_(k+1) u_(k+1) = A v_k - alpha_k u_k
- *               alpha_(k+1) v_(k+1) = A' u_(k+1) - beta_(k+1) v_k */
+ *               alpha_(k+1) v_(k+1) = A' u_(k+1) - beta_(k+1) v_k
+ *
+ * With a definite preconditioner M, Lanczos runs on A M in the inner product of M. Its basis is
+ * then U, and v_k = M u_k, so that a method's x = V y needs no change. */
 typedef struct {
-    linear_map *a;
+    linear_map *a, *m;
     process_kind kind;
     double alpha, alpha_next;           /* alpha_k, alpha_(k+1) */
     double beta, beta_next, beta_after; /* beta_k, beta_(k+1), beta_(k+2) (Lanczos only) */
     basis_vector v, v_next, v_after;
-    basis_vector u, u_spare;
+    basis_vector u, u_next, u_spare;
+    double *m_r0;
+    double unit; /* ||r0|| over its length in that inner product */
+    bool is_indefinite;
 
     /* For the method. */
     const double *r0;
@@ -36,7 +42,7 @@ typedef struct {
 } process;
 
 /* Allocates the process's vectors, or notes a fault. */
-void process_init(process *p, linear_map *a, process_kind kind, arena *memory);
+void process_init(process *p, linear_map *a, linear_map *m, process_kind kind, arena *memory);
 /* Leaves the process at step 0, with beta_1, alpha_1 and v_1 in the `next` members. */
 void process_start(process *p, const double *r0, const double *a_r0);
 void process_advance(process *p);

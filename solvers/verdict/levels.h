@@ -12,6 +12,32 @@ static const double rounding_level = 1e-14;
 /* An iteration takes no singular value above this for zero, however little of b it has left. */
 static const double weakest_null_level = 1e-11;
 
+/* Units must not decide the rank, so a null vector is also this small once A is equilibrated.
+ * Entries saved to ten digits put those of a singular matrix as high as 2e-10. */
+static const double equilibrated_null_level = 5e-9;
+/* Digits that were cut off lift null vectors as a cluster. A spectrum with no such gap above them
+ * merely falls that far, and is kept. */
+static const double rank_gap = 30;
+/* A direction that is kept within this factor of counting as null is a close call. */
+static const double close_call = 10;
+/* The same for a rank tolerance, which is only as sharp as the estimate of ||A||. */
+static const double close_to_tolerance = 1.01;
+/* w' A z is of second order in the errors of null vectors w and z. Below this, far under what
+ * rounding its entries leaves, A is singular exactly. */
+static const double exact_null_level = 1e-22;
+/* A null vector of the user's may have been saved with ten digits, but be no worse. */
+static const double given_null_level = 1e-8;
+/* A row below null_level is noise if its entry of b is above this share of the largest, which no
+ * change of that row's unit explains. */
+static const double noise_b_level = 1e-6;
+/* Sizes of rows or columns that spread less than this hide no direction: null_level times it is
+ * below equilibrated_null_level. */
+static const double graded_spread = 1e4;
+/* Entries that differ by this many roundings of their rows' largest are those of a symmetric A. */
+static const double assembly_roundings = 64;
+/* The chance taken that a random vector has too little of a null vector to show it. */
+static const double missing_chance = 1e-5;
+
 /* ---- Residuals */
 
 /* With ||r|| <= this (||A|| ||x|| + ||b||), the system is consistent: A x rounds to as much. */
@@ -37,6 +63,16 @@ static const double polish_level = 1e-3;
 
 /* The most that a success may be in doubt, unless the user asked for less. */
 static const double error_limit = 1e-3;
+/* A first-order error is multiplied by one of these. The normwise one is a bound but for its
+ * singular value, which is an estimate; the sampled one rests on two random draws. */
+static const double normwise_margin = 4, sampled_margin = 24;
+/* Where exact residuals prove an x whose data would not bear rounding, the estimate is this. */
+static const double proven_error = 3e-4;
+/* Refinement ends when it expects to change x by less than this, a hundredth of the least error
+ * that is promised. */
+static const double refined_level = 1e-14;
+/* Refinement that stalls above this has a poor inverse, not a noisy residual. */
+static const double stalled_level = 1e-10;
 /* With more of x than this in the null space, it is a solution but is not called the nearest. */
 static const double null_space_allowance = 1e-6;
 

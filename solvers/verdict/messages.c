@@ -1,7 +1,9 @@
 /* The library's words for its outcomes. */
 #include "verdict/messages.h"
 
-#include <stddef.h>
+#include "verdict/error.h"
+
+#include <stdio.h>
 
 typedef struct {
     const char *name, *message;
@@ -23,13 +25,17 @@ static wording wording_of(rsmar_stop stop)
                                    "the method stopped making progress before it found a solution"},
         [RSMAR_STOP_EXHAUSTED] = {"exhausted", "the Krylov space ended, and holds no solution"},
         [RSMAR_STOP_NOT_RANGE_SYMMETRIC] = {"not-range-symmetric",
-                                            "A is not range-symmetric: A r is small but A' r is "
-                                            "not; LSMR and LSQR take any matrix"},
+                                            "A is not range-symmetric, so this method does not "
+                                            "give A^+ b; use lsmr, or name no method"},
         [RSMAR_STOP_NOT_FINITE] = {"not-finite", "a NaN or an overflow appeared"},
         [RSMAR_STOP_ILL_CONDITIONED] =
-            {"ill-conditioned",
-             "x minimises |b - A x| to working precision, but A is so ill-conditioned that x may "
-             "be far from A^+ b: its smallest singular values may have been treated as zero"},
+            {"ill-conditioned", "x may be far from A^+ b, though its residual is small: A is too "
+                                "ill-conditioned for this b, or for this method. If its smallest "
+                                "singular values mean nothing, set a rank tolerance"},
+        [RSMAR_STOP_PRECONDITIONER] =
+            {"preconditioner",
+             "the preconditioner is unfit: it is singular on the range of A, or too poor to "
+             "converge with, or not definite as a Lanczos method needs"},
     };
     return stops[(size_t)stop < sizeof stops / sizeof *stops ? stop : 0];
 }
@@ -44,13 +50,74 @@ const char *stop_message(rsmar_stop stop)
     return wording_of(stop).message;
 }
 
+const char *result_message(const rsmar_result *result, const rsmar_options *options)
+{
+    static const char *const meanings[][2] = {
+        [RSMAR_NEAREST_YES] = {"x is A^+ b, the least-squares solution of minimum norm",
+                               "x is the least-squares solution nearest x0"},
+        [RSMAR_NEAREST_IF_RANGE_SYMMETRIC] = {
+            "x is a least-squares solution; its minimum norm rests on range symmetry, which was "
+            "not verified",
+            "x is a least-squares solution; that it is the nearest to x0 rests on range symmetry, "
+            "which was not verified"}};
+    if (!result->converged || options->index > 0)
+        return stop_message(result->stop);
+    if (!is_acceptable(result->error_estimate) && result->nearest != RSMAR_NEAREST_NO)
+        return "x meets the tolerance that was set, but may be far from A^+ b";
+    if (result->nearest != RSMAR_NEAREST_NO)
+        return meanings[result->nearest][options->x0 != NULL];
+    return options->lift ? "x is a least-squares solution, but may have a part in the null space"
+                         : "x is a least-squares solution; without the lift it is not the shortest";
+}
+
+static const char *sentence_on(rsmar_remark remark)
+{
+    switch (remark) {
+    case RSMAR_WARNING_NOISE_ROWS:
+        return "Some rows of A are negligible beside the others while their entries of b are not. "
+               "They were dropped as noise; scale them up if they are meant.";
+    case RSMAR_WARNING_CLOSE_RANK:
+        return "The rank of A is a close call, and x depends on it. Settle it with "
+               "--rank-tolerance (rank_tolerance in the libraries).";
+    case RSMAR_WARNING_SAVED_DIGITS:
+        return "A looks singular but for the digits with which it was saved, and x solves it as it "
+               "stands. To treat it as singular, try --rank-tolerance";
+    case RSMAR_WARNING_WRONG_NULL_SPACE:
+        return "The null space that was given is wrong: not all of its vectors are null. x does "
+               "not rest on it.";
+    case RSMAR_WARNING_INCOMPLETE_NULL_SPACE:
+        return "The null space that was given is incomplete. x does not rest on it.";
+    case RSMAR_WARNING_PRECONDITIONER_UNUSED:
+        return "The preconditioner was not used: A is not square, or has rows of noise, or a null "
+               "space too large to find a vector at a time.";
+    case RSMAR_WARNING_NULL_B:
+        return "b is orthogonal to the range of A but for rounding, so its part in the range was "
+               "taken as zero.";
+    case RSMAR_ASSUMED_SPECTRUM:
+        return "The estimate assumes that A has no nonzero singular value far below those that the "
+               "iteration met.";
+    case RSMAR_ASSUMED_RANGE_SYMMETRY:
+        return "The estimate assumes that A and its transpose have the same range.";
+    }
+    return "This is not a remark.";
+}
+
+void rsmar_remark_text(const rsmar_result *result, rsmar_remark remark, char *text, size_t size)
+{
+    if (remark == RSMAR_WARNING_SAVED_DIGITS)
+        (void)snprintf(text, size, "%s %.0e (rank_tolerance in the libraries).",
+                       sentence_on(remark), result->suggested_rank_tolerance);
+    else
+        (void)snprintf(text, size, "%s", sentence_on(remark));
+}
+
 const char *rsmar_status_message(rsmar_status status)
 {
     static const char *const messages[] = {
         [RSMAR_OK] = "no error",
         [RSMAR_ERROR_ARGUMENT] = "an argument is not valid",
         [RSMAR_ERROR_MEMORY] = "out of memory",
-        [RSMAR_ERROR_OPERATOR] = "the operator reported a failure",
+        [RSMAR_ERROR_OPERATOR] = "the operator, or another callback, reported a failure",
         [RSMAR_ERROR_GLOBAL_SUM] = "the global sum reported a failure",
     };
     return (size_t)status < sizeof messages / sizeof *messages ? messages[status] : "not a status";

@@ -51,6 +51,11 @@ bool residual_may_be_null(const goal *g, const norms *n)
     return null_defect(g, n) <= plausible_level;
 }
 
+bool is_all_noise(double r_norm, double noise, double b_norm)
+{
+    return r_norm <= solved_level * (noise / DBL_EPSILON + b_norm);
+}
+
 bool is_ahead(const norms *now, const norms *old)
 {
     const double margin = 1 - 1e-4;

@@ -42,6 +42,9 @@ bool residual_is_null(const goal *g, const norms *n);
 bool looks_inconsistent(const goal *g, const norms *n);
 /* Whether r is near enough to the null space to lift along, if nothing better can be had. */
 bool residual_may_be_null(const goal *g, const norms *n);
+/* Whether a residual that will fall no further is no more than rounding explains, given epsilon
+ * times ||A|| ||x||, and ||b||. */
+bool is_all_noise(double r_norm, double noise, double b_norm);
 /* Whether `now` is ahead of `old`: by ||r|| if that differs, else by ||A r||. */
 bool is_ahead(const norms *now, const norms *old);
 /* Whether a change of x along the null space has left ||r|| as it was. */

@@ -1,14 +1,15 @@
 #include "verdict/verdict.h"
 
 #include "verdict/levels.h"
+#include "verdict/messages.h"
 
 /* A r = 0 makes x a least-squares solution only if A is range-symmetric: check A' r itself. */
-static rsmar_stop confirmed_stop(const evidence *e)
+static rsmar_stop confirmed_stop(const evidence *e, bool is_drazin)
 {
     const norms *const n = &e->norms;
     if (e->stop == RSMAR_STOP_SOLVED || e->stop == RSMAR_STOP_NOT_FINITE)
         return e->stop;
-    if (e->is_drazin)
+    if (is_drazin)
         return is_success(e->stop) ? RSMAR_STOP_DRAZIN : e->stop;
     const double allowed = a_residual_allowed(&e->goal, n);
     if (n->a_r > allowed || e->transpose_residual <= transpose_allowance * allowed)
@@ -16,19 +17,6 @@ static rsmar_stop confirmed_stop(const evidence *e)
     if (e->transpose_residual > asymmetry_level * e->goal.a->norm * n->r)
         return RSMAR_STOP_NOT_RANGE_SYMMETRIC;
     return is_success(e->stop) ? RSMAR_STOP_STAGNATION : e->stop;
-}
-
-static bool is_in_doubt(const evidence *e, rsmar_stop stop)
-{
-    const norms *const n = &e->norms;
-    const double sigma = e->doubts.sigma;
-    if (e->doubts.left_direction && !e->lifted)
-        return true;
-    if (stop == RSMAR_STOP_SOLVED)
-        return n->r / sigma > error_limit * n->x;
-    const bool is_signal = sigma < sqrt(DBL_EPSILON) * e->goal.a->norm;
-    return (is_signal && e->doubts.a_residual_left / sigma / sigma > null_space_allowance * n->x) ||
-           DBL_EPSILON * e->goal.a->norm * (n->r / sigma + n->x) / sigma > error_limit * n->x;
 }
 
 static rsmar_consistency consistency_of(const evidence *e, rsmar_stop stop)
@@ -42,31 +30,114 @@ static rsmar_consistency consistency_of(const evidence *e, rsmar_stop stop)
                                                                      : RSMAR_CONSISTENCY_UNKNOWN;
 }
 
-static rsmar_nearest nearest_of(const evidence *e, rsmar_stop stop)
+static rsmar_nearest nearest_of(const evidence *e)
 {
-    const rsmar_structure structure = e->goal.a->user.structure;
-    if (!is_success(stop) || !e->in_range || e->is_drazin ||
-        e->doubts.null_part > null_space_allowance * e->norms.x)
+    if (!e->in_range || e->null_part > null_space_allowance * e->norms.x)
         return RSMAR_NEAREST_NO;
-    if (!e->needs_range_symmetry || structure == RSMAR_SYMMETRIC ||
-        structure == RSMAR_RANGE_SYMMETRIC)
+    if (!e->needs_range_symmetry || e->structure == RSMAR_SYMMETRIC ||
+        e->structure == RSMAR_RANGE_SYMMETRIC)
         return RSMAR_NEAREST_YES;
-    return structure == RSMAR_STRUCTURE_UNKNOWN ? RSMAR_NEAREST_IF_RANGE_SYMMETRIC
-                                                : RSMAR_NEAREST_NO;
+    return e->structure == RSMAR_STRUCTURE_UNKNOWN ? RSMAR_NEAREST_IF_RANGE_SYMMETRIC
+                                                   : RSMAR_NEAREST_NO;
 }
 
-void judge(const evidence *e, rsmar_result *result)
+/* A user who asked for something other than A^+ b to full accuracy gets it, and the estimate. */
+static bool owes_accuracy(const rsmar_options *o, bool met_tolerance, bool in_range)
 {
-    rsmar_stop stop = confirmed_stop(e);
-    if (is_success(stop) && !meets_tolerance(&e->goal, &e->norms) && !e->is_drazin &&
-        is_in_doubt(e, stop))
-        stop = RSMAR_STOP_ILL_CONDITIONED;
-    result->stop = stop;
-    result->converged = is_success(stop);
+    return !met_tolerance && o->stop_at_floor && o->index == 0 && (o->lift || in_range);
+}
+
+static void conclude(rsmar_stop stop, bool is_owed, const rsmar_options *o, rsmar_result *result)
+{
+    const bool falls_short = is_owed && !is_acceptable(result->error_estimate);
+    result->stop = is_success(stop) && falls_short ? RSMAR_STOP_ILL_CONDITIONED : stop;
+    result->converged = is_success(result->stop);
+    if (!result->converged || o->index > 0)
+        result->nearest = RSMAR_NEAREST_NO;
+    if (result->nearest == RSMAR_NEAREST_IF_RANGE_SYMMETRIC)
+        result->assumptions |= RSMAR_ASSUMED_RANGE_SYMMETRY;
+    result->message = result_message(result, o);
+}
+
+void judge(const evidence *e, const rsmar_options *options, rsmar_result *result)
+{
+    const uint32_t warning_bits = RSMAR_ASSUMED_SPECTRUM - 1;
+    const bool is_astray = e->needs_range_symmetry && e->structure == RSMAR_NOT_RANGE_SYMMETRIC;
+    rsmar_stop stop = confirmed_stop(e, options->index > 0);
+    if (is_astray && is_success(stop) && options->index == 0)
+        stop = RSMAR_STOP_NOT_RANGE_SYMMETRIC;
+    const bool is_known = stop != RSMAR_STOP_NOT_RANGE_SYMMETRIC && !is_astray;
+    result->method = e->method;
+    result->preconditioner = e->preconditioner;
     result->lifted = e->lifted;
     result->consistency = consistency_of(e, stop);
-    result->nearest = nearest_of(e, stop);
+    result->nearest = nearest_of(e);
     result->residual = e->norms.r;
+    result->a_residual = e->a_residual;
     result->transpose_residual = e->transpose_residual;
-    result->condition = isinf(e->doubts.sigma) ? (double)NAN : e->goal.a->norm / e->doubts.sigma;
+    result->condition = isinf(e->sigma) ? (double)NAN : e->goal.a->norm / e->sigma;
+    result->error_estimate = is_known ? relative_estimate(e->error, e->norms.x) : 1;
+    result->nullity = e->nullity;
+    result->structure = e->structure;
+    result->warnings = e->remarks & warning_bits;
+    result->assumptions = e->remarks & ~warning_bits;
+    conclude(stop, owes_accuracy(options, meets_tolerance(&e->goal, &e->norms), e->in_range),
+             options, result);
+}
+
+void judge_against(const rsmar_result *surer, double distance, double surer_norm,
+                   bool met_tolerance, const rsmar_options *options, rsmar_result *result)
+{
+    const double apart = surer_norm > 0 ? distance / surer_norm : distance > 0;
+    const bool lacks_lift = !options->lift && result->converged && !result->nearest;
+    rsmar_stop stop = result->stop;
+    result->error_estimate = fmin(apart + surer->error_estimate, DBL_MAX);
+    if (stop == RSMAR_STOP_ILL_CONDITIONED)
+        stop =
+            result->consistency == RSMAR_CONSISTENT ? RSMAR_STOP_SOLVED : RSMAR_STOP_LEAST_SQUARES;
+    result->nearest = lacks_lift ? RSMAR_NEAREST_NO : RSMAR_NEAREST_YES;
+    result->nullity = surer->nullity;
+    result->warnings |= surer->warnings;
+    result->suggested_rank_tolerance = surer->suggested_rank_tolerance;
+    result->assumptions = surer->assumptions;
+    conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift), options, result);
+}
+
+void give_up(rsmar_stop stop, rsmar_result *result)
+{
+    result->stop = stop;
+    result->converged = false;
+    result->consistency = RSMAR_CONSISTENCY_UNKNOWN;
+    result->nearest = RSMAR_NEAREST_NO;
+    result->error_estimate = 1;
+    result->message = stop_message(stop);
+}
+
+rsmar_result blank_result(rsmar_method method)
+{
+    return (rsmar_result){.method = method,
+                          .residual = NAN,
+                          .a_residual = NAN,
+                          .transpose_residual = NAN,
+                          .condition = NAN,
+                          .error_estimate = 1,
+                          .nullity = -1,
+                          .preconditioner = "none"};
+}
+
+rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message)
+{
+    give_up((rsmar_stop)0, result);
+    result->message = message ? message : rsmar_status_message(status);
+    return status;
+}
+
+rsmar_stop success_by(const goal *g, const norms *n)
+{
+    return is_solved(g, n) ? RSMAR_STOP_SOLVED : RSMAR_STOP_LEAST_SQUARES;
+}
+
+rsmar_structure structure_by(double left_defect)
+{
+    return left_defect > asymmetry_level ? RSMAR_NOT_RANGE_SYMMETRIC : RSMAR_RANGE_SYMMETRIC;
 }

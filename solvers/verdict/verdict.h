@@ -1,29 +1,46 @@
-/* Evidence in; stop reason and meaning out. */
+/* Evidence in; error estimate, stop reason, remarks and message out. */
 #ifndef RSMAR_VERDICT_H
 #define RSMAR_VERDICT_H
 
-#include "verdict/standing.h"
+#include "verdict/error.h"
 
-/* What an iteration has learnt about the ways in which its x may be wrong. */
+/* What a route has found. Norms are in the scale of goal.a. */
 typedef struct {
-    double sigma;           /* the least nonzero singular value that it met, or INFINITY */
-    double a_residual_left; /* ||A r|| without its rounding noise */
-    double null_part;       /* the length of x in the null space */
-    bool left_direction;    /* it passed over a direction that may not be null */
-} doubts;
-
-typedef struct {
-    rsmar_stop stop; /* as the residuals tell it */
+    rsmar_method method;
+    const char *preconditioner;
+    rsmar_stop stop; /* as the route saw it, before any doubt */
     goal goal;
-    norms norms;
-    double transpose_residual;
-    doubts doubts;
-    bool is_drazin; /* the Drazin-inverse solution was asked for */
+    norms norms; /* a_r is the one that the route drove to zero */
+    double a_residual, transpose_residual;
+
+    double error;     /* of x, absolute; INFINITY if the route cannot tell */
+    double null_part; /* the share of that which may lie in the null space unseen */
+    double sigma;     /* the least nonzero singular value, or INFINITY */
+    int64_t nullity;  /* negative if it was not found */
+    rsmar_structure structure;
     bool lifted;
-    bool in_range; /* x - x0 lies in the range of A or of A', by its construction or the lift */
-    bool needs_range_symmetry; /* of A, to be the nearest */
+    bool in_range;             /* x - x0 is in the range of A or of A', as built or by the lift */
+    bool needs_range_symmetry; /* to be the nearest */
+    uint32_t remarks;
 } evidence;
 
-void judge(const evidence *e, rsmar_result *result);
+/* Sets all of the result but its counts of work, and its ||A||. */
+void judge(const evidence *e, const rsmar_options *options, rsmar_result *result);
+
+/* Judges the x of a result again, now that its distance from a surer one is known. */
+void judge_against(const rsmar_result *surer, double distance, double surer_norm,
+                   bool met_tolerance, const rsmar_options *options, rsmar_result *result);
+
+/* Ends a solve for a reason that leaves nothing known about x. */
+void give_up(rsmar_stop stop, rsmar_result *result);
+/* A result before any solve. */
+rsmar_result blank_result(rsmar_method method);
+/* Returns `status`. `message` may be NULL, for that of the status. */
+rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message);
+
+/* A success of the kind that these norms show. */
+rsmar_stop success_by(const goal *g, const norms *n);
+/* From ||A' z|| / ||A||, or the angle to the null space of A', for a unit null vector z of A. */
+rsmar_structure structure_by(double left_defect);
 
 #endif

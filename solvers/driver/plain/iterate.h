@@ -15,6 +15,8 @@ typedef struct {
     int64_t step_limit; /* for the job's iterations */
     int64_t needed;     /* the products that the current cycle's start needed */
     doubts doubts;
+    double least_size;   /* of A's rows and columns */
+    bool left_row_space; /* x is further from the range of A' than its other errors explain */
 
     double *r, *a_r; /* the residual, and A (or A', or a power of A) times it */
     double *dx, *best_x;

@@ -4,7 +4,7 @@
  * leaves A^+ b + (I - A^+ A) x0. It is only as good as r is a null vector. When r is not good
  * enough, the same method first solves A z = 0 from z = r; then the part of b along z is set
  * aside, and the method finishes x on a consistent system. */
-#include "driver/iterate.h"
+#include "driver/plain/iterate.h"
 
 enum { PURIFICATIONS = 2 };
 
@@ -16,8 +16,11 @@ static double component(const solver *s, const double *z, const double *v)
 
 static void lift_along(solver *s, const double *z)
 {
-    vector_sum(&s->a->domain, s->like_x, 1, s->job->x, -1, s->job->x0);
-    vector_sum(&s->a->domain, s->job->x, 1, s->job->x, -component(s, z, s->like_x), z);
+    const job *const j = s->job;
+    vector_sum(&s->a->domain, s->like_x, 1, j->x, -1, j->x0);
+    const double multiple = component(s, z, s->like_x);
+    vector_sum(&s->a->domain, j->x, 1, j->x, -multiple, z);
+    s->doubts.projected = fabs(multiple) * vector_norm(&s->a->domain, z);
 }
 
 static void restore(solver *s, const linear_system *system, const double *x, norms *n)
@@ -32,6 +35,7 @@ static bool lift_plainly(solver *s, const linear_system *system, norms *n, bool 
     const norms before = *n;
     vector_copy(&s->a->domain, s->best_x, s->job->x);
     lift_along(s, s->r);
+    s->doubts.null_defect = before.a_r / before.r;
     *n = measure(s, system);
     if (residual_held(n, &before) &&
         (!must_solve || n->a_r <= a_residual_allowed(&system->goal, n)))
@@ -52,6 +56,7 @@ static bool purify(solver *s, double *z)
         vector_assign(&s->a->domain, &(assignment){z, {{1 / length, z}}}, 1);
         norms n = measure(s, &null);
         const rsmar_stop stop = iterate(s, &null, &n);
+        s->doubts.null_defect = n.r / n.x;
         if (stop != RSMAR_STOP_SOLVED || has_vanished(n.x))
             return false;
         if (residual_is_null(&null.goal, &(norms){.r = n.x, .a_r = n.r}))
@@ -72,6 +77,9 @@ static rsmar_stop deflate(solver *s, const linear_system *system, const double *
     vector_sum(&s->a->range, b, 1, system->b, -component(s, z, s->r), z);
     *n = measure(s, &consistent);
     const rsmar_stop stop = iterate(s, &consistent, n);
+    s->doubts.residual_left = n->r;
+    s->doubts.a_residual_left =
+        stop == RSMAR_STOP_SOLVED ? (double)INFINITY : s->doubts.a_residual_left;
     lift_along(s, z);
     *n = measure(s, system);
     if (!is_success(stop))
@@ -92,6 +100,7 @@ static bool lift_carefully(solver *s, const linear_system *system, rsmar_stop *s
     bool helped = false;
     if (all_well(s->job->work)) {
         const double a_r_before = n->a_r;
+        const doubts before = s->doubts;
         vector_copy(&s->a->domain, z, s->r);
         vector_copy(&s->a->domain, x, s->job->x);
         if (purify(s, z)) {
@@ -99,8 +108,10 @@ static bool lift_carefully(solver *s, const linear_system *system, rsmar_stop *s
             helped = is_success(outcome) || outcome == RSMAR_STOP_MONITOR || n->a_r < a_r_before;
             *stop = helped || !is_success(*stop) ? outcome : *stop;
         }
-        if (!helped)
+        if (!helped) {
             restore(s, system, x, n);
+            s->doubts = before;
+        }
     }
     arena_free(&memory);
     return helped;

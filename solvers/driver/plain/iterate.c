@@ -1,4 +1,4 @@
-#include "driver/iterate.h"
+#include "driver/plain/iterate.h"
 
 #include "verdict/watch.h"
 
