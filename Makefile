@@ -44,7 +44,7 @@ endif
 include $(sort $(wildcard mk/*.mk))
 
 .PHONY: all deps figures check baselines clean help
-all: library program
+all: library sparse-library program
 
 deps:
 	@mk/packages install library program figures test

@@ -51,19 +51,44 @@ $(BUILD)/librsmar.so.$(VERSION): $(LIBRARY_OBJECTS)
 	$(Q)$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARY_LIBS) -o $@
 	$(Q)ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/librsmar.so
 
-.PHONY: library FORCE
+# ---- librsmar_sparse. It works with librsmar's inner parts, so it holds a private copy of them.
+
+SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
+SPARSE_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard solvers/sparse/*.c solvers/sparse/*/*.c)))
+SPARSE_LIBS = -lumfpack -lcholmod -llapacke $(LIBRARY_LIBS)
+SPARSE_SONAME := $(subst rsmar,rsmar_sparse,$(SONAME))
+$(SPARSE_OBJECTS): LIBRARY_FLAGS += $(SUITESPARSE_CFLAGS)
+$(SPARSE_OBJECTS): | have-program-packages
+
+$(BUILD)/obj/rsmar_sparse.o: $(SPARSE_OBJECTS) $(LIBRARY_OBJECTS)
+	$(call say,LD)
+	$(Q)$(CC) -r -nostdlib $^ -o $@
+	$(Q)$(OBJCOPY) --wildcard --keep-global-symbol='rsmar_sparse_*' $@
+
+$(BUILD)/librsmar_sparse.a: $(BUILD)/obj/rsmar_sparse.o
+	$(call say,AR)
+	$(Q)$(AR) rcs $@ $^
+
+$(BUILD)/librsmar_sparse.so.$(VERSION): $(BUILD)/obj/rsmar_sparse.o
+	$(call say,LD)
+	$(Q)$(LINK) -shared -Wl,-soname,$(SPARSE_SONAME) $^ $(SPARSE_LIBS) -o $@
+	$(Q)ln -sf $(@F) $(BUILD)/$(SPARSE_SONAME) && ln -sf $(SPARSE_SONAME) $(BUILD)/librsmar_sparse.so
+
+ARCHIVES := $(BUILD)/librsmar_sparse.a $(BUILD)/librsmar.a
+
+.PHONY: library sparse-library FORCE
+sparse-library: $(BUILD)/librsmar_sparse.a $(BUILD)/librsmar_sparse.so.$(VERSION)
 library: $(BUILD)/librsmar.a $(BUILD)/librsmar.so.$(VERSION)
 
 # ---- rsmar
 
 PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
                                      experiments/*.c experiments/*/*.c))
-PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o)
+PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/decimal.o
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
-SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
 PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
 PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) \
-               -lspqr -lcholmod -lcxsparse -lrbio -llapacke $(LIBRARY_LIBS)
+               -lspqr -lcxsparse -lrbio $(SPARSE_LIBS) -lstdc++
 EMBEDDED := schema/config.schema.json experiments/report/report.css
 GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
 
@@ -81,11 +106,16 @@ $(filter-out %digest.inc,$(GENERATED)):
 	$(call say,GEN)
 	$(Q)od -An -v -tu1 $^ | sed 's/[0-9][0-9]*/&,/g' > $@
 
-$(PROGRAM_OBJECTS): $(BUILD)/obj/%.o: %.c $(BUILD)/flags | $(GENERATED) have-program-packages
+$(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o): $(BUILD)/obj/%.o: %.c $(BUILD)/flags | $(GENERATED) have-program-packages
 	$(call say,CC)
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) -c $< -o $@
 
-$(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(BUILD)/librsmar.a
+# The C compiler's driver takes C++ too, and keeps the flags of a sanitizer or a fuzzer its own.
+$(BUILD)/obj/support/decimal.o: support/decimal.cc support/decimal.h $(BUILD)/flags | have-program-packages
+	$(call say,CC)
+	$(Q)$(CC) -std=c++17 -fno-exceptions -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) -I. -c $< -o $@
+
+$(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(ARCHIVES)
 	$(call say,LD)
 	$(Q)$(LINK) $^ $(PROGRAM_LIBS) -o $@
 

@@ -38,7 +38,7 @@ test-petsc: $(patsubst %.c,$(BUILD)/%,$(wildcard tests/petsc/*.c)) $(BUILD)/benc
 $(BUILD)/bench/with_petsc: BENCH_COMPILE = $(PETSC_COMPILE)
 $(BUILD)/bench/with_petsc: BENCH_LIBS = $(PETSC_LIBS)
 $(BUILD)/bench/with_petsc: $(BUILD)/petsc-flags
-$(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(BUILD)/librsmar.a
+$(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(ARCHIVES)
 	$(call say,CC)
 	$(Q)$(or $(BENCH_COMPILE),$(COMPILE)) $(PROGRAM_FLAGS) $(filter %.c %.o %.a,$^) $(BENCH_LIBS) \
 	    $(PROGRAM_LIBS) -o $@

@@ -36,7 +36,7 @@ fuzz: | have-fuzz-packages
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
 	    $(addprefix fuzz-,$(FUZZ_PARSERS))
 
-$(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(BUILD)/librsmar.a
+$(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(ARCHIVES)
 	$(call say,LD)
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) -fsanitize=fuzzer $^ $(PROGRAM_LIBS) -o $@
 

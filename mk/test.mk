@@ -4,15 +4,15 @@ UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/*.c))
 PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
 
 $(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign
-$(BUILD)/tests/library/%: tests/library/%.c tests/support/dense.c $(wildcard tests/support/*.h) \
-                          $(BUILD)/librsmar.a | have-test-packages
+$(BUILD)/tests/library/%: tests/library/%.c $(wildcard tests/support/*) \
+                          $(ARCHIVES) | have-test-packages
 	$(call say,CC)
 	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h,$^) $(LDFLAGS) $(WRAP) \
-	    -lcmocka -llapacke $(LIBRARY_LIBS) -o $@
+	    -lcmocka $(SPARSE_LIBS) -o $@
 
-$(BUILD)/examples/%: examples/%.c $(BUILD)/librsmar.a
+$(BUILD)/examples/%: examples/%.c $(ARCHIVES)
 	$(call say,CC)
-	$(Q)$(COMPILE) -Isolvers $^ $(LIBRARY_LIBS) -o $@
+	$(Q)$(COMPILE) -Isolvers $^ $(SPARSE_LIBS) -o $@
 
 $(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PROGRAM_OBJECTS))
 	$(call say,CC)

@@ -47,16 +47,19 @@ static void scale_by_largest_entry(pool *memory, matrix *a)
     a->csr.value = scaled;
 }
 
-bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
-                  error *e)
+bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p, error *e)
 {
     *p = (problem){.source = source, .path = source->file};
-    const bool loaded =
+    return
         source->generator ? generate(memory, source, &p->a, e)
         : source->file
             ? read_matrix(memory, source->file, (selection){THE_MATRIX, source->variable}, &p->a, e)
             : collection_read(memory, c, source->suitesparse, &p->a, &p->path, e);
-    if (!loaded)
+}
+
+bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p, error *e)
+{
+    if (!problem_read(memory, c, source, p, e))
         return false;
     p->fingerprint = matrix_fingerprint(&p->a);
     p->symmetry = matrix_symmetry(&p->a);

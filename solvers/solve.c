@@ -12,9 +12,8 @@ static const char *fault_in_system(const rsmar_operator *a, const double *b, con
 {
     if (!a || !a->apply)
         return "the operator, or its apply function, is NULL";
-    if (a->rows < 0 || a->columns < 0 || a->rows >= INT32_MAX - 2 * LANES ||
-        a->columns >= INT32_MAX - 2 * LANES)
-        return "the operator's rows and columns must be from 0 to 2^31 - 18";
+    if (fault_in_size(a))
+        return fault_in_size(a);
     return (!b && a->rows > 0) || (!x && a->columns > 0) ? "b or x is NULL" : NULL;
 }
 

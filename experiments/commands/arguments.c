@@ -119,13 +119,13 @@ static bool looks_like_file(const char *name)
     return file_exists(name) || !is_collection_name(name);
 }
 
-bool load_operand(const invocation *call, problem *p, error *e)
+const matrix_source *operand_source(const invocation *call)
 {
     matrix_source *const source = NEW(call->memory, matrix_source, 1);
     source->name = call->operands[0];
     source->variable = flag_value(call, "--variable", NULL);
     *(looks_like_file(source->name) ? &source->file : &source->suitesparse) = source->name;
-    return problem_load(call->memory, &call->collection, source, p, e);
+    return source;
 }
 
 const char *range_symmetry_in_words(rsmar_structure structure)
@@ -146,6 +146,8 @@ void print_summary(const invocation *call, const cJSON *summary)
         char *const key = format(call->memory, "%s", item->string);
         for (char *c = key; (c = strchr(c, '_'));)
             *c = ' ';
+        if (cJSON_IsArray(item) || cJSON_IsNull(item))
+            continue;
         if (!cJSON_IsNumber(item))
             printf("%-19s %s\n", key,
                    cJSON_IsString(item) ? item->valuestring

@@ -72,9 +72,9 @@ const char *results_folder(const invocation *call, const config *c);
 /* What a matrix that cannot be had, or another obstacle, does to the exit status. */
 exit_status obstacle_status(const invocation *call, const error *e);
 /* The first operand: a file, or else a name in the collection. */
-bool load_operand(const invocation *call, problem *p, error *e);
+const matrix_source *operand_source(const invocation *call);
 const char *range_symmetry_in_words(rsmar_structure structure);
-/* A document as JSON, or as a line for each of its keys. */
+/* A document as JSON, or as a line for each of its keys that has a single value. */
 void print_summary(const invocation *call, const cJSON *summary);
 
 #endif

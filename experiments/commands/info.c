@@ -21,7 +21,7 @@ static exit_status info(const invocation *call)
     static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric"};
     problem p;
     error e;
-    if (!load_operand(call, &p, &e))
+    if (!problem_load(call->memory, &call->collection, operand_source(call), &p, &e))
         return error_print(&e);
     cJSON *const s = json_document(call->memory, "rsmar-info", 1);
     json_add_count(s, "rows", p.a.csr.rows);

@@ -2,7 +2,9 @@
 #include "experiments/commands/commands.h"
 #include "experiments/machine.h"
 #include "problems/formats/formats.h"
+#include "rsmar_sparse.h"
 #include "support/progress.h"
+#include "support/ticker.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -10,7 +12,6 @@
 
 typedef struct {
     problem problem;
-    rsmar_operator a;
     const double *b;
     double *x;
     rsmar_options options;
@@ -41,11 +42,15 @@ static bool read_options(const invocation *call, rsmar_options *o, error *e)
         return fail(e, BAD_INPUT, "solve: name a file for x, with -o X.mtx");
     if (!read_method(call, &o->method, e) || !flag_real(call, "--tolerance", &o->tolerance, e) ||
         !flag_real(call, "--a-tolerance", &o->a_tolerance, e) ||
+        !flag_real(call, "--rank-tolerance", &o->rank_tolerance, e) ||
         !flag_real(call, "--max-memory", &megabytes, e) ||
         !flag_count(call, "--max-iterations", 0, INT32_MAX, &o->max_iterations, e) ||
         !flag_count(call, "--restart", 0, INT32_MAX, &o->restart, e) ||
         !flag_count(call, "--index", 1, 16, &index, e))
         return false;
+    const char *const pc = flag_value(call, "--preconditioner", NULL);
+    if (pc && rsmar_sparse_preconditioner_find(pc, &o->preconditioner))
+        return fail(e, BAD_INPUT, "no");
     o->index = (int32_t)index;
     o->max_memory = (int64_t)fmax(fmin(1e6 * megabytes, 1e18), 1);
     o->lift = !flag_value(call, "--no-lift", NULL);
@@ -77,53 +82,13 @@ static bool read_vectors(const invocation *call, job *j, error *e)
 static bool compute(pool *memory, job *j, error *e)
 {
     const problem *const p = &j->problem;
-    if (!check_method_suits(p, j->options.method, e))
-        return false;
-    rsmar_csr_operator(&p->a.csr, &j->a);
-    j->a.structure = problem_structure(p);
     j->x = NEW(memory, double, p->a.csr.columns);
     j->options.max_memory = (int64_t)fmin((double)j->options.max_memory, memory_for_solver());
     const double started = seconds_now();
-    const rsmar_status status = rsmar_solve(&j->a, j->b, j->x, &j->options, &j->result);
+    const rsmar_status status = rsmar_sparse_solve(&p->a.csr, j->b, j->x, &j->options, &j->result);
     j->seconds = seconds_now() - started;
     return status == RSMAR_OK ||
            fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : BAD_INPUT, "%s", j->result.message);
-}
-
-/* Why x is not what was asked for, or NULL if it is. */
-static const char *shortfall(const job *j)
-{
-    const rsmar_result *const r = &j->result;
-    const bool assumes_symmetry = j->options.index == 0 && r->method != RSMAR_AUTOMATIC &&
-                                  !rsmar_method_describe(r->method)->needs_transpose;
-    if (assumes_symmetry && j->a.structure == RSMAR_NOT_RANGE_SYMMETRIC)
-        return "A is not range-symmetric, so this method does not give A^+ b; use lsmr, or name no "
-               "method";
-    if (!r->converged)
-        return r->message;
-    if (r->nearest == RSMAR_NEAREST_NO && j->options.index == 0 && j->options.lift)
-        return "x solves the system, but rounding may have left a null vector in it; use rrgmres, "
-               "or name no method";
-    return NULL;
-}
-
-static const char *meaning(const job *j)
-{
-    const rsmar_nearest nearest = j->result.nearest;
-    if (shortfall(j))
-        return shortfall(j);
-    if (nearest == RSMAR_NEAREST_NO)
-        return j->options.index > 0
-                   ? j->result.message
-                   : "x is a least-squares solution; without the lift it is not the shortest";
-    if (j->options.x0)
-        return nearest == RSMAR_NEAREST_YES
-                   ? "x is the least-squares solution nearest x0"
-                   : "x is a least-squares solution; that it is the nearest to x0 rests on range "
-                     "symmetry, which was not verified";
-    return nearest == RSMAR_NEAREST_YES ? "x is A^+ b, the least-squares solution of minimum norm"
-                                        : "x is a least-squares solution; its minimum norm rests "
-                                          "on range symmetry, which was not verified";
 }
 
 static cJSON *summarize(pool *memory, const job *j)
@@ -136,7 +101,7 @@ static cJSON *summarize(pool *memory, const job *j)
                             r->method == RSMAR_AUTOMATIC ? "auto"
                                                          : rsmar_method_describe(r->method)->name);
     cJSON_AddBoolToObject(s, "automatic", j->options.method == RSMAR_AUTOMATIC);
-    cJSON_AddBoolToObject(s, "converged", !shortfall(j));
+    cJSON_AddBoolToObject(s, "converged", r->converged);
     cJSON_AddStringToObject(s, "stop", rsmar_stop_name(r->stop));
     json_add_count(s, "iterations", r->iterations);
     json_add_count(s, "products", r->products);
@@ -144,34 +109,34 @@ static cJSON *summarize(pool *memory, const job *j)
     cJSON_AddNumberToObject(s, "residual", r->residual);
     cJSON_AddNumberToObject(s, "a_residual", r->a_residual);
     cJSON_AddNumberToObject(s, "transpose_residual", r->transpose_residual);
-    cJSON_AddNumberToObject(s, "b_norm", vector_length(j->b, j->a.rows));
-    cJSON_AddNumberToObject(s, "x_norm", vector_length(j->x, j->a.columns));
+    cJSON_AddNumberToObject(s, "b_norm", vector_length(j->b, j->problem.a.csr.rows));
+    cJSON_AddNumberToObject(s, "x_norm", vector_length(j->x, j->problem.a.csr.columns));
     cJSON_AddNumberToObject(s, "a_norm", r->a_norm);
     cJSON_AddNumberToObject(s, "condition", r->condition);
     cJSON_AddStringToObject(s, "system", consistency[r->consistency]);
     cJSON_AddBoolToObject(s, "lifted", r->lifted);
-    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(j->a.structure));
+    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(r->structure));
     cJSON_AddStringToObject(s, j->options.x0 ? "nearest_x0" : "minimum_norm", nearest[r->nearest]);
-    cJSON_AddStringToObject(s, "message", meaning(j));
-    return s;
+    cJSON_AddStringToObject(s, "message", r->message);
+cJSON_AddNumberToObject(s,"error_estimate",r->error_estimate);cJSON_AddNumberToObject(s,"nullity",(double)r->nullity);cJSON_AddNumberToObject(s,"warnings",r->warnings|r->assumptions);cJSON_AddStringToObject(s,"preconditioner",r->preconditioner);cJSON_AddNumberToObject(s,"T",r->suggested_rank_tolerance);return s;
 }
 
 static exit_status solve(const invocation *call)
 {
     job j = {0};
     error e;
-    if (!read_options(call, &j.options, &e) || !load_operand(call, &j.problem, &e) ||
+    if (!read_options(call, &j.options, &e) || !problem_read(call->memory, &call->collection, operand_source(call), &j.problem, &e) ||
         !read_vectors(call, &j, &e) || !compute(call->memory, &j, &e))
         return error_print(&e);
     const char *const comment =
-        format(call->memory, "%s%s", shortfall(&j) ? "NOT CONVERGED: " : "", meaning(&j));
-    if (isfinite(vector_length(j.x, j.a.columns)) &&
-        !write_vector(flag_value(call, "-o", ""), j.x, j.a.columns, comment, &e))
+        format(call->memory, "%s%s", !j.result.converged ? "NOT CONVERGED: " : "", j.result.message);
+    if (isfinite(vector_length(j.x, j.problem.a.csr.columns)) &&
+        !write_vector(flag_value(call, "-o", ""), j.x, j.problem.a.csr.columns, comment, &e))
         return error_print(&e);
     print_summary(call, summarize(call->memory, &j));
-    if (!shortfall(&j))
+    if (j.result.converged)
         return DONE;
-    warn("not converged: %s", shortfall(&j));
+    warn("not converged: %s", j.result.message);
     return j.result.stop == RSMAR_STOP_MEMORY_LIMIT && !flag_value(call, "--max-memory", NULL)
                ? UNAVAILABLE
                : NOT_MET;
@@ -187,7 +152,7 @@ const command solve_command = {
         {"-o", "FILE", "where x goes, as a Matrix Market array"},
         {"--method", "NAME", "one from `rsmar list` (default: chosen from the matrix)"},
         {"--x0", "FILE", "start here, and find the solution nearest to it"},
-        JSON_FLAG,
+JSON_FLAG,{"--rank-tolerance","T",""},{"--preconditioner","N",""},
         {"--tolerance", "T", "stop at |r| <= T |b| (default: all the accuracy there is)"},
         {"--a-tolerance", "T", "stop at |A r| <= T |A b|"},
         {"--max-iterations", "N", "default: 50 n + 1000"},

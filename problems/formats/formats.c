@@ -1,5 +1,6 @@
 #include "problems/formats/formats.h"
 
+#include "support/decimal.h"
 #include "support/files.h"
 
 #include <inttypes.h>
@@ -109,7 +110,11 @@ bool write_vector(const char *path, const double *x, int64_t length, const char 
     text contents = {&memory};
     text_printf(&contents, "%%%%MatrixMarket matrix array real general\n%% %s\n%" PRId64 " 1\n",
                 comment, length);
-    for (int64_t i = 0; i < length; i++)
-        text_printf(&contents, "%.17g\n", x[i]);
+    char *out = text_reserve(&contents, (size_t)length * DECIMAL_BYTES);
+    for (int64_t i = 0; i < length; i++) {
+        out = decimal_write(out, x[i]);
+        *out++ = '\n';
+    }
+    contents.length = (size_t)(out - contents.data);
     return write_file(path, &contents, e);
 }

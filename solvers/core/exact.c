@@ -1,5 +1,5 @@
 /* Each sum and each product keeps its own rounding error (Ogita, Rump and Oishi 2005). */
-#include "core/exact.h"
+#include "core/csr.h"
 
 #include <math.h>
 

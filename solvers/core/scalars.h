@@ -60,6 +60,12 @@ static inline double short_norm(const double *x, int64_t count)
     return sqrt(sum);
 }
 
+/* fmax is a call, for the sake of NaNs. */
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline int64_t least(int64_t a, int64_t b)
 {
     return a < b ? a : b;

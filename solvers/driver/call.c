@@ -29,6 +29,13 @@ const char *fault_in_options(const rsmar_options *o)
     return NULL;
 }
 
+const char *fault_in_size(const rsmar_operator *a)
+{
+    const bool fits =
+        least(a->rows, a->columns) >= 0 && greatest(a->rows, a->columns) < INT32_MAX - 2 * LANES;
+    return fits ? NULL : "the operator's rows and columns must be from 0 to 2^31 - 18";
+}
+
 void unscale_result(double a_scale, double b_scale, double x_norm, rsmar_result *result)
 {
     const double size = x_norm * (a_scale / b_scale);

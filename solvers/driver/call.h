@@ -4,8 +4,9 @@
 
 #include "rsmar.h"
 
-/* NULL if there is none. */
+/* Each is NULL if there is none. */
 const char *fault_in_options(const rsmar_options *o);
+const char *fault_in_size(const rsmar_operator *a);
 
 /* The solve was of (a_scale A) x = b_scale b, and gave an x of this norm: puts the result's norms
  * in the user's scale, and refuses an x that this scale cannot hold. */

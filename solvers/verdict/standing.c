@@ -2,6 +2,18 @@
 
 #include "verdict/levels.h"
 
+goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double b_scale,
+              double *like_x)
+{
+    goal g = {.a = a, .b_norm = vector_norm(&a->range, b), .power = 1, .stop_at_floor = true};
+    g.residual = fmax(o->tolerance * g.b_norm, o->absolute_tolerance * b_scale);
+    if (o->a_tolerance > 0) {
+        map_apply_from(a, LEFT, b, like_x);
+        g.a_residual = o->a_tolerance * vector_norm(&a->domain, like_x);
+    }
+    return g;
+}
+
 double rounding_scale(const goal *g, double x_norm)
 {
     return fmin(g->a->norm * x_norm, largest_amplification * g->b_norm) + g->b_norm;

@@ -28,6 +28,10 @@ static inline bool is_success(rsmar_stop stop)
            stop == RSMAR_STOP_DRAZIN;
 }
 
+/* The user's tolerances, for ||r|| and ||A' r||, where b is b_scale times the user's. */
+goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double b_scale,
+              double *like_x);
+
 /* ||A|| ||x|| + ||b||: rounding leaves about epsilon times this in a residual. */
 double rounding_scale(const goal *g, double x_norm);
 /* ||A r|| / (||A|| ||r||) */

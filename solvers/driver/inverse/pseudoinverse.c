@@ -1,6 +1,6 @@
 #include "driver/inverse/pseudoinverse.h"
 
-#include "core/exact.h"
+#include "core/csr.h"
 #include "verdict/error.h"
 
 enum { MOST_SWEEPS = 200 };

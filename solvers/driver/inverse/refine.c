@@ -53,8 +53,8 @@ bool refine(const pseudoinverse *g, refinement *f)
         f->largest = fmax(f->largest, x_norm);
         if (!solved)
             return false;
-        goes_on = !is_refined(f->change, previous, x_norm) &&
-                  (f->passes < 2 || !has_stalled(f->change, previous));
+        f->has_converged = is_refined(f->change, previous, x_norm);
+        goes_on = !f->has_converged && (f->passes < 2 || !has_stalled(f->change, previous));
     }
     return !failed(memory.work);
 }

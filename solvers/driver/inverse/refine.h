@@ -16,6 +16,7 @@ typedef struct {
     int64_t passes;
     double change;  /* the last correction */
     double largest; /* the longest that x has been */
+    bool has_converged;
     bool was_cut;   /* by most_passes */
 } refinement;
 

@@ -4,20 +4,6 @@
 #include "verdict/rank.h"
 #include "verdict/verdict.h"
 
-/* The user's tolerances, for ||r|| and ||A' r||. */
-static goal goal_of(job *j, double *scratch)
-{
-    const rsmar_options *const o = &j->options;
-    goal g = {
-        .a = &j->a, .b_norm = vector_norm(&j->a.range, j->b), .power = 1, .stop_at_floor = true};
-    g.residual = fmax(o->tolerance * g.b_norm, o->absolute_tolerance * j->b_scale);
-    if (o->a_tolerance > 0) {
-        map_apply_from(&j->a, LEFT, j->b, scratch);
-        g.a_residual = o->a_tolerance * vector_norm(&j->a.domain, scratch);
-    }
-    return g;
-}
-
 /* Leaves b - A x in r. */
 static void measure(job *j, evidence *e, double *r, double *scratch)
 {
@@ -100,7 +86,7 @@ static bool run(rsmar_setup *setup, job *j, rsmar_result *result)
                                                              : "none",
                   .stop =
                       setup->state == SETUP_EMPTY ? find_null_spaces(setup, &g, &k) : (rsmar_stop)0,
-                  .goal = goal_of(j, v[1]),
+                  .goal = goal_for(&j->a, j->b, &j->options, j->b_scale, v[1]),
                   .error = INFINITY,
                   .in_range = true};
     result->warnings = e.remarks = setup->remarks;

@@ -1,5 +1,5 @@
 /* The ready-made operator for compressed sparse rows. */
-#include "rsmar.h"
+#include "core/csr.h"
 
 #include <math.h>
 #include <omp.h>
@@ -37,7 +37,7 @@ static int64_t share_start(const rsmar_csr *a, int share, int shares)
     return low;
 }
 
-static int multiply(void *context, const double *x, double *y)
+int csr_multiply(void *context, const double *x, double *y)
 {
     const rsmar_csr *const a = context;
     const int64_t worthwhile = a->row_start[a->rows] / ENTRIES_PER_THREAD;
@@ -84,7 +84,7 @@ rsmar_status rsmar_csr_operator(const rsmar_csr *matrix, rsmar_operator *a)
         return RSMAR_ERROR_ARGUMENT;
     *a = (rsmar_operator){.rows = matrix->rows,
                           .columns = matrix->columns,
-                          .apply = multiply,
+                          .apply = csr_multiply,
                           .apply_transpose = multiply_transpose,
                           .context = (void *)matrix};
     return RSMAR_OK;

@@ -1,0 +1,209 @@
+/* Of all scalings that leave no entry above 1, the best makes the determinant largest. One that
+ * puts ones on the diagonal does so. Ruiz's (2001) only puts a 1 in each row and column, and can
+ * leave a whole block negligible; starting it from Curtis and Reid's (1972) cannot, but that is
+ * misled by entries that are truly tiny. So both are tried, and the larger scales win. */
+#include "sparse/equilibrate.h"
+
+enum { MOST_RUIZ_SWEEPS = 64, MILD_SPREAD = 256 };
+
+static int64_t length_on(const sparse *a, side s)
+{
+    return a->rows[s].columns;
+}
+
+static void fill(const sparse *a, double *const scale[2], double value)
+{
+    for (side s = RIGHT; s <= LEFT; s++)
+        for (int64_t i = 0; i < length_on(a, s); i++)
+            scale[s][i] = value;
+}
+
+/* The largest scaled entry of row i on the left, or of column i on the right. */
+static double scaled_size(const sparse *a, double *const scale[2], side s, int64_t i)
+{
+    const rsmar_csr *const m = &a->rows[opposite(s)];
+    double size = 0;
+    for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+        size = larger(size, fabs(m->value[p]) * scale[opposite(s)][m->column[p]]);
+    return size * scale[s][i];
+}
+
+/* Divides by the diagonal: half on each side, or all on the rows or on the columns. */
+static bool scale_by_diagonal(const sparse *a, double *const scale[2])
+{
+    enum { BOTH, ROWS, COLUMNS };
+    const int64_t n = length_on(a, RIGHT);
+    for (int way = BOTH; n == length_on(a, LEFT) && way <= (a->is_symmetric ? BOTH : COLUMNS);
+         way++) {
+        for (int64_t i = 0; i < n; i++) {
+            const double diagonal = fabs(csr_diagonal(&a->rows[RIGHT], i));
+            if (diagonal == 0)
+                return false;
+            const double part = 1 / (way == BOTH ? sqrt(diagonal) : diagonal);
+            scale[LEFT][i] = way == COLUMNS ? 1 : part;
+            scale[RIGHT][i] = way == ROWS ? 1 : part;
+        }
+        int64_t fitting = 0;
+        while (fitting < n && scaled_size(a, scale, LEFT, fitting) <= 2)
+            fitting++;
+        if (fitting == n)
+            return true;
+    }
+    return false;
+}
+
+static void ruiz(const sparse *a, double *const scale[2], double *const size[2])
+{
+    bool is_level = false;
+    for (int sweep = 0; sweep < MOST_RUIZ_SWEEPS && !is_level; sweep++) {
+        is_level = true;
+        for (side s = RIGHT; s <= LEFT; s++)
+            for (int64_t i = 0; i < length_on(a, s); i++)
+                size[s][i] =
+                    s == LEFT && a->is_symmetric ? size[RIGHT][i] : scaled_size(a, scale, s, i);
+        for (side s = RIGHT; s <= LEFT; s++) {
+            for (int64_t i = 0; i < length_on(a, s); i++) {
+                const double now = size[s][i] > 0 ? size[s][i] : 1;
+                scale[s][i] /= sqrt(now);
+                is_level &= now > 0.5 && now < 2;
+            }
+        }
+    }
+}
+
+static bool has_tiny_entries(const sparse *a, double *const scale[2])
+{
+    const rsmar_csr *const m = &a->rows[RIGHT];
+    for (int64_t i = 0; i < m->rows; i++)
+        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+            if (scale[LEFT][i] * fabs(m->value[p]) * scale[RIGHT][m->column[p]] < 0x1p-16)
+                return true;
+    return false;
+}
+
+/* The normal equations of min sum (log |a_ij| + rho_i + gamma_j)^2, for (gamma, rho). */
+static int apply_log_equations(void *context, const double *x, double *y)
+{
+    const sparse *const a = context;
+    const int64_t offset[] = {0, length_on(a, RIGHT)};
+    for (side s = RIGHT; s <= LEFT; s++) {
+        const rsmar_csr *const m = &a->rows[opposite(s)];
+        for (int64_t i = 0; i < m->rows; i++) {
+            double sum = 0;
+            for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+                sum += x[offset[s] + i] + x[offset[opposite(s)] + m->column[p]];
+            y[offset[s] + i] = sum;
+        }
+    }
+    return 0;
+}
+
+static void solve_log_equations(const sparse *a, double *logs, workspace *work)
+{
+    enum { LEAST_STEPS = 100, MOST_ENTRY_VISITS = 100000000 };
+    const int64_t n = length_on(a, RIGHT) + length_on(a, LEFT);
+    const rsmar_operator normal = {n, n, apply_log_equations, (void *)a, NULL, RSMAR_SYMMETRIC};
+    rsmar_result result;
+    const rsmar_options options = {
+        .method = RSMAR_MINRES,
+        .tolerance = 1e-7,
+        .max_iterations = least(
+            2 * n, greatest(LEAST_STEPS, MOST_ENTRY_VISITS / (csr_entries(&a->rows[RIGHT]) + 1)))};
+    if (rsmar_solve(&normal, logs, logs, &options, &result) != RSMAR_OK)
+        note_fault(work, FAULT_MEMORY);
+}
+
+static bool curtis_reid(const sparse *a, double *const scale[2], arena *memory)
+{
+    const int64_t offset[] = {0, length_on(a, RIGHT)};
+    double *const logs = arena_zeros(memory, offset[LEFT] + length_on(a, LEFT), sizeof *logs);
+    if (!all_well(memory->work))
+        return false;
+    for (side s = RIGHT; s <= LEFT; s++) {
+        const rsmar_csr *const m = &a->rows[opposite(s)];
+        for (int64_t i = 0; i < m->rows; i++)
+            for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+                logs[offset[s] + i] -= log2(fabs(m->value[p]));
+    }
+    solve_log_equations(a, logs, memory->work);
+    for (side s = RIGHT; s <= LEFT; s++)
+        for (int64_t i = 0; i < length_on(a, s); i++)
+            scale[s][i] = exp2(a->is_symmetric ? (logs[i] + logs[offset[LEFT] + i]) / 2
+                                               : logs[offset[s] + i]);
+    return all_well(memory->work);
+}
+
+/* The bits that the scales add to a determinant, for each of its rows. */
+static double bits_gained(const sparse *a, double *const scale[2])
+{
+    double bits = 0;
+    for (side s = RIGHT; s <= LEFT; s++)
+        for (int64_t i = 0; i < length_on(a, s); i++)
+            bits += log2(scale[s][i]) / (double)length_on(a, s);
+    return bits;
+}
+
+static bool scale_in_general(const sparse *a, const linear_map *map, double *const scale[2])
+{
+    SCOPED_ARENA(memory, map->range.work);
+    double *const size[] = {vector_new(&map->domain, &memory), vector_new(&map->range, &memory)};
+    double *const other[] = {vector_new(&map->domain, &memory), vector_new(&map->range, &memory)};
+    if (!all_well(memory.work))
+        return false;
+    fill(a, scale, 1);
+    ruiz(a, scale, size);
+    if (!has_tiny_entries(a, scale))
+        return true;
+    if (!curtis_reid(a, other, &memory))
+        return false;
+    ruiz(a, other, size);
+    const double gain = bits_gained(a, other) - bits_gained(a, scale);
+    const double slack =
+        0.5 + 8 / (double)length_on(a, RIGHT); /* what Ruiz's own tolerance leaves */
+    for (side s = RIGHT; s <= LEFT && isfinite(gain) && gain > slack; s++)
+        vector_copy(map_space(map, s), scale[s], other[s]);
+    return true;
+}
+
+/* A power of two within a factor of 1.5. */
+static double power_near(double x)
+{
+    return ldexp(1, ilogb(1.5 * x));
+}
+
+void level_units(const sparse *a, units *u)
+{
+    double largest = DBL_MIN;
+    for (int64_t i = 0; i < length_on(a, LEFT); i++)
+        largest = larger(largest, csr_row_size(&a->rows[RIGHT], i));
+    fill(a, u->scale, power_near(1 / sqrt(largest)));
+    u->is_graded = false;
+}
+
+bool equilibrate(const sparse *a, const linear_map *map, arena *memory, units *u)
+{
+    *u = (units){{vector_new(&map->domain, memory), vector_new(&map->range, memory)}};
+    if (!all_well(memory->work) ||
+        (!scale_by_diagonal(a, u->scale) && !scale_in_general(a, map, u->scale)))
+        return false;
+    double spread = 1;
+    for (side s = RIGHT; s <= LEFT; s++) {
+        double highest = 0;
+        double lowest = INFINITY;
+        for (int64_t i = 0; i < length_on(a, s); i++) {
+            const rsmar_csr *const m = &a->rows[opposite(s)];
+            if (m->row_start[i] < m->row_start[i + 1]) {
+                highest = larger(highest, u->scale[s][i]);
+                lowest = -larger(-lowest, -u->scale[s][i]);
+            }
+        }
+        spread *= highest / lowest;
+    }
+    u->is_graded = spread > MILD_SPREAD;
+    for (side s = RIGHT; s <= LEFT && u->is_graded; s++)
+        for (int64_t i = 0; i < length_on(a, s); i++)
+            u->scale[s][i] = power_near(u->scale[s][i]);
+    if (!u->is_graded)
+        level_units(a, u);
+    return true;
+}

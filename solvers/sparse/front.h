@@ -1,0 +1,57 @@
+/* The object behind rsmar_sparse.h, and the two ways through it. */
+#ifndef RSMAR_SPARSE_FRONT_H
+#define RSMAR_SPARSE_FRONT_H
+
+#include "rsmar_sparse.h"
+#include "sparse/jacobi.h"
+#include "sparse/whole.h"
+
+struct rsmar_sparse {
+    workspace work;
+    arena memory;
+    sparse a;         /* `scale` times the user's */
+    double scale;     /* a power of two */
+    double precision; /* of its saved entries */
+    linear_map map;
+    bool has_sharp_norm;
+
+    whole whole;
+    bool *is_noise;                      /* the rows that `whole` leaves out, or NULL */
+    rsmar_preconditioner preconditioner; /* these two are what it was set up for */
+    double rank_tolerance;
+
+    jacobi jacobi;
+    rsmar_setup *setup;
+};
+
+/* A solve in the object's scale. options->x0 is that of the task. */
+typedef struct {
+    rsmar_sparse *a;
+    const rsmar_options *options;
+    task task;
+    double b_scale;
+} call;
+
+/* By the route that suits each piece. `only_checks` allows cheap factorisations alone. */
+void solve_by_pieces(const call *c, bool only_checks, rsmar_result *result);
+/* By one of librsmar's iterations on the whole matrix, checked by the pieces if that is cheap. */
+rsmar_status solve_as_named(const call *c, rsmar_result *result);
+
+/* Sets up a->whole for this call, without the rows that are noise beside its b. */
+bool prepare_whole(const call *c, bool only_checks);
+/* Adds warnings on the null vectors in the options. */
+void check_given(const call *c, rsmar_result *result);
+
+/* Entry i of A x or A' x, and that of |A| |x|. */
+static inline double row_product(const rsmar_csr *a, int64_t i, const double *x, double *absolute)
+{
+    double sum = 0;
+    *absolute = 0;
+    for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++) {
+        sum += a->value[p] * x[a->column[p]];
+        *absolute += fabs(a->value[p] * x[a->column[p]]);
+    }
+    return sum;
+}
+
+#endif

@@ -1,0 +1,51 @@
+/* A matrix by rows and by columns. Both are sorted, and hold no zero and no repeated entry. */
+#ifndef RSMAR_SPARSE_MATRIX_H
+#define RSMAR_SPARSE_MATRIX_H
+
+#include "core/linear_map.h"
+
+/* The functions that return a bool return false for lack of memory. */
+typedef struct {
+    rsmar_csr rows[2]; /* of A, which multiplies from the right, and of A' */
+    bool is_symmetric; /* but for what assembly leaves */
+    bool is_skew;
+} sparse;
+
+/* Arrays for a matrix that is being filled. */
+typedef struct {
+    int64_t *row_start;
+    int32_t *column;
+    double *value;
+} csr_arrays;
+
+bool csr_new(arena *memory, int64_t rows, int64_t columns, int64_t entries, rsmar_csr *a,
+             csr_arrays *arrays);
+
+static inline int64_t csr_entries(const rsmar_csr *a)
+{
+    return a->row_start[a->rows];
+}
+
+double csr_row_size(const rsmar_csr *a, int64_t row);
+double csr_diagonal(const rsmar_csr *a, int64_t row);
+
+/* `scale` times a valid matrix, whose arrays it may share. */
+bool sparse_from_csr(const rsmar_csr *given, double scale, arena *memory, sparse *a);
+/* diag(scale[LEFT]) A diag(scale[RIGHT]), on A's pattern. */
+bool sparse_scaled(const sparse *a, double *const scale[2], arena *memory, sparse *scaled);
+
+/* Some rows and columns that have no entry in any other, in ascending order. */
+typedef struct {
+    const int32_t *index[2]; /* of its columns, on the right, and of its rows */
+    int64_t count[2];
+} block;
+
+/* local[side][i] is the place of column or row i in its block. */
+bool sparse_block(const sparse *a, const block *b, int32_t *const local[2], arena *memory,
+                  sparse *part);
+
+/* Both point to `a`. */
+rsmar_operator sparse_operator(const sparse *a);
+void sparse_map(const sparse *a, workspace *work, linear_map *map);
+
+#endif
