@@ -29,6 +29,12 @@ static int64_t steps_in_memory(const job *j, rsmar_method id)
     return greatest(steps, 1);
 }
 
+bool prefers_lanczos(const job *j)
+{
+    enum { LARGEST_FULL_BASIS = 4000 };
+    return j->a.user.structure == RSMAR_SYMMETRIC && j->a.domain.global_n > LARGEST_FULL_BASIS;
+}
+
 plan plan_for(const job *j, rsmar_method id)
 {
     const rsmar_options *const o = &j->options;

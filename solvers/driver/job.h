@@ -26,6 +26,9 @@ typedef struct {
     int64_t restart, memory_steps;
 } plan;
 
+/* Whether A is symmetric, and too large for a full basis to be the first choice. */
+bool prefers_lanczos(const job *j);
+
 plan plan_for(const job *j, rsmar_method id);
 /* Runs c for at most `steps_left` steps. */
 void plan_run(const plan *p, job *j, cycle *c, int64_t steps_left);

@@ -51,7 +51,7 @@ static bool step(void *state, process *p, estimate *e)
     e->residual =
         hypot(m->qr.phi_bar, m->qr.phi * m->qr.theta_next * m->rotation.s * m->r_bar_inverse_norm);
     e->a_residual = fabs(m->zeta_bar);
-    e->range_singular = m->qr.least_singular;
+    e->range_singular = 1 / m->qr.inverse_norm;
     return true;
 }
 

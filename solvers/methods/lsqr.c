@@ -21,7 +21,7 @@ static bool step(void *state, process *p, estimate *e)
     /* A' r_k = phi-_(k+1) rho-_(k+1) v_(k+1) */
     e->residual = fabs(qr->phi_bar);
     e->a_residual = fabs(qr->phi_bar * qr->rho_bar);
-    e->range_singular = qr->least_singular;
+    e->range_singular = 1 / qr->inverse_norm;
     return true;
 }
 

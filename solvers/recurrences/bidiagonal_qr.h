@@ -8,7 +8,7 @@ typedef struct {
     double rho, theta, theta_next;        /* R_kk, R_(k-1,k) and R_(k,k+1) */
     double rho_bar;                       /* R_(k+1,k+1), before its rotation */
     double phi, phi_bar;                  /* entries k and k + 1 of the right-hand side */
-    double least_singular, singular_tail; /* a bound for R_k, and the last entry of its vector */
+    double column_norm, inverse_norm; /* of the last column of R_k^-1, and of all its entries */
 } bidiagonal_qr;
 
 static inline bidiagonal_qr bidiagonal_qr_start(const process *p)
@@ -27,13 +27,8 @@ static inline bool bidiagonal_qr_step(bidiagonal_qr *qr, const process *p)
     qr->rho_bar = rotation.c * p->alpha_next;
     qr->phi = rotation.c * qr->phi_bar;
     qr->phi_bar *= -rotation.s;
-    if (qr->least_singular == 0) {
-        qr->least_singular = fabs(qr->rho);
-        qr->singular_tail = 1;
-    } else {
-        qr->singular_tail =
-            least_singular_extend(&qr->least_singular, qr->singular_tail * qr->theta, qr->rho).s;
-    }
+    qr->column_norm = hypot(1, qr->theta * qr->column_norm) / qr->rho;
+    qr->inverse_norm = hypot(qr->inverse_norm, qr->column_norm);
     return qr->rho != 0;
 }
 

@@ -54,8 +54,6 @@ static void conclude(rsmar_stop stop, bool is_owed, const rsmar_options *o, rsma
     result->converged = is_success(result->stop);
     if (!result->converged || o->index > 0)
         result->nearest = RSMAR_NEAREST_NO;
-    if (result->nearest == RSMAR_NEAREST_IF_RANGE_SYMMETRIC)
-        result->assumptions |= RSMAR_ASSUMED_RANGE_SYMMETRY;
     result->message = result_message(result, o);
 }
 
@@ -81,6 +79,8 @@ void judge(const evidence *e, const rsmar_options *options, rsmar_result *result
     result->structure = e->structure;
     result->warnings = e->remarks & warning_bits;
     result->assumptions = e->remarks & ~warning_bits;
+    if (e->needs_range_symmetry && e->structure == RSMAR_STRUCTURE_UNKNOWN && options->index == 0)
+        result->assumptions |= RSMAR_ASSUMED_RANGE_SYMMETRY;
     conclude(stop, owes_accuracy(options, meets_tolerance(&e->goal, &e->norms), e->in_range),
              options, result);
 }

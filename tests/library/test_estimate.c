@@ -80,7 +80,8 @@ static bool is_excused(const recipe *r, const rsmar_result *result)
 {
     const bool may_be_null = r->condition * pow(10, 2 * r->decades) > 1e12 && r->condition > 1e7;
     const bool ranges_differ = r->kind >= FAMILIES || r->decades > 0;
-    return (may_be_null && result->warnings & RSMAR_WARNING_CLOSE_RANK) ||
+    const bool tells = result->warnings & RSMAR_WARNING_CLOSE_RANK || result->nullity > r->nullity;
+    return (may_be_null && tells) ||
            (ranges_differ && result->assumptions & RSMAR_ASSUMED_RANGE_SYMMETRY);
 }
 

@@ -4,9 +4,7 @@
 
 enum {
     PROBES = 3,
-    /* A symmetric matrix with more unknowns first gets short recurrences, */
-    LARGEST_FULL_BASIS = 4000,
-    LANCZOS_TRIAL = 10 /* for this many steps an unknown */
+    LANCZOS_TRIAL = 10 /* the steps an unknown that short recurrences get */
 };
 
 /* ||A' r||. Without A', from r' A v for random v, whose mean square is ||A' r||^2 / 3. */
@@ -176,7 +174,7 @@ static void choose_and_attempt(solver *s, rsmar_result *result)
         attempt(s, RSMAR_LSMR, limit, result);
         return;
     }
-    if (structure == RSMAR_SYMMETRIC && n > LARGEST_FULL_BASIS) {
+    if (prefers_lanczos(s->job)) {
         attempt(s, RSMAR_MINRES, least(limit, LANCZOS_TRIAL * n), result);
         if (!another_may_help(s->job, result))
             return;

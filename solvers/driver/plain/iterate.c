@@ -24,19 +24,19 @@ norms measure(solver *s, const linear_system *system)
 
 /* A basis from A r0 carries that product's rounding error, some of it in the null space, where
  * the method amplifies it by 1 / sigma^2 and no residual shows it. */
-static double null_space_error(const solver *s, const cycle *c)
+static double null_space_error(const solver *s, const cycle *c, const watch *w)
 {
     const arnoldi_method *const m = s->plan.method->arnoldi;
     const bool from_a_r0 = m ? m->by_index || m->start_power > 0
                              : s->plan.method->recurrence->process == LANCZOS_FROM_A_R0;
-    const double sigma = c->best.least_singular;
+    const double sigma = fmin(c->best.least_singular, watch_range_singular(w, c));
     return from_a_r0 ? DBL_EPSILON * s->a->norm * c->r0_norm / (sigma * sigma) : 0;
 }
 
 static void note_doubts(solver *s, const cycle *c, const watch *w)
 {
     doubts *const d = &s->doubts;
-    d->null_part += null_space_error(s, c);
+    d->null_part += null_space_error(s, c, w);
     d->left_direction = watch_left_direction(w);
     d->a_residual_left = c->best.a_residual;
     d->sigma = fmin(d->sigma, watch_range_singular(w, c));

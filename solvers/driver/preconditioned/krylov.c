@@ -133,8 +133,7 @@ bool krylov_start(krylov *k, job *j, const pseudoinverse *g, const units *u,
                            : map_like(&j->a, apply_scaling, NULL, k);
     k->b = map_like(&j->a, apply_b, apply_b_transpose, k);
     k->metric = map_like(&j->a, apply_metric, NULL, k);
-    const bool may_choose_minres =
-        o->method == RSMAR_AUTOMATIC && j->a.user.structure == RSMAR_SYMMETRIC;
+    const bool may_choose_minres = o->method == RSMAR_AUTOMATIC && prefers_lanczos(j);
     if (traits->scale == 0)
         examine_preconditioner(k, may_choose_minres);
     k->m.scale = traits->scale;
@@ -271,9 +270,11 @@ bool krylov_solve(void *context, side of_x, const double *r, double *x, accuracy
             k->failure = RSMAR_STOP_ITERATION_LIMIT;
             break;
         }
-        const cycle c = run_cycle(k, fmax(p.target, p.noise) / p.now / 2, steps_left);
+        cycle c = run_cycle(k, fmax(p.target, p.noise) / p.now / 2, steps_left);
         steps_left -= c.steps;
         take_correction(k, &c, r, &p);
+        /* Past the solution the basis is noise, on which M may look indefinite. */
+        c.met_indefinite &= !is_all_noise(p.now, p.noise, start) && p.now > p.target;
         k->failure = obstacle_after(k, &c);
         p.idle = c.met_indefinite ? 0 : p.idle;
     }
