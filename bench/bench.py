@@ -10,11 +10,10 @@ import numpy as np
 import scipy.io
 import scipy.sparse.linalg
 
+import real_systems
 import systems
-from harness import BUILD, RSMAR, THREADS, Timing, print_table, run, run_config
+from harness import BUILD, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run, run_config
 
-REPEATS = 3
-Row = tuple[object, ...]
 Result = tuple[float, float]  # seconds, and ||r|| / ||b||
 NOISE = 1e-12  # two residuals below this are the same: both are rounding
 
@@ -175,6 +174,7 @@ def part_mpi(folder: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Path], None]] = {
+    "systems": real_systems.part_systems, "sizes": real_systems.part_sizes,
     "petsc": part_petsc, "others": part_others, "growth": part_growth, "figure2": part_figure2,
     "reading": part_reading, "mpi": part_mpi}
 

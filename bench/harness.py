@@ -3,6 +3,7 @@ import json
 import os
 import statistics
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Sequence
@@ -10,6 +11,8 @@ from typing import Any, Iterable, Sequence
 BUILD = Path(os.environ.get("RSMAR_BUILD", "build")).resolve()
 RSMAR = BUILD / "rsmar"
 THREADS = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
+REPEATS = 3
+Row = tuple[object, ...]
 
 
 @dataclass
@@ -35,15 +38,14 @@ def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,)
         quiet: bool = False) -> Output:
     environment = dict(os.environ, OMP_NUM_THREADS=str(threads), OMPI_ALLOW_RUN_AS_ROOT="1",
                        OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True,
-                          stderr=subprocess.DEVNULL if quiet else None, env=environment) as process:
-        assert process.stdout
-        text = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in statuses:
-        raise SystemExit(f"{command} exited with {process.returncode}")
-    return Output(text, 1024 * usage.ru_maxrss)
+    # A child's peak memory starts at its parent's, so the small GNU time stands between.
+    with tempfile.NamedTemporaryFile("r") as peak:
+        done = subprocess.run(["time", "-qf", "%M", "-o", peak.name, *map(str, command)],
+                              stdout=subprocess.PIPE, text=True, env=environment,
+                              stderr=subprocess.DEVNULL if quiet else None)
+        if done.returncode not in statuses:
+            raise SystemExit(f"{command} exited with {done.returncode}")
+        return Output(done.stdout, 1024 * int(peak.read()))
 
 
 def run_config(folder: Path, config: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:

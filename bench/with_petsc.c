@@ -2,10 +2,13 @@
  * the reason.
  *
  *   -m M, -laplacian, -inconsistent   the system (default: convection-diffusion, consistent)
+ *   -file F.mat                       or its variables A and b, and x for the error
+ *   -told, -block_size B              give PETSc the null spaces Z and W in that file
  *   -history                          build x and its residual at every step
  *   -error                            also print the error against A^+ b from a sparse QR */
 #include "bench/system.h"
 #include "problems/direct.h"
+#include "problems/formats/formats.h"
 
 #include <petscksp.h>
 
@@ -15,12 +18,20 @@ static PetscErrorCode distribute(const problem *p, Mat *a)
     const PetscInt n = (PetscInt)m->rows;
     PetscInt first = 0;
     PetscInt last = 0;
-    PetscCall(
-        MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, n, n, 5, NULL, 4, NULL, a));
+    PetscInt width = 0;
+    PetscInt block_size = 1;
+    for (PetscInt i = 0; i < n; i++)
+        width = PetscMax(width, (PetscInt)(m->row_start[i + 1] - m->row_start[i]) + 1);
+    PetscCall(PetscOptionsGetInt(NULL, NULL, "-block_size", &block_size, NULL));
+    PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, n, n, width, NULL, width,
+                           NULL, a));
+    PetscCall(MatSetBlockSize(*a, block_size));
     PetscCall(MatGetOwnershipRange(*a, &first, &last));
-    for (PetscInt i = first; i < last; i++)
+    for (PetscInt i = first; i < last; i++) {
+        PetscCall(MatSetValue(*a, i, i, 0, INSERT_VALUES)); /* factorisations need the diagonal */
         for (int64_t k = m->row_start[i]; k < m->row_start[i + 1]; k++)
             PetscCall(MatSetValue(*a, i, m->column[k], m->value[k], INSERT_VALUES));
+    }
     PetscCall(MatAssemblyBegin(*a, MAT_FINAL_ASSEMBLY));
     return MatAssemblyEnd(*a, MAT_FINAL_ASSEMBLY);
 }
@@ -91,26 +102,83 @@ static PetscErrorCode solve(Mat a, Vec *v, const double *solution)
     return KSPDestroy(&ksp);
 }
 
+static const double *variable(pool *memory, const char *path, const char *name, int64_t column,
+                              int64_t n)
+{
+    error e;
+    const double *const v = read_vector(memory, path, (selection){A_VECTOR, name, column}, n, &e);
+    if (!v)
+        exit((int)error_print(&e));
+    return v;
+}
+
+/* The columns of the variable must be orthonormal. */
+static PetscErrorCode read_null_space(const char *path, const char *name, Vec model,
+                                      MatNullSpace *space)
+{
+    SCOPED_POOL(memory);
+    matrix z;
+    error e;
+    Vec *vectors = NULL;
+    PetscCheck(read_matrix(&memory, path, (selection){A_VECTOR, name}, &z, &e), PETSC_COMM_SELF,
+               PETSC_ERR_USER, "%s", e.message);
+    const PetscInt count = (PetscInt)z.csr.columns;
+    PetscCall(VecDuplicateVecs(model, count, &vectors));
+    for (PetscInt k = 0; k < count; k++)
+        PetscCall(fill(vectors[k], variable(&memory, path, name, k + 1, z.csr.rows)));
+    PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, count, vectors, space));
+    return VecDestroyVecs(count, &vectors);
+}
+
+static PetscErrorCode tell(Mat a, const char *path, Vec model)
+{
+    MatNullSpace right = NULL;
+    MatNullSpace left = NULL;
+    PetscCall(read_null_space(path, "Z", model, &right));
+    PetscCall(read_null_space(path, "W", model, &left));
+    PetscCall(MatSetNullSpace(a, right));
+    PetscCall(MatSetNearNullSpace(a, right));
+    PetscCall(MatSetTransposeNullSpace(a, left));
+    PetscCall(MatNullSpaceDestroy(&right));
+    return MatNullSpaceDestroy(&left);
+}
+
+static const double *load_system(pool *memory, const char *path, problem *p)
+{
+    PetscInt m = 100;
+    error e;
+    if (*path && !read_matrix(memory, path, (selection){THE_MATRIX, "A"}, &p->a, &e))
+        exit((int)error_print(&e));
+    if (*path)
+        return variable(memory, path, "b", 0, p->a.csr.rows);
+    (void)PetscOptionsGetInt(NULL, NULL, "-m", &m, NULL);
+    return build_system(memory,
+                        has_option("-laplacian") ? &neumann_laplacian : &convection_diffusion, m,
+                        has_option("-inconsistent") ? RHS_INCONSISTENT : RHS_CONSISTENT, p);
+}
+
 int main(int argc, char **argv)
 {
     SCOPED_POOL(memory);
-    PetscInt m = 100;
+    char path[PETSC_MAX_PATH_LEN] = "";
     problem p;
     error e;
     Mat a = NULL;
     Vec model = NULL;
     Vec *vectors = NULL;
     PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
-    PetscCall(PetscOptionsGetInt(NULL, NULL, "-m", &m, NULL));
-    const double *const b =
-        build_system(&memory, has_option("-laplacian") ? &neumann_laplacian : &convection_diffusion,
-                     m, has_option("-inconsistent") ? RHS_INCONSISTENT : RHS_CONSISTENT, &p);
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-file", path, sizeof path, NULL));
+    const double *const b = load_system(&memory, path, &p);
     PetscCall(distribute(&p, &a));
     PetscCall(MatCreateVecs(a, &model, NULL));
     PetscCall(VecDuplicateVecs(model, 4, &vectors));
     PetscCall(fill(vectors[1], b));
-    PetscCall(solve(a, vectors,
-                    has_option("-error") ? pseudoinverse_solution(&memory, &p.a, b, &e) : NULL));
+    if (has_option("-told"))
+        PetscCall(tell(a, path, model));
+    const double *const solution = !has_option("-error") ? NULL
+                                   : *path ? variable(&memory, path, "x", 0, p.a.csr.rows)
+                                           : pseudoinverse_solution(&memory, &p.a, b, &e);
+    PetscCall(solve(a, vectors, solution));
     PetscCall(VecDestroyVecs(4, &vectors));
     PetscCall(VecDestroy(&model));
     PetscCall(MatDestroy(&a));

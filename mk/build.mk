@@ -83,7 +83,7 @@ library: $(BUILD)/librsmar.a $(BUILD)/librsmar.so.$(VERSION)
 # ---- rsmar
 
 PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
-                                     experiments/*.c experiments/*/*.c))
+                                     experiments/*.c experiments/*/*.c experiments/*/*/*.c))
 PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/decimal.o
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
 PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)

@@ -51,5 +51,6 @@ bench:
 	@$(MAKE) bench-programs
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/bench.py $(PARTS)
 
-accuracy: program | have-test-packages
+accuracy: program $(BUILD)/tests/library/test_estimate
+	@mk/packages install test figures bench
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/accuracy.py

@@ -1,7 +1,7 @@
 # Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
-                            $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch])))
+                            $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc)))
 PYTHON_SOURCES := $(wildcard bench/*.py)
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))

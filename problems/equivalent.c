@@ -1,6 +1,7 @@
 #include "problems/equivalent.h"
 
 #include "problems/random.h"
+#include "problems/triplets.h"
 
 /* Moves entry (i, j) to (new_row[i], new_column[j]) of a matrix with `dropped` fewer of each. */
 static bool renumber(pool *memory, matrix *a, const int64_t *new_row, const int64_t *new_column,

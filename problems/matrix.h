@@ -1,4 +1,4 @@
-/* Sparse matrices: gathered as triplets, kept as compressed rows. */
+/* Sparse matrices, as compressed rows. */
 #ifndef PROBLEMS_MATRIX_H
 #define PROBLEMS_MATRIX_H
 
@@ -9,34 +9,14 @@
 #define MOST_ROWS INT64_C(2000000000)
 #define MOST_ENTRIES INT64_C(20000000000)
 
-typedef enum { GENERAL, SYMMETRIC, SKEW_SYMMETRIC } symmetry;
-
-typedef struct {
-    int64_t rows, columns, count;
-    int64_t *row, *column;
-    double *value;
-    symmetry mirror; /* each entry off the diagonal stands for its mirror image too */
-    bool is_pattern;
-} triplets;
+typedef enum { GENERAL, SYMMETRIC, SKEW_SYMMETRIC, HERMITIAN } symmetry;
 
 /* Rows are sorted, and hold no zero and no repeated column. */
 typedef struct {
     rsmar_csr csr;
-    int64_t stored_zeros; /* in the file that it came from */
+    int64_t stored_zeros;    /* in the file that it came from */
+    const double *imaginary; /* beside csr.value; NULL if the matrix is real */
 } matrix;
-
-/* Checks the limits, and makes room for `capacity` entries in the shape that *t already has. */
-bool triplets_reserve(pool *memory, triplets *t, int64_t capacity, error *e);
-
-static inline void triplets_add(triplets *t, int64_t row, int64_t column, double value)
-{
-    t->row[t->count] = row;
-    t->column[t->count] = column;
-    t->value[t->count++] = value;
-}
-
-/* Mirrors, sums repeated entries and drops zeros. */
-bool matrix_assemble(pool *memory, triplets *t, matrix *a, error *e);
 
 static inline int64_t nonzeros(const matrix *a)
 {

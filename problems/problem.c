@@ -47,17 +47,18 @@ static void scale_by_largest_entry(pool *memory, matrix *a)
     a->csr.value = scaled;
 }
 
-bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p, error *e)
+bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p,
+                  error *e)
 {
     *p = (problem){.source = source, .path = source->file};
-    return
-        source->generator ? generate(memory, source, &p->a, e)
-        : source->file
-            ? read_matrix(memory, source->file, (selection){THE_MATRIX, source->variable}, &p->a, e)
-            : collection_read(memory, c, source->suitesparse, &p->a, &p->path, e);
+    return source->generator ? generate(memory, source, &p->a, e)
+           : source->file    ? read_matrix(memory, source->file,
+                                           (selection){THE_MATRIX, source->variable}, &p->a, e)
+                             : collection_read(memory, c, source->suitesparse, &p->a, &p->path, e);
 }
 
-bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p, error *e)
+bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
+                  error *e)
 {
     if (!problem_read(memory, c, source, p, e))
         return false;

@@ -47,7 +47,8 @@ typedef struct {
 } rhs_source;
 
 /* The matrix alone, with no fingerprint, symmetry, scaling or pins. */
-bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p, error *e);
+bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p,
+                  error *e);
 bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
                   error *e);
 /* From its symmetry, or from a factorisation if that is cheap. */

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 struct holding {
@@ -22,6 +23,16 @@ static void *checked(void *block)
     return block;
 }
 
+/* Only advice. Filling a large block otherwise spends most of its time in page faults. */
+static void *in_huge_pages(char *block, size_t bytes)
+{
+    enum { HUGE_PAGE = 2 << 20 };
+    const size_t before = -(uintptr_t)block % HUGE_PAGE;
+    if (block && bytes >= before + HUGE_PAGE)
+        (void)madvise(block + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return block;
+}
+
 void *pool_adopt(pool *memory, void *object, void (*release)(void *))
 {
     if (memory->count == memory->capacity) {
@@ -34,7 +45,7 @@ void *pool_adopt(pool *memory, void *object, void (*release)(void *))
 
 void *pool_zeros(pool *memory, size_t count, size_t size)
 {
-    return pool_adopt(memory, calloc(count ? count : 1, size), free);
+    return pool_adopt(memory, in_huge_pages(calloc(count ? count : 1, size), count * size), free);
 }
 
 void *pool_resize(pool *memory, void *block, size_t bytes)
@@ -42,7 +53,7 @@ void *pool_resize(pool *memory, void *block, size_t bytes)
     for (size_t i = memory->count; block && i-- > 0;)
         if (memory->held[i].object == block)
             return memory->held[i].object = checked(realloc(block, bytes));
-    return pool_adopt(memory, malloc(bytes), free);
+    return pool_adopt(memory, in_huge_pages(malloc(bytes), bytes), free);
 }
 
 void *pool_extend(pool *memory, void *array, size_t count, size_t size)

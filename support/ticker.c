@@ -25,7 +25,8 @@ static void *tick(void *context)
 
 void ticker_start(ticker *t, const char *stage)
 {
-    *t = (ticker){stage, .lock = PTHREAD_MUTEX_INITIALIZER, .ended = PTHREAD_COND_INITIALIZER, .is_running = true};
+    *t = (ticker){stage, .lock = PTHREAD_MUTEX_INITIALIZER, .ended = PTHREAD_COND_INITIALIZER,
+                  .is_running = true};
     if (!isatty(STDERR_FILENO) || pthread_create(&t->thread, NULL, tick, t) != 0)
         t->is_running = false;
 }

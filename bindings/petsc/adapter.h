@@ -20,10 +20,27 @@ typedef PetscOptionItems *option_items;
 #define KSP_CONVERGED_RTOL_NORMAL_EQUATIONS KSP_CONVERGED_RTOL_NORMAL
 #endif
 
+/* What earlier solves have found, and for which operator. */
+typedef struct {
+    rsmar_setup *setup;
+    PetscObjectId id;
+    PetscObjectState state;
+    MatNullSpace null_space[2]; /* only compared */
+    bool is_transposed;
+    uint32_t warned;
+} memory;
+
+typedef PetscErrorCode (*solve_hook)(KSP ksp, Vec b, Vec x, void *context);
+
 typedef struct {
     rsmar_options options;
     rsmar_result result; /* of the last solve */
     Vec iterate;         /* the one that monitors are being shown, if any */
+    memory kept;
+
+    /* KSPSolve takes a given null space off b, right or wrong, and only its hook sees b before. */
+    Vec whole_b;
+    solve_hook users_hook;
 } adapter;
 
 PetscErrorCode adapter_set_up(KSP ksp);

@@ -56,6 +56,9 @@ static PetscErrorCode set_from_options(KSP ksp, option_items PetscOptionsObject)
     PetscCall(PetscOptionsReal("-ksp_rsmar_a_rtol",
                                "Also stop at |A r| <= this |A b|; 0 asks for all there is", "rsmar",
                                o->a_tolerance, &o->a_tolerance, NULL));
+    PetscCall(PetscOptionsReal("-ksp_rsmar_rank_tolerance",
+                               "Treat singular values below this |A| as zero", "rsmar",
+                               o->rank_tolerance, &o->rank_tolerance, NULL));
     PetscCall(read_count(PetscOptionsObject, "-ksp_rsmar_index",
                          "rsmar-dgmres: the index, for the Drazin-inverse solution", &index));
     PetscCall(read_count(PetscOptionsObject, "-ksp_rsmar_threads", "OpenMP threads on each rank",
@@ -86,9 +89,10 @@ static PetscErrorCode view(KSP ksp, PetscViewer viewer)
         PetscCall(PetscViewerASCIIPrintf(
             viewer,
             "  last solve: %s\n  system %s, x %s, |r| %g, |A r| %g, %lld products, %lld "
-            "reductions\n",
+            "reductions\n  error estimate %.1e, nullity %lld\n",
             r->message, systems[r->consistency], r->lifted ? "lifted" : "not lifted", r->residual,
-            r->a_residual, (long long)r->products, (long long)r->reductions));
+            r->a_residual, (long long)r->products, (long long)r->reductions, r->error_estimate,
+            (long long)r->nullity));
     return 0;
 }
 
@@ -101,6 +105,22 @@ static PetscErrorCode build_solution(KSP ksp, Vec into, Vec *solution)
     if (solution)
         *solution = into ? into : current;
     return 0;
+}
+
+static PetscErrorCode before_solve(KSP ksp, Vec b, Vec x, void *context)
+{
+    adapter *const a = ksp->data;
+    a->whole_b = b;
+    return a->users_hook ? a->users_hook(ksp, b, x, context) : 0;
+}
+
+static PetscErrorCode destroy(KSP ksp)
+{
+    const adapter *const a = ksp->data;
+    if (ksp->presolve == before_solve)
+        ksp->presolve = a->users_hook;
+    rsmar_setup_free(a->kept.setup);
+    return KSPDestroyDefault(ksp);
 }
 
 static PetscErrorCode create(KSP ksp, rsmar_method method)
@@ -117,8 +137,10 @@ static PetscErrorCode create(KSP ksp, rsmar_method method)
     ksp->ops->view = view;
     ksp->ops->buildsolution = build_solution;
     ksp->ops->buildresidual = KSPBuildResidualDefault;
-    ksp->ops->destroy = KSPDestroyDefault;
-    /* With no preconditioner, the two norms and the two sides are the same. */
+    ksp->ops->destroy = destroy;
+    a->users_hook = ksp->presolve;
+    ksp->presolve = before_solve;
+    /* The norm is always that of the true residual, whichever side or norm is asked for. */
     for (PCSide side = PC_LEFT; side <= PC_RIGHT; side++) {
         PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, side, 3));
         PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_PRECONDITIONED, side, 2));

@@ -1,5 +1,6 @@
-/* KSPSolve through rsmar_solve: MatMult is the operator, and MPI_Allreduce the global sum. */
-#include "adapter.h"
+/* KSPSolve through rsmar_solve: MatMult is the operator, PCApply the preconditioner, and
+ * MPI_Allreduce the global sum. */
+#include "null_spaces.h"
 #include "vectors.h"
 
 typedef struct {
@@ -8,6 +9,8 @@ typedef struct {
     Vec like_x, like_b; /* these two lend their layout to librsmar's arrays */
     Vec shown, residual;
     Vec x, b;
+    MatNullSpace null_space[2];
+    double *null_vectors[2];
     bool tests_each_step; /* else librsmar applies the threshold of PETSc's default test */
     PetscErrorCode error; /* the first on this rank */
 } session;
@@ -18,25 +21,46 @@ static int noted(session *s, PetscErrorCode error)
     return error != 0;
 }
 
-static int multiply(session *s, bool transposed, const double *x, double *y)
+typedef enum { OPERATOR, PRECONDITIONER } factor;
+
+static PetscErrorCode call_petsc(const session *s, factor which, bool transposed, Vec in, Vec out)
 {
-    Vec in = transposed ? s->like_b : s->like_x;
-    Vec out = transposed ? s->like_x : s->like_b;
+    if (which == OPERATOR)
+        return (transposed ? KSP_MatMultTranspose : KSP_MatMult)(s->ksp, s->a, in, out);
+    /* KSP_PCApply would take off a null space that has not been checked. */
+    return (transposed != (bool)s->ksp->transpose_solve ? PCApplyTranspose : PCApply)(s->ksp->pc,
+                                                                                      in, out);
+}
+
+static int multiply(session *s, factor which, bool transposed, const double *x, double *y)
+{
+    const bool from_b = transposed != (which == PRECONDITIONER);
+    Vec in = from_b ? s->like_b : s->like_x;
+    Vec out = from_b ? s->like_x : s->like_b;
     if (noted(s, window_open(in, x)) || noted(s, window_open(out, y)))
         return 1;
-    const int failed =
-        noted(s, (transposed ? KSP_MatMultTranspose : KSP_MatMult)(s->ksp, s->a, in, out));
+    const int failed = noted(s, call_petsc(s, which, transposed, in, out));
     return noted(s, window_close(in, NULL)) | noted(s, window_close(out, y)) | failed;
 }
 
 static int apply(void *context, const double *x, double *y)
 {
-    return multiply(context, false, x, y);
+    return multiply(context, OPERATOR, false, x, y);
 }
 
 static int apply_transpose(void *context, const double *x, double *y)
 {
-    return multiply(context, true, x, y);
+    return multiply(context, OPERATOR, true, x, y);
+}
+
+static int precondition(void *context, const double *x, double *y)
+{
+    return multiply(context, PRECONDITIONER, false, x, y);
+}
+
+static int precondition_transpose(void *context, const double *x, double *y)
+{
+    return multiply(context, PRECONDITIONER, true, x, y);
 }
 
 static int global_sum(void *context, double *values, int64_t count)
@@ -123,12 +147,44 @@ static bool scales_diagonally(KSP ksp)
 
 PetscErrorCode adapter_set_up(KSP ksp)
 {
+    PetscBool is_eisenstat = PETSC_FALSE;
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp->pc, PCEISENSTAT, &is_eisenstat));
+    PetscCheck(
+        !is_eisenstat && !scales_diagonally(ksp), PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP,
+        "KSP type %s cannot give A^+ b once Eisenstat's trick or -ksp_diagonal_scale has replaced "
+        "the system: use -pc_type sor or jacobi",
+        ((PetscObject)ksp)->type_name);
+    return 0;
+}
+
+/* Composite preconditioners have a transpose even if their parts have none. These are safe; for
+ * the rest librsmar lets M stand in. */
+static PetscErrorCode add_preconditioner(const session *s, rsmar_options *o)
+{
+    PC pc = s->ksp->pc;
     PetscBool is_none = PETSC_FALSE;
-    PetscCall(PetscObjectTypeCompare((PetscObject)ksp->pc, PCNONE, &is_none));
-    PetscCheck(is_none && !scales_diagonally(ksp), PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP,
-               "KSP type %s takes no preconditioner or diagonal scaling, which would change the "
-               "solution that is found: pass -pc_type none",
-               ((PetscObject)ksp)->type_name);
+    PetscBool is_simple = PETSC_FALSE;
+    PetscBool has_transpose = PETSC_FALSE;
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &is_none));
+    PetscCall(
+        PetscObjectTypeCompareAny((PetscObject)pc, &is_simple, PCSHELL, PCILU, PCLU, PCMAT, ""));
+    PetscCall(PCApplyTransposeExists(pc, &has_transpose));
+    o->precondition = is_none ? NULL : precondition;
+    o->precondition_transpose = is_simple && has_transpose ? precondition_transpose : NULL;
+    return 0;
+}
+
+static PetscErrorCode add_null_spaces(session *s, const rsmar_operator *a, rsmar_options *o)
+{
+    for (int i = 0; i < 2; i++)
+        PetscCall(PetscFree(s->null_vectors[i]));
+    PetscCall(
+        null_vectors(s->null_space[0], (PetscInt)a->columns, &s->null_vectors[0], &o->null_count));
+    PetscCall(null_vectors(s->null_space[1], (PetscInt)a->rows, &s->null_vectors[1],
+                           &o->left_null_count));
+    o->null_space = s->null_vectors[0];
+    o->left_null_space = s->null_vectors[1];
+    o->setup = ((adapter *)s->ksp->data)->kept.setup;
     return 0;
 }
 
@@ -162,7 +218,7 @@ static rsmar_options options_for(session *s, PetscMPIInt ranks, const double *x)
     o.max_iterations = ksp->max_it;
     o.monitor = ksp->numbermonitors > 0 || ksp->res_hist || s->tests_each_step ? monitor : NULL;
     o.global_sum = ranks > 1 ? global_sum : NULL;
-    o.monitor_context = o.global_sum_context = s;
+    o.monitor_context = o.global_sum_context = o.precondition_context = s;
     return o;
 }
 
@@ -180,6 +236,8 @@ static KSPConvergedReason reason_for(KSP ksp, const rsmar_result *r)
         return KSP_DIVERGED_ITS;
     case RSMAR_STOP_NOT_RANGE_SYMMETRIC:
         return KSP_DIVERGED_NONSYMMETRIC;
+    case RSMAR_STOP_PRECONDITIONER:
+        return KSP_DIVERGED_PC_FAILED;
     case RSMAR_STOP_NOT_FINITE:
         return KSP_DIVERGED_NANORINF;
     default:
@@ -204,7 +262,9 @@ static PetscErrorCode run(session *s)
     PetscCall(VecCopy(ksp->vec_sol, s->x));
     PetscCall(VecGetArray(s->b, &b));
     PetscCall(VecGetArray(s->x, &x));
-    const rsmar_options options = options_for(s, ranks, x ? x : &nothing);
+    rsmar_options options = options_for(s, ranks, x ? x : &nothing);
+    PetscCall(add_preconditioner(s, &options));
+    PetscCall(add_null_spaces(s, &a, &options));
     const rsmar_status status = rsmar_solve(&a, b, x, &options, result);
     PetscCall(VecRestoreArray(s->x, &x));
     PetscCall(VecRestoreArray(s->b, &b));
@@ -216,21 +276,39 @@ static PetscErrorCode run(session *s)
     ksp->its = (PetscInt)result->iterations;
     ksp->rnorm = result->residual;
     ksp->reason = reason_for(ksp, result);
-    return 0;
+    return print_warnings(ksp);
 }
 
-/* As in any KSP, the correction to the guess has no part in the matrix's null space. */
+static bool was_misinformed(const session *s)
+{
+    return ((adapter *)s->ksp->data)->result.warnings & RSMAR_WARNING_WRONG_NULL_SPACE;
+}
+
+/* A null space may also be given as a function, which only PETSc can apply. */
 static PetscErrorCode correct_guess(session *s)
 {
     KSP ksp = s->ksp;
-    MatNullSpace null_space = NULL;
-    PetscCall(
-        (ksp->transpose_solve ? MatGetTransposeNullSpace : MatGetNullSpace)(s->a, &null_space));
-    if (!null_space)
+    MatNullSpace null_space = s->null_space[0];
+    if (!null_space || was_misinformed(s))
         return VecCopy(s->x, ksp->vec_sol);
     PetscCall(VecAXPY(s->x, -1, ksp->vec_sol));
     PetscCall(MatNullSpaceRemove(null_space, s->x));
     return VecAXPY(ksp->vec_sol, 1, s->x);
+}
+
+/* KSPSolve has taken off b what it was told is null, so the solve starts again from all of b. */
+static PetscErrorCode run_on_whole_b(session *s)
+{
+    KSP ksp = s->ksp;
+    Vec projected = ksp->vec_rhs;
+    Vec whole = ((adapter *)ksp->data)->whole_b;
+    PetscCheck(whole, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONG,
+               "the transpose null space is wrong, and KSPSolve has already taken it off b");
+    ksp->reason = KSP_CONVERGED_ITERATING;
+    ksp->vec_rhs = whole;
+    const PetscErrorCode error = run(s);
+    ksp->vec_rhs = projected;
+    return error;
 }
 
 static PetscErrorCode solve(session *s)
@@ -239,6 +317,8 @@ static PetscErrorCode solve(session *s)
     if (s->ksp->reason != KSP_CONVERGED_ITERATING)
         return 0;
     PetscCall(run(s));
+    if (was_misinformed(s) && s->null_space[1])
+        PetscCall(run_on_whole_b(s));
     return correct_guess(s);
 }
 
@@ -249,11 +329,16 @@ PetscErrorCode adapter_solve(KSP ksp)
     Vec *const vectors[VECTORS] = {&s.like_x, &s.like_b, &s.shown, &s.residual, &s.x, &s.b};
     PetscCall(adapter_set_up(ksp));
     PetscCall(PCGetOperators(ksp->pc, &s.a, NULL));
+    PetscCall(null_spaces_of(ksp, s.a, s.null_space));
+    PetscCall(recall_operator(ksp, s.a));
     for (int i = 0; i < VECTORS; i++)
         PetscCall(VecDuplicate(i % 2 ? ksp->vec_rhs : ksp->vec_sol, vectors[i]));
     ksp->reason = KSP_CONVERGED_ITERATING;
     ((adapter *)ksp->data)->result = (rsmar_result){0};
     const PetscErrorCode error = solve(&s);
+    ((adapter *)ksp->data)->whole_b = NULL;
+    for (int i = 0; i < 2; i++)
+        PetscCall(PetscFree(s.null_vectors[i]));
     for (int i = 0; i < VECTORS; i++)
         PetscCall(VecDestroy(vectors[i]));
     return error;

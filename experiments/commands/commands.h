@@ -53,6 +53,10 @@ extern const command run_command, plot_command, baseline_command, check_command,
     {                                                                                              \
         "--variable", "NAME", "the matrix's variable in a MAT-file, or member in an archive"       \
     }
+#define RANK_TOLERANCE_FLAG                                                                        \
+    {                                                                                              \
+        "--rank-tolerance", "T", "treat singular values below T |A| as zero"                       \
+    }
 #define JSON_FLAG                                                                                  \
     {                                                                                              \
         "--json", NULL, "print the summary as JSON"                                                \

@@ -104,6 +104,17 @@ double *read_vector(pool *memory, const char *path, selection wanted, int64_t le
     return x;
 }
 
+bool read_vectors(pool *memory, const char *path, selection wanted, int64_t length, matrix *vectors,
+                  error *e)
+{
+    if (!read_matrix(memory, path, wanted, vectors, e))
+        return false;
+    const rsmar_csr *const m = &vectors->csr;
+    if (m->rows != length)
+        return m->columns == length || check_shape(m, wanted, length, e) || fail_at(e, "%s", path);
+    return matrix_transpose(memory, vectors, vectors, e);
+}
+
 bool write_vector(const char *path, const double *x, int64_t length, const char *comment, error *e)
 {
     SCOPED_POOL(memory);

@@ -2,7 +2,7 @@
 #ifndef PROBLEMS_FORMATS_H
 #define PROBLEMS_FORMATS_H
 
-#include "problems/matrix.h"
+#include "problems/triplets.h"
 #include "support/text.h"
 
 /* Of a file, and of what an archive unpacks to. */
@@ -22,6 +22,10 @@ bool read_matrix(pool *memory, const char *path, selection wanted, matrix *a, er
 bool parse_matrix(pool *memory, text *bytes, selection wanted, matrix *a, error *e);
 /* NULL on failure. */
 double *read_vector(pool *memory, const char *path, selection wanted, int64_t length, error *e);
+
+/* Vectors of this length, as the rows of *vectors. The file may hold them either way round. */
+bool read_vectors(pool *memory, const char *path, selection wanted, int64_t length, matrix *vectors,
+                  error *e);
 
 /* A Matrix Market array whose numbers read back exactly. */
 bool write_vector(const char *path, const double *x, int64_t length, const char *comment, error *e);

@@ -55,7 +55,7 @@ static bool read_keyword(reader *r, const char *const *choices, size_t count, si
 
 static bool read_banner(reader *r, error *e)
 {
-    enum { PATTERN, INTEGER, COMPLEX, HERMITIAN = 3 };
+    enum { PATTERN, INTEGER, COMPLEX };
     static const char *const objects[] = {"matrix"};
     static const char *const layouts[] = {"coordinate", "array"};
     static const char *const fields[] = {"pattern", "integer", "complex", "real", "double"};
@@ -199,7 +199,7 @@ static bool check_triangles(reader *r, error *e)
             r->line_number = r->line_of[later];
             return fail(
                 e, BAD_INPUT,
-                "(%" PRId64 ", %" PRId64 ") mirrors the entry on line %" PRId64
+                "(%" PRId32 ", %" PRId32 ") mirrors the entry on line %" PRId64
                 ", but a symmetric file holds only one of the two; should the banner say general?",
                 t->row[later] + 1, t->column[later] + 1, r->line_of[earlier]);
         }

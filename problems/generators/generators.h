@@ -3,7 +3,7 @@
 #ifndef PROBLEMS_GENERATORS_H
 #define PROBLEMS_GENERATORS_H
 
-#include "problems/matrix.h"
+#include "problems/triplets.h"
 
 enum { MOST_PARAMETERS = 4 };
 

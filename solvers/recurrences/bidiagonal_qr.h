@@ -5,9 +5,9 @@
 #include "recurrences/process.h"
 
 typedef struct {
-    double rho, theta, theta_next;        /* R_kk, R_(k-1,k) and R_(k,k+1) */
-    double rho_bar;                       /* R_(k+1,k+1), before its rotation */
-    double phi, phi_bar;                  /* entries k and k + 1 of the right-hand side */
+    double rho, theta, theta_next;    /* R_kk, R_(k-1,k) and R_(k,k+1) */
+    double rho_bar;                   /* R_(k+1,k+1), before its rotation */
+    double phi, phi_bar;              /* entries k and k + 1 of the right-hand side */
     double column_norm, inverse_norm; /* of the last column of R_k^-1, and of all its entries */
 } bidiagonal_qr;
 

@@ -26,14 +26,16 @@ static dense preconditioner_for(const door *d, const specimen *s, uint64_t seed)
 {
     const int n = s->a.rows;
     if (d->entrance == WITH_RANDOM)
-        return dense_of_family(&(stream){seed + 99}, s->is_symmetric ? SEMIDEFINITE : RANGE_SYMMETRIC, n, n, 10);
+        return dense_of_family(&(stream){seed + 99},
+                               s->is_symmetric ? SEMIDEFINITE : RANGE_SYMMETRIC, n, n, 10);
     const dense m = dense_zeros(n, n);
     for (int i = 0; i < n; i++)
         m.entries[i + i * n] = s->a.entries[i + i * n] != 0 ? 1 / fabs(s->a.entries[i + i * n]) : 1;
     return m;
 }
 
-static rsmar_result enter(const door *d, const specimen *s, rsmar_options o, uint64_t seed, double *x)
+static rsmar_result enter(const door *d, const specimen *s, rsmar_options o, uint64_t seed,
+                          double *x)
 {
     rsmar_result result;
     o.preconditioner = d->preconditioner;
@@ -61,9 +63,17 @@ static recipe recipe_number(int number, const door *d)
     int draws[6];
     for (int i = 0; i < COUNT(draws); i++)
         draws[i] = (int)(1e6 * fabs(random_normal(&random)));
-    const int n = number % 200 == 199 && d->entrance == BY_MATRIX && !d->names_methods && d->sure_decades > 0 ? 330 : sizes[draws[0] % 4];
-    return (recipe){draws[1] % (d->entrance > PLAIN ? RECTANGULAR : KINDS), n, draws[2] % (n / 3 + 1),
-                    pow(10, draws[3] % 13), decades[draws[4] % 4], (b_kind)(draws[5] % B_KINDS), (uint64_t)number};
+    const int n =
+        number % 200 == 199 && d->entrance == BY_MATRIX && !d->names_methods && d->sure_decades > 0
+            ? 330
+            : sizes[draws[0] % 4];
+    return (recipe){draws[1] % (d->entrance > PLAIN ? RECTANGULAR : KINDS),
+                    n,
+                    draws[2] % (n / 3 + 1),
+                    pow(10, draws[3] % 13),
+                    decades[draws[4] % 4],
+                    (b_kind)(draws[5] % B_KINDS),
+                    (uint64_t)number};
 }
 
 static rsmar_method method_for(const door *d, const recipe *r, const specimen *s)
@@ -96,10 +106,12 @@ static double check(const door *d, const recipe *r)
     const bool is_sure = r->condition <= d->sure_condition && r->decades <= d->sure_decades &&
                          (r->b == CONSISTENT || r->b == RANDOM_B);
     const bool counts = result.converged && !is_excused(r, &result);
-    const bool is_honest = result.error_estimate <= 1e-3 && (error <= 10 * result.error_estimate || error < 1e-12);
+    const bool is_honest =
+        result.error_estimate <= 1e-3 && (error <= 10 * result.error_estimate || error < 1e-12);
     const bool is_good = result.converged && (r->decades > 0 || error <= d->sure_error);
-    expect((!counts || is_honest) && (!is_sure || is_good), "%s, %s, %s: %s, error %g, estimate %g", d->name, name_of(m),
-           recipe_text(r), rsmar_stop_name(result.stop), error, result.error_estimate);
+    expect((!counts || is_honest) && (!is_sure || is_good), "%s, %s, %s: %s, error %g, estimate %g",
+           d->name, name_of(m), recipe_text(r), rsmar_stop_name(result.stop), error,
+           result.error_estimate);
     if (counts && prints)
         printf("point,%s,%g,%g\n", d->name, error, result.error_estimate);
     specimen_free(&s);
@@ -122,22 +134,26 @@ static void check_door(const door *d, int count)
     }
     qsort(ratios, (size_t)successes, sizeof *ratios, ascending);
     if (prints)
-        printf("door,%s,%d,%d,%.2g,%.2g\n", d->name, count * repeats, successes, ratios[0], ratios[successes / 2]);
-    expect(5 * successes > count * repeats && ratios[successes / 2] < 1000, "%s: %d successes, median ratio %g", d->name,
-           successes, ratios[successes / 2]);
+        printf("door,%s,%d,%d,%.2g,%.2g\n", d->name, count * repeats, successes, ratios[0],
+               ratios[successes / 2]);
+    expect(5 * successes > count * repeats && ratios[successes / 2] < 1000,
+           "%s: %d successes, median ratio %g", d->name, successes, ratios[successes / 2]);
     free(ratios);
 }
 
 TEST(by_default)
 {
-    check_door(&(door){"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8}, 800);
+    check_door(&(door){"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8},
+               800);
 }
 
 TEST(with_each_preconditioner_of_the_matrix)
 {
     check_door(&(door){"none", BY_MATRIX, RSMAR_PRECONDITIONER_NONE, false, 1e3, 0, 1e-9}, 200);
     check_door(&(door){"jacobi", BY_MATRIX, RSMAR_PRECONDITIONER_JACOBI, false, 1e3, 0, 1e-9}, 200);
-    check_door(&(door){"factor and a method", BY_MATRIX, RSMAR_PRECONDITIONER_FACTOR, true, 1e7, 20, 2e-8}, 200);
+    check_door(
+        &(door){"factor and a method", BY_MATRIX, RSMAR_PRECONDITIONER_FACTOR, true, 1e7, 20, 2e-8},
+        200);
     check_door(&(door){"a method", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, true, 0}, 300);
 }
 
@@ -149,9 +165,15 @@ TEST(with_an_operator)
 
 TEST(with_an_operator_and_a_preconditioner)
 {
-    check_door(&(door){"operator and Jacobi", WITH_JACOBI, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3, 0, 1e-8}, 200);
-    check_door(&(door){"operator and a random M", WITH_RANDOM, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 0, 1e-6}, 200);
-    check_door(&(door){"a random M and a method", WITH_RANDOM, RSMAR_PRECONDITIONER_DEFAULT, true, 1e2, 0, 1e-9}, 200);
+    check_door(&(door){"operator and Jacobi", WITH_JACOBI, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3,
+                       0, 1e-8},
+               200);
+    check_door(&(door){"operator and a random M", WITH_RANDOM, RSMAR_PRECONDITIONER_DEFAULT, false,
+                       1e7, 0, 1e-6},
+               200);
+    check_door(&(door){"a random M and a method", WITH_RANDOM, RSMAR_PRECONDITIONER_DEFAULT, true,
+                       1e2, 0, 1e-9},
+               200);
 }
 
 int main(int argc, char **argv)

@@ -75,7 +75,8 @@ static void remove_along(quad *v, const quad *z, int n)
 }
 
 /* Takes off v its part along the singular vectors from `rank` on, each divided by `scale`. */
-static void project(quad *v, const double *vectors, int n, int rank, bool by_rows, const double *scale)
+static void project(quad *v, const double *vectors, int n, int rank, bool by_rows,
+                    const double *scale)
 {
     quad *const basis = allocate((size_t)n * (size_t)(n - rank), sizeof *basis);
     for (ptrdiff_t k = 0; k <= n - rank; k++) {
@@ -141,7 +142,8 @@ static double *unscaled_b(stream *random, const dense *a, const decomposition *d
     if (kind == RANDOM_B)
         return random_vector(random, a->rows);
     double *const b = right_hand_side(random, a, 0);
-    const double outside = norm(b, a->rows) * (kind == NEARLY_CONSISTENT ? 1e-8 : kind == PARTLY_OUTSIDE);
+    const double outside =
+        norm(b, a->rows) * (kind == NEARLY_CONSISTENT ? 1e-8 : kind == PARTLY_OUTSIDE);
     for (int i = 0; d->rank < d->m && i < d->m; i++)
         b[i] += outside * d->u[i + d->rank * d->m];
     return b;
@@ -151,7 +153,8 @@ specimen specimen_new(const recipe *r)
 {
     stream random = {r->seed};
     const int rank = r->n - r->nullity - (r->kind == SKEW ? (r->n - r->nullity) % 2 : 0);
-    specimen s = {unscaled_matrix(&random, r, rank), .is_symmetric = r->kind == SEMIDEFINITE || r->kind == INDEFINITE};
+    specimen s = {unscaled_matrix(&random, r, rank),
+                  .is_symmetric = r->kind == SEMIDEFINITE || r->kind == INDEFINITE};
     decomposition d = decompose(&s.a, rank);
     s.b = unscaled_b(&random, &s.a, &d, r->b);
     d.row_scale = random_scales(&random, d.m, r->decades);
@@ -181,7 +184,8 @@ void specimen_free(const specimen *s)
 const char *recipe_text(const recipe *r)
 {
     static char text[200];
-    (void)snprintf(text, sizeof text, "kind %d, n %d, nullity %d, condition %g, %g decades, b %d, seed %d", r->kind,
+    (void)snprintf(text, sizeof text,
+                   "kind %d, n %d, nullity %d, condition %g, %g decades, b %d, seed %d", r->kind,
                    r->n, r->nullity, r->condition, r->decades, r->b, (int)r->seed);
     return text;
 }

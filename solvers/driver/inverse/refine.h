@@ -17,7 +17,7 @@ typedef struct {
     double change;  /* the last correction */
     double largest; /* the longest that x has been */
     bool has_converged;
-    bool was_cut;   /* by most_passes */
+    bool was_cut; /* by most_passes */
 } refinement;
 
 /* Refines x and `outside` together in A x + outside = b. Returns false if a solve failed. */

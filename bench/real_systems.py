@@ -1,0 +1,133 @@
+"""`rsmar solve`, with no options, beside a PETSc that is tuned for each system and told its null
+spaces. One core each."""
+import json
+import statistics
+import time
+from pathlib import Path
+from typing import Iterator, Optional
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sparse
+
+import engineers
+from engineers import System
+from harness import BUILD, REPEATS, RSMAR, Row, Timing, print_table, run
+from systems import Array
+
+BOOMER = "-pc_hypre_boomeramg_"
+HYPRE = f"-pc_type hypre {BOOMER}relax_type_coarse symmetric-SOR/Jacobi"
+HYPRE_3D = (f"{HYPRE} {BOOMER}strong_threshold 0.5 {BOOMER}coarsen_type HMIS "
+            f"{BOOMER}interp_type ext+i {BOOMER}P_max 4")
+GAMG = "-pc_type gamg -mg_coarse_pc_type svd -block_size"
+MUMPS = ("-ksp_type preonly -pc_factor_mat_solver_type mumps -mat_mumps_icntl_24 1 "
+         "-mat_mumps_icntl_14 200 -mat_mumps_cntl_3 1e-10 -pc_type")
+PEERS = {"pressure-2d": HYPRE, "reservoir-2d": HYPRE, "reservoir-3d": HYPRE_3D,
+         "convection": HYPRE, "network": f"{MUMPS} cholesky", "plate": f"{GAMG} 2",
+         "beam": f"{GAMG} 3", "stokes": f"{MUMPS} cholesky", "oseen": f"{MUMPS} lu",
+         "magnet": f"{GAMG} 1", "ocean": HYPRE, "markov": f"{MUMPS} lu"}
+MOST_TOLD = 6
+
+
+def save(path: Path, system: System, b: Array) -> Path:
+    scipy.io.savemat(path, {"A": system.A.tocsc(), "b": b.reshape(len(b), -1)})
+    return path
+
+
+def solve(path: Path) -> tuple[float, int, str]:
+    """The whole process's seconds and peak memory, and the preconditioner."""
+    started = time.perf_counter()
+    output = run(RSMAR, "solve", path, "-o", path.with_name("x.mtx"), "--json", threads=1)
+    seconds = time.perf_counter() - started
+    return seconds, output.peak_bytes, json.loads(output.text)["preconditioner"]
+
+
+def peer_options(folder: Path, name: str, system: System, b: Array) -> list[object]:
+    """The peer gets b already projected on the range."""
+    left = system.null if system.left_null is None else system.left_null
+    variables = {"A": system.A.tocsc(), "b": engineers.projector(left)(b)[:, None]}
+    is_told = system.null.shape[1] <= MOST_TOLD
+    if is_told:
+        variables.update(Z=np.linalg.qr(system.null.toarray())[0],
+                         W=np.linalg.qr(left.toarray())[0])
+    scipy.io.savemat(folder / "peer.mat", variables)
+    is_symmetric = abs(system.A - system.A.T).max() < 1e-12 * abs(system.A).max()
+    return ["-file", folder / "peer.mat", *["-told"] * is_told, "-ksp_rtol", 1e-11,
+            "-ksp_type", *(["cg"] if is_symmetric else ["gmres", "-ksp_gmres_restart", 100]),
+            *PEERS[name].split()]
+
+
+def petsc(*options: object) -> tuple[float, int, list[str]]:
+    output = run(BUILD / "bench/with_petsc", *options, threads=1)
+    words = output.text.split()
+    assert words[3].startswith("CONVERGED"), output.text
+    return float(words[0]), output.peak_bytes, words
+
+
+def error_of(folder: Path, reference: Array) -> float:
+    x = scipy.io.mmread(str(folder / "x.mtx")).ravel()
+    return float(np.linalg.norm(x - reference) / np.linalg.norm(reference))
+
+
+def beside_peer(folder: Path, name: str, ratios: list[float]) -> Row:
+    system = engineers.SYSTEMS[name]()
+    b = engineers.right_hand_side(system)
+    path, options = save(folder / "ours.mat", system, b), peer_options(folder, name, system, b)
+    ours, theirs = zip(*[(solve(path), petsc(*options)) for _ in range(REPEATS)])
+    mine, peer = Timing([each[0] for each in ours]), Timing([each[0] for each in theirs])
+    ratios.append(mine.median / peer.median)
+    kind = next(word for word in ("mumps", "hypre", "gamg") if word in PEERS[name])
+    return (name, f"{len(b):,}", f"{mine} ({ours[0][2]})", f"{peer} ({kind})",
+            f"**{ratios[-1]:.1f}**", f"{error_of(folder, engineers.reference(system, b)):.0e}",
+            f"{ours[0][1] / 1e6:.0f}, {theirs[0][1] / 1e6:.0f}")
+
+
+def plug_in(folder: Path) -> Row:
+    system = engineers.SYSTEMS["pressure-2d"]()
+    b = engineers.right_hand_side(system)
+    scipy.io.savemat(folder / "ours.mat", {"A": system.A.tocsc(), "b": b[:, None],
+                                           "x": engineers.reference(system, b)[:, None]})
+    options = peer_options(folder, "pressure-2d", system, b)
+    plugged = ["-file", folder / "ours.mat", "-dll_append", BUILD / "librsmar_petsc.so",
+               "-ksp_type", "rsmar", "-ksp_rtol", 1e-11, "-error", *HYPRE.split()]
+    ours, theirs = zip(*[(petsc(*plugged), petsc(*options)) for _ in range(REPEATS)])
+    mine, peer = Timing([each[0] for each in ours]), Timing([each[0] for each in theirs])
+    return ("The plug-in with hypre, told nothing, on pressure-2d", "", mine, f"{peer} (hypre)",
+            f"**{mine.median / peer.median:.1f}**", f"{float(ours[0][2][4]):.0e}", "")
+
+
+def part_systems(folder: Path) -> None:
+    def rows() -> Iterator[Row]:
+        ratios: list[float] = []
+        for name in PEERS:
+            yield beside_peer(folder, name, ratios)
+        yield ("Geometric mean; worst", "", "", "",
+               f"**{statistics.geometric_mean(ratios):.1f}; {max(ratios):.1f}**", "", "")
+        yield plug_in(folder)
+    print_table(["System", "n", "rsmar", "Peer", "Our time over the peer's", "Error",
+                 "Peak MB: ours, peer's"], rows())
+
+
+def tiny_pieces(count: int) -> System:
+    sizes = np.random.default_rng(0).integers(2, 7, count)
+    edges = sparse.diags(np.isin(np.arange(1, sizes.sum()), sizes.cumsum(), invert=True) * 1.0)
+    slope = edges @ engineers.difference(int(sizes.sum()))
+    return System((slope.T @ slope).tocsr(), None)
+
+
+def part_sizes(folder: Path) -> None:
+    def row(title: str, first: Path, second: Optional[Path] = None) -> Row:
+        runs = [solve(first), solve(second or first)]
+        return (title, *(f"{seconds:.2f} s, {peak / 1e6:.0f} MB ({how})"
+                         for seconds, peak, how in runs),
+                f"**{runs[1][0] / runs[0][0]:.1f}×** the time, "
+                f"{runs[1][1] / runs[0][1]:.1f}× the memory")
+
+    def file(name: str, system: System) -> Path:
+        return save(folder / name, system, engineers.right_hand_side(system))
+
+    def rows() -> Iterator[Row]:
+        for name, larger in ("pressure-2d", (1581, 2, 1)), ("reservoir-3d", (86, 3, 10**4)):
+            yield row(f"{name}, and at ten times the size", file("a.mat", engineers.SYSTEMS[name]()),
+                      file("b.mat", engineers.neumann(*larger)))
+    print_table(["Work", "First", "Second", "Ratio"], rows())
