@@ -27,7 +27,7 @@ test: all $(UNIT_TESTS)
 test-library: $(UNIT_TESTS)
 	$(Q)status=0; for t in $^; do $$t || status=1; done; exit $$status
 
-test-program: program $(BUILD)/tests/program/room | have-test-packages have-figures-packages
+test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
 	$(Q)$(PYTEST) tests/program
 
 # A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.

@@ -14,8 +14,8 @@ static long_sum plus(long_sum t, double value, double its_error)
     return (long_sum){sum, t.error + (((t.sum - (sum - taken)) + (value - taken)) + its_error)};
 }
 
-void exact_residual(const rsmar_csr *a, const double *b, const double *s, const double *x,
-                    double *r)
+__attribute__((always_inline)) static inline void
+residual(const rsmar_csr *a, const double *b, const double *s, const double *x, double *r)
 {
     for (int64_t i = 0; i < a->rows; i++) {
         long_sum t = plus((long_sum){b ? b[i] : 0, 0}, s ? -s[i] : 0, 0);
@@ -25,4 +25,25 @@ void exact_residual(const rsmar_csr *a, const double *b, const double *s, const 
         }
         r[i] = t.sum + t.error;
     }
+}
+
+/* Without the instruction, fma is a call: slower, with the same result. */
+#ifdef __x86_64__
+__attribute__((target("fma"))) static void
+fused_residual(const rsmar_csr *a, const double *b, const double *s, const double *x, double *r)
+{
+    residual(a, b, s, x, r);
+}
+#endif
+
+void exact_residual(const rsmar_csr *a, const double *b, const double *s, const double *x,
+                    double *r)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("fma")) {
+        fused_residual(a, b, s, x, r);
+        return;
+    }
+#endif
+    residual(a, b, s, x, r);
 }

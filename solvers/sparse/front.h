@@ -42,16 +42,4 @@ bool prepare_whole(const call *c, bool only_checks);
 /* Adds warnings on the null vectors in the options. */
 void check_given(const call *c, rsmar_result *result);
 
-/* Entry i of A x or A' x, and that of |A| |x|. */
-static inline double row_product(const rsmar_csr *a, int64_t i, const double *x, double *absolute)
-{
-    double sum = 0;
-    *absolute = 0;
-    for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++) {
-        sum += a->value[p] * x[a->column[p]];
-        *absolute += fabs(a->value[p] * x[a->column[p]]);
-    }
-    return sum;
-}
-
 #endif

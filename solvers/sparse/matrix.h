@@ -26,6 +26,18 @@ static inline int64_t csr_entries(const rsmar_csr *a)
     return a->row_start[a->rows];
 }
 
+/* Entry i of A x or A' x, and that of |A| |x|. */
+static inline double row_product(const rsmar_csr *a, int64_t i, const double *x, double *absolute)
+{
+    double sum = 0;
+    *absolute = 0;
+    for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++) {
+        sum += a->value[p] * x[a->column[p]];
+        *absolute += fabs(a->value[p] * x[a->column[p]]);
+    }
+    return sum;
+}
+
 double csr_row_size(const rsmar_csr *a, int64_t row);
 double csr_diagonal(const rsmar_csr *a, int64_t row);
 

@@ -1,7 +1,5 @@
 #include "sparse/whole.h"
 
-enum { TINY = 8 };
-
 bool whole_start(whole *w, const sparse *a)
 {
     w->a = *a;
@@ -76,7 +74,10 @@ static outcome solve_block(whole *w, int64_t index, const block *b, const task *
         return solve_scalar(w, b, t);
     piece passing;
     piece *p = w->kept[index];
-    outcome out = {RSMAR_STOP_MEMORY_LIMIT};
+    outcome out;
+    if (size <= TINY && solve_tiny(w, b, t, &out))
+        return out;
+    out = (outcome){RSMAR_STOP_MEMORY_LIMIT};
     if (!p) {
         p = size <= TINY ? &passing : (w->kept[index] = arena_reserve(&w->memory, 1, sizeof *p));
         if (p)

@@ -5,6 +5,8 @@
 #include "sparse/graph.h"
 #include "sparse/piece.h"
 
+enum { TINY = 8 };
+
 typedef struct {
     setting setting;
     arena memory;
@@ -18,5 +20,8 @@ bool whole_start(whole *w, const sparse *a);
 outcome whole_solve(whole *w, const task *t);
 /* Takes one of zeros too, and leaves one. */
 void whole_free(whole *w);
+
+/* Returns false if the piece calls for a route with refinement. */
+bool solve_tiny(const whole *w, const block *b, const task *given, outcome *out);
 
 #endif

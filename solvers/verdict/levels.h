@@ -71,6 +71,8 @@ static const double proven_error = 3e-4;
 /* Refinement ends when it expects to change x by less than this, a hundredth of the least error
  * that is promised. */
 static const double refined_level = 1e-14;
+/* An x that is in less doubt than this is not worth refining. */
+static const double unrefined_level = 1e-11;
 /* Refinement that stalls above this has a poor inverse, not a noisy residual. */
 static const double stalled_level = 1e-10;
 /* With more of x than this in the null space, it is a solution but is not called the nearest. */

@@ -37,6 +37,12 @@ bool is_close_call(smallness s, bool is_dropped, double tolerance)
     return may_be_null((smallness){s.own / close_call, s.equilibrated / close_call}, 0);
 }
 
+bool is_plainly_kept(smallness s, double tolerance, double precision)
+{
+    return s.equilibrated > fmax(close_call * graded_spread * equilibrated_null_level, precision) &&
+           s.own > close_to_tolerance * tolerance;
+}
+
 int64_t decide_nullity(const smallness *s, int64_t count, bool *is_close)
 {
     int64_t nullity = 0;

@@ -21,6 +21,8 @@ bool is_exactly_null(double product);
 bool passes_as_given(double equilibrated);
 /* Whether the call on this direction could have gone the other way. */
 bool is_close_call(smallness s, bool is_dropped, double tolerance);
+/* Whether no rule could drop it, nor digits saved with this precision explain it. */
+bool is_plainly_kept(smallness s, double tolerance, double precision);
 /* How many of the directions, which ascend, are null. Any beyond them are far from it. */
 int64_t decide_nullity(const smallness *s, int64_t count, bool *is_close);
 

@@ -1,5 +1,7 @@
 /* Every allocation, product and global sum fails in turn. Linked with --wrap=posix_memalign. */
+#include "rsmar_sparse.h"
 #include "support/check.h"
+#include "support/specimen.h"
 
 enum { N = 10 };
 typedef enum { ALLOCATION, PRODUCT, NAN_PRODUCT, GLOBAL_SUM } fault_kind;
@@ -36,6 +38,13 @@ static int sum_alone(void *context, double *values, int64_t count)
     return strikes(GLOBAL_SUM);
 }
 
+static int identity(void *context, const double *x, double *y)
+{
+    (void)context;
+    memcpy(y, x, N * sizeof *x);
+    return strikes(PRODUCT);
+}
+
 static int look(void *context, const rsmar_iterate *iterate)
 {
     (void)context, (void)iterate;
@@ -43,12 +52,14 @@ static int look(void *context, const rsmar_iterate *iterate)
 }
 
 /* Returns false once the solve is over before the fault is due. */
-static bool check_fault(rsmar_method m, const rsmar_operator *a, const double *b, int turn)
+static bool check_fault(rsmar_method m, const rsmar_operator *a, const double *b,
+                        rsmar_product precondition, int turn)
 {
     const rsmar_status expected[] = {RSMAR_ERROR_MEMORY, RSMAR_ERROR_OPERATOR, RSMAR_OK,
                                      RSMAR_ERROR_GLOBAL_SUM};
     rsmar_options options = options_for(m);
     options.monitor = look;
+    options.precondition = precondition;
     options.global_sum = planted == GLOBAL_SUM ? sum_alone : NULL;
     rsmar_result result;
     double x[N] = {42};
@@ -74,10 +85,12 @@ static void fail_each(fault_kind kind)
     const rsmar_operator op = {N, N, product, &a, product, RSMAR_STRUCTURE_UNKNOWN};
     planted = kind;
     for (rsmar_method m = RSMAR_AUTOMATIC; m <= RSMAR_LSMR; m++) {
-        int turn = 0;
-        while (check_fault(m, &op, b, turn))
-            turn++;
-        assert_true(turn > 5);
+        for (int with_m = 0; with_m <= (m <= RSMAR_GMRES || m == RSMAR_MINRES); with_m++) {
+            int turn = 0;
+            while (check_fault(m, &op, b, with_m ? identity : NULL, turn))
+                turn++;
+            assert_true(turn > 5);
+        }
     }
     free(b);
     free(a.entries);
@@ -86,6 +99,50 @@ static void fail_each(fault_kind kind)
 TEST(each_allocation_may_fail)
 {
     fail_each(ALLOCATION);
+}
+
+/* A route that runs out of memory may give way to another, but never to a wrong x. */
+static void fail_each_in_sparse(const rsmar_csr *a, rsmar_preconditioner preconditioner)
+{
+    double *const b = random_vector(&(stream){8}, (int)a->rows);
+    double *const x[] = {zeros((int)a->columns), zeros((int)a->columns)};
+    rsmar_options o = options_for(RSMAR_AUTOMATIC);
+    rsmar_result r;
+    o.preconditioner = preconditioner;
+    planted = ALLOCATION;
+    assert_true(rsmar_sparse_solve(a, b, x[0], &o, &r) == RSMAR_OK && r.converged);
+    for (int turn = 0; countdown < 0; turn++) {
+        countdown = turn;
+        const rsmar_status status = rsmar_sparse_solve(a, b, x[1], &o, &r);
+        expect(status == RSMAR_ERROR_MEMORY ||
+                   (status == RSMAR_OK &&
+                    (!r.converged || relative_error(x[1], x[0], (int)a->columns) < 1e-9)),
+               "turn %d: status %d", turn, status);
+    }
+    countdown = -1;
+    free(b);
+    free(x[0]);
+    free(x[1]);
+}
+
+TEST(each_allocation_for_a_matrix_may_fail)
+{
+    enum { RING = 1300 };
+    static int64_t start[RING + 1];
+    static int32_t column[2 * RING];
+    static double value[2 * RING];
+    for (int k = 0; k < 2 * RING; k++) {
+        start[k / 2 + 1] = k + 1;
+        column[k] = (k / 2 + k % 2) % RING;
+        value[k] = k % 2 ? -1 : 1;
+    }
+    const specimen s = specimen_new(&(recipe){UNSYMMETRIC_RANGES, N, 2, 10, 0, RANDOM_B, 1});
+    fail_each_in_sparse(&s.csr, RSMAR_PRECONDITIONER_AUTO);
+    fail_each_in_sparse(&s.csr, RSMAR_PRECONDITIONER_JACOBI);
+    fail_each_in_sparse(&(rsmar_csr){RING, RING, start, column, value}, RSMAR_PRECONDITIONER_AUTO);
+    fail_each_in_sparse(&(rsmar_csr){RING - 1, RING, start, column, value},
+                        RSMAR_PRECONDITIONER_AUTO);
+    specimen_free(&s);
 }
 
 TEST(each_product_may_fail)
@@ -107,6 +164,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_allocation_may_fail),
+        cmocka_unit_test(each_allocation_for_a_matrix_may_fail),
         cmocka_unit_test(each_product_may_fail),
         cmocka_unit_test(each_product_may_give_nan),
         cmocka_unit_test(each_global_sum_may_fail),

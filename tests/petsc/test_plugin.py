@@ -46,8 +46,26 @@ def test_it_follows_petscs_manual(ranks):
     assert "all as expected" in mpirun(ranks, BUILD / "tests/petsc/manual")
 
 
-def test_a_preconditioner_is_refused():
-    assert "pass -pc_type none" in mpirun(1, BUILD / "bench/with_petsc", *LOAD, succeeds=False)
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("name, m, most_steps", [("hypre", 200, 150), ("gamg", 200, 200),
+                                                 ("bjacobi", 60, 500)])
+def test_a_preconditioner_keeps_the_pseudoinverse_solution(name, m, most_steps, ranks):
+    if name == "hypre" and "hypre" not in mpirun(1, *GRID, "-m", 4, "-help"):
+        pytest.skip("this PETSc has no hypre")
+    *_, steps, reason, error = mpirun(ranks, *GRID, "-pc_type", name, "-m", m, "-inconsistent",
+                                      "-error").split()
+    assert reason.startswith("CONVERGED") and float(error) < 1e-8 and int(steps) <= most_steps
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("name", ["none", "jacobi", "sor", "asm", "gamg"])
+def test_null_spaces_are_checked_and_kept(name, ranks):
+    assert "all as expected" in mpirun(ranks, BUILD / "tests/petsc/null_spaces", "-pc_type", name,
+                                       "-sub_pc_factor_shift_type", "nonzero")
+
+
+def test_a_preconditioner_that_replaces_the_system_is_refused():
+    assert "Eisenstat" in mpirun(1, *GRID, "-pc_type", "eisenstat", succeeds=False)
 
 
 def test_options_are_listed_and_applied():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import ROOT, files, rsmar
+from helpers import BUILD, ROOT, files, rsmar
 
 pytestmark = pytest.mark.plain_build
 
@@ -33,14 +33,17 @@ def test_install_from_the_tarball(tmp_path):
 
     run(prefix / "bin/rsmar", "run", prefix / "share/rsmar/configs/bvp.json")
     assert Path("results/bvp/bvp.pdf").exists()
-    flags = run("pkg-config", "--cflags", "--libs", "rsmar",
-                PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig").split()
     for compiler in "cc", "c++":
-        for name, answer in ("csr", "(1.667, -0.333, -1.333)"), ("matrix_free", "0.495, lifted"):
+        for name, package, answer in (("csr", "rsmar_sparse", "(1.667, -0.333, -1.333)"),
+                                      ("matrix_free", "rsmar", "0.495, lifted")):
+            flags = run("pkg-config", "--cflags", "--libs", package,
+                        PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig").split()
             run(compiler, ROOT / f"examples/{name}.c", *flags)
             assert answer in run("./a.out", LD_LIBRARY_PATH=f"{prefix}/lib")
-    for library in ["-D", prefix / "lib/librsmar.so"], [prefix / "lib/librsmar.a"]:
-        names = re.findall(r"^\w+ \w (\S+)", run("nm", "-g", "--defined-only", *library), re.M)
+    assert "cholmod" not in run("ldd", prefix / "lib/librsmar.so")
+    for library in prefix.glob("lib/*.[as]*"):
+        names = re.findall(r"^\w+ \w (\S+)", run("nm", "-g", "--defined-only", library,
+                                                 *["-D"] * (library.suffix != ".a")), re.M)
         assert names and all(name.startswith("rsmar_") for name in names)
 
 
@@ -51,3 +54,19 @@ def test_the_docs_show_the_examples_and_every_option():
     for command in re.findall(r"^  (\w+)", rsmar("--help"), re.M):
         for flag in re.findall(r"^  (-\S+)", rsmar(command, "--help"), re.M):
             assert flag in manual
+
+
+def test_a_program_of_the_first_release_runs_with_this_library():
+    run("cc", ROOT / "tests/release/caller.c", BUILD / "librsmar.so.1", "-lm")
+    assert run("./a.out", LD_LIBRARY_PATH=str(BUILD)) == ""
+
+
+@pytest.mark.parametrize("file, header", [("solvers/arnoldi/engine.c", "driver/job.h"),
+                                          ("bindings/petsc/solve.c", "core/space.h")])
+def test_an_include_from_above_fails_the_layers(file, header):
+    for folder in "solvers", "support", "problems", "experiments", "bindings":
+        shutil.copytree(ROOT / folder, folder)
+    run(ROOT / "mk/layers")
+    Path(file).write_text(f'#include "{header}"\n')
+    with pytest.raises(subprocess.CalledProcessError):
+        run(ROOT / "mk/layers")

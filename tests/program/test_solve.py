@@ -19,20 +19,21 @@ def system(a):
     return write("a", market(a)), write("b", market(b)), np.linalg.pinv(a, 1e-12) @ b
 
 
-@pytest.mark.parametrize("a, rank, symmetry, range_symmetric, method", [
-    (convection_diffusion(12), 143, "none", "yes", "rrgmres"),
-    (PATH_GRAPH, 2, "symmetric", "yes", "rrgmres"),
-    (SKEW - SKEW.T, 8, "skew-symmetric", "yes", "rrgmres"),
-    (LOW_RANK, 8, "none", "no", "lsmr"),
-    (LOW_RANK[:12], 8, "none", "no", "lsmr"),
-    (np.array([[0.0, 1], [0, 0]]), 1, "none", "no", "lsmr"),
+@pytest.mark.parametrize("a, rank, symmetry, range_symmetric", [
+    (convection_diffusion(12), 143, "none", "yes"),
+    (PATH_GRAPH, 2, "symmetric", "yes"),
+    (SKEW - SKEW.T, 8, "skew-symmetric", "yes"),
+    (LOW_RANK, 8, "none", "no"),
+    (LOW_RANK[:12], 8, "none", "no"),
+    (np.array([[0.0, 1], [0, 0]]), 1, "none", "no"),
 ], ids=range(6))
-def test_the_default_gives_the_pseudoinverse_solution(a, rank, symmetry, range_symmetric, method):
+def test_the_default_gives_the_pseudoinverse_solution(a, rank, symmetry, range_symmetric):
     *paths, expected = system(a)
     x, summary = solve(*paths)
     assert error(x, expected) < 1e-11
-    assert (summary["method"], summary["system"], summary["minimum_norm"]) == (
-        method, "inconsistent", "yes")
+    assert (summary["nullity"], summary["system"], summary["minimum_norm"]) == (
+        a.shape[1] - rank, "inconsistent", "yes")
+    assert summary["range_symmetric"] == range_symmetric
     about = info("a")
     assert (about["rank"], about["symmetry"], about["range_symmetric"]) == (
         rank, symmetry, range_symmetric)
@@ -73,7 +74,8 @@ def test_x_is_written_through_a_link():
 
 def test_a_limit_is_not_success():
     system(convection_diffusion(12))
-    text = rsmar("solve", "a", "b", "-o", "x", "--max-iterations=3", "--json", status=1)
+    text = rsmar("solve", "a", "b", "-o", "x", "--max-iterations=3", "--json", "--method=gmres",
+                 status=1)
     summary = json.JSONDecoder().raw_decode(text)[0]
     assert (summary["converged"], summary["stop"]) == (False, "iteration-limit")
 

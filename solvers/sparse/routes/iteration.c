@@ -13,6 +13,7 @@ enum {
     VISITS_PER_FACTOR_ENTRY = 30, /* to assemble it, and for a dozen solves */
     VISITS_PER_UNKNOWN = 8,       /* for the vector updates of a step */
     STEPS_PER_WIDTH = 6,          /* the fewest in which any iteration is done */
+    SOLVES_WITH_SEARCH = 3,       /* two of them for the null spaces */
     TRIAL_RESTART = 60,
     EVEN_ROWS = 8 /* rows whose sizes differ by less gain nothing from Jacobi */
 };
@@ -64,12 +65,14 @@ bool prepare_trial(piece *p)
         o->rank_tolerance > 0 || o->method != RSMAR_AUTOMATIC || !plan_first_factor(p))
         return false;
     const double steps = steps_for_factor(p);
-    if (steps < STEPS_PER_WIDTH * (double)graph_width(&p->a, p->setting->work) ||
-        (o->max_iterations >= 0 && steps >= (double)o->max_iterations))
-        return false;
     /* Only a preconditioned solve finds both null spaces, which an unsymmetric matrix needs. */
-    return start(p, map_is_square(&p->map) && !(p->a.is_symmetric && has_even_rows(&p->a)),
-                 (int64_t)steps);
+    const bool is_preconditioned =
+        map_is_square(&p->map) && !(p->a.is_symmetric && has_even_rows(&p->a));
+    const double fewest = (is_preconditioned ? SOLVES_WITH_SEARCH : 1) * STEPS_PER_WIDTH *
+                          (double)graph_width(&p->a, p->setting->work);
+    if (steps < fewest || (o->max_iterations >= 0 && steps >= (double)o->max_iterations))
+        return false;
+    return start(p, is_preconditioned, (int64_t)steps);
 }
 
 bool prepare_jacobi(piece *p)

@@ -45,6 +45,24 @@ bool is_exactly_singular(piece *p)
     return is_exact;
 }
 
+/* Polishing leaves dust where a null vector is zero, and units may magnify it. It is swept off if
+ * what remains is null row by row, so that no entry which is truly tiny is lost. */
+static void sweep_dust(const piece *p, side s, double *z)
+{
+    const struct route_state *const r = &p->route;
+    const rsmar_csr *const a = &r->scaled.rows[s];
+    double *const swept = r->scratch[s];
+    for (int64_t j = 0; j < a->columns; j++)
+        swept[j] = is_exactly_null(z[j]) ? 0 : z[j];
+    for (int64_t i = 0; i < a->rows; i++) {
+        double absolute = 0;
+        const double sum = row_product(a, i, swept, &absolute);
+        if (absolute > 0 && !is_null_to_rounding(fabs(sum) / absolute))
+            return;
+    }
+    vector_copy(map_space(&p->map, s), z, swept);
+}
+
 /* Gram-Schmidt that takes the longest vector first keeps small entries accurate beside large. */
 static bool unscale_null_space(piece *p, side s)
 {
@@ -56,6 +74,8 @@ static bool unscale_null_space(piece *p, side s)
     double **const v = arena_reserve(&memory, left, sizeof *v);
     if (!all_well(memory.work) || !vectors_new(here, &memory, v, (int)left))
         return false;
+    for (int64_t i = 0; i < left && r->units.is_graded; i++)
+        sweep_dust(p, s, scaled->vector[i]);
     for (int64_t i = 0; i < left; i++)
         vector_multiply(here, v[i], scaled->vector[i], r->units.scale[s]);
     while (left > 0) {
