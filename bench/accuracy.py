@@ -1,4 +1,4 @@
-"""Prints the table of docs/accuracy.md: `rsmar solve` against the SVD, for every method.
+"""Prints the tables of docs/accuracy.md, and draws its picture.
 
 The collection's matrices come from RSMAR_MIRROR or the cache."""
 import json
@@ -16,7 +16,7 @@ import scipy.io
 import scipy.sparse as sparse
 
 import systems
-from harness import RSMAR, THREADS, print_table, run
+from harness import BUILD, RSMAR, THREADS, print_table, run
 from systems import Array
 
 COLLECTION = ["HB/bcspwr02", "HB/bcsstm03", "HB/can_61", "HB/can_144", "HB/curtis54", "HB/dwt_72",
@@ -91,7 +91,20 @@ def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
             + f" ({refused})" * (len(solved) < len(outcomes)))
 
 
+def estimates(folder: Path) -> None:
+    """From the seeded test of the contract."""
+    lines = run(BUILD / "tests/library/test_estimate", 2, threads=1, quiet=True).text.splitlines()
+    rows = [line.split(",") for line in lines]
+    print_table(["Way in", "Systems", "Successes", "Estimate over error: least", "Median"],
+                (row[1:] for row in rows if row[0] == "door"))
+    (folder / "points").write_text("".join(f"{row[2]} {row[3]} {int('operator' in row[1])}\n"
+                                           for row in rows if row[0] == "point"))
+    run("gnuplot", "-c", Path(__file__).with_name("estimate.gp"), folder / "points",
+        BUILD / "estimate.png")
+
+
 def main(folder: Path) -> None:
+    estimates(folder)
     real = [systems.convection_diffusion(30)[0].toarray(), *collection_matrices(COLLECTION)]
     groups = {"Real matrices": prepare(folder / "real", iter(real))}
     for title, condition in CONDITIONS.items():

@@ -1,6 +1,7 @@
 /* KSPSolve through rsmar_solve: MatMult is the operator, PCApply the preconditioner, and
  * MPI_Allreduce the global sum. */
 #include "null_spaces.h"
+#include "transpose.h"
 #include "vectors.h"
 
 typedef struct {
@@ -157,20 +158,15 @@ PetscErrorCode adapter_set_up(KSP ksp)
     return 0;
 }
 
-/* Composite preconditioners have a transpose even if their parts have none. These are safe; for
- * the rest librsmar lets M stand in. */
-static PetscErrorCode add_preconditioner(const session *s, rsmar_options *o)
+static PetscErrorCode add_preconditioner(session *s, const rsmar_operator *a, rsmar_options *o)
 {
-    PC pc = s->ksp->pc;
     PetscBool is_none = PETSC_FALSE;
-    PetscBool is_simple = PETSC_FALSE;
-    PetscBool has_transpose = PETSC_FALSE;
-    PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &is_none));
-    PetscCall(
-        PetscObjectTypeCompareAny((PetscObject)pc, &is_simple, PCSHELL, PCILU, PCLU, PCMAT, ""));
-    PetscCall(PCApplyTransposeExists(pc, &has_transpose));
+    bool is_useful = false;
+    PetscCall(PetscObjectTypeCompare((PetscObject)s->ksp->pc, PCNONE, &is_none));
+    if (!is_none && a->structure != RSMAR_SYMMETRIC && a->apply_transpose)
+        PetscCall(has_useful_transpose(s->ksp->pc, s->a, s->shown, &is_useful));
     o->precondition = is_none ? NULL : precondition;
-    o->precondition_transpose = is_simple && has_transpose ? precondition_transpose : NULL;
+    o->precondition_transpose = is_useful ? precondition_transpose : NULL;
     return 0;
 }
 
@@ -263,7 +259,7 @@ static PetscErrorCode run(session *s)
     PetscCall(VecGetArray(s->b, &b));
     PetscCall(VecGetArray(s->x, &x));
     rsmar_options options = options_for(s, ranks, x ? x : &nothing);
-    PetscCall(add_preconditioner(s, &options));
+    PetscCall(add_preconditioner(s, &a, &options));
     PetscCall(add_null_spaces(s, &a, &options));
     const rsmar_status status = rsmar_solve(&a, b, x, &options, result);
     PetscCall(VecRestoreArray(s->x, &x));

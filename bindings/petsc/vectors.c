@@ -20,15 +20,22 @@ PetscErrorCode window_open(Vec window, const double *array)
     return VecRestoreArray(window, &entries);
 }
 
+PetscErrorCode vector_unlock(Vec v)
+{
+    PetscInt locks = 0;
+    (void)v; /* without debugging, some releases have no locks */
+    PetscCall(VecLockGet(v, &locks));
+    for (; locks > 0; locks--)
+        PetscCall(VecLockReadPop(v));
+    return 0;
+}
+
 PetscErrorCode window_close(Vec window, double *array)
 {
     PetscBool borrows = PETSC_FALSE;
-    PetscInt locks = 0;
     PetscInt n = 0;
     double *entries = NULL;
-    PetscCall(VecLockGet(window, &locks)); /* a product that fails leaves its input locked */
-    for (; locks > 0; locks--)
-        PetscCall(VecLockReadPop(window));
+    PetscCall(vector_unlock(window));
     PetscCall(can_borrow(window, &borrows));
     if (borrows)
         return VecResetArray(window);

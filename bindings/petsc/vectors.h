@@ -9,5 +9,7 @@
 PetscErrorCode window_open(Vec window, const double *array);
 /* `array` receives the window's entries, unless it is NULL. */
 PetscErrorCode window_close(Vec window, double *array);
+/* A product that fails leaves its input locked. */
+PetscErrorCode vector_unlock(Vec v);
 
 #endif

@@ -12,7 +12,9 @@ static void try_to_earn(job *j, rsmar_result *result)
     if (!all_well(j->work))
         return;
     vector_copy(&j->a.domain, first_x, j->x);
-    if (preconditioned_route(j, &second) && (second.converged || second.stop == RSMAR_STOP_MONITOR))
+    if (preconditioned_route(j, &second) &&
+        (second.converged || second.stop == RSMAR_STOP_MONITOR ||
+         (result->converged && second.stop == RSMAR_STOP_ILL_CONDITIONED)))
         *result = second;
     else
         vector_copy(&j->a.domain, j->x, first_x);
@@ -37,8 +39,11 @@ void choose_route(job *j, rsmar_result *result)
                               (o->precondition ? RSMAR_WARNING_PRECONDITIONER_UNUSED : 0) |
                               (has_noise ? RSMAR_WARNING_NOISE_ROWS : 0);
     plain_route(j, sizes.least, result);
-    const bool fell_short =
-        result->stop == RSMAR_STOP_ILL_CONDITIONED || result->stop == RSMAR_STOP_STAGNATION;
+    result->a_norm = j->a.norm;
+    const bool is_close = may_hide_direction(result) && o->a_tolerance == 0;
+    const bool fell_short = is_close || result->stop == RSMAR_STOP_ILL_CONDITIONED ||
+                            result->stop == RSMAR_STOP_STAGNATION;
+    result->warnings |= is_close ? RSMAR_WARNING_CLOSE_RANK : 0;
     if (fell_short && o->method == RSMAR_AUTOMATIC && may_deflate && !needs_null_space &&
         !is_textbook)
         try_to_earn(j, result);

@@ -96,7 +96,7 @@ outcome solve_by_iteration(piece *p, const task *t);
 bool scale_piece(piece *p, bool keeps_units);
 /* Of a pair of unit vectors with the singular value sigma in the scaled matrix. */
 smallness smallness_in(const piece *p, const double *right, const double *left, double sigma);
-/* Whether the scaled null vectors are those of a matrix that is singular exactly. */
+/* Whether the scaled null vectors are those of a square matrix that is singular exactly. */
 bool is_exactly_singular(piece *p);
 /* Makes route.inverse from route.scaled_inverse and its null spaces. */
 bool unscale_inverse(piece *p);

@@ -19,6 +19,12 @@ double normwise_error(const doubts *d, const goal *g, double x_norm)
     return normwise_margin * (left + rounding + projection) / sigma + d->null_part;
 }
 
+double amplified_null_part(double a_norm, double r0_norm, double sigma, double correction)
+{
+    const double amplified = normwise_margin * DBL_EPSILON * a_norm * r0_norm / (sigma * sigma);
+    return isinf(sigma) ? correction : amplified;
+}
+
 double sampled_error(double change)
 {
     return sampled_margin * change;

@@ -18,6 +18,9 @@ typedef struct {
 
 /* From norms and the least singular value. */
 double normwise_error(const doubts *d, const goal *g, double x_norm);
+/* What the rounding of A r0 leaves in the null space, in a correction of this length that was built
+ * from it. With no singular value to go by, all of the correction may be null. */
+double amplified_null_part(double a_norm, double r0_norm, double sigma, double correction);
 /* From the first-order change that sampled roundings of A and b make in x. */
 double sampled_error(double change);
 /* Truncation between two singular values is the more sensitive, the nearer they are. */

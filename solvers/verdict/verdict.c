@@ -14,7 +14,7 @@ static rsmar_stop confirmed_stop(const evidence *e, bool is_drazin)
     const double allowed = a_residual_allowed(&e->goal, n);
     if (n->a_r > allowed || e->transpose_residual <= transpose_allowance * allowed)
         return e->stop;
-    if (e->transpose_residual > asymmetry_level * e->goal.a->norm * n->r)
+    if (!shows_left_null(e))
         return RSMAR_STOP_NOT_RANGE_SYMMETRIC;
     return is_success(e->stop) ? RSMAR_STOP_STAGNATION : e->stop;
 }
@@ -97,7 +97,7 @@ void judge_against(const rsmar_result *surer, double distance, double surer_norm
             result->consistency == RSMAR_CONSISTENT ? RSMAR_STOP_SOLVED : RSMAR_STOP_LEAST_SQUARES;
     result->nearest = lacks_lift ? RSMAR_NEAREST_NO : RSMAR_NEAREST_YES;
     result->nullity = surer->nullity;
-    result->warnings |= surer->warnings;
+    result->warnings = (result->warnings & ~(uint32_t)RSMAR_WARNING_CLOSE_RANK) | surer->warnings;
     result->suggested_rank_tolerance = surer->suggested_rank_tolerance;
     result->assumptions = surer->assumptions;
     conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift), options, result);
@@ -130,6 +130,18 @@ rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *
     give_up((rsmar_stop)0, result);
     result->message = message ? message : rsmar_status_message(status);
     return status;
+}
+
+bool shows_left_null(const evidence *e)
+{
+    return e->transpose_residual <= asymmetry_level * e->goal.a->norm * e->norms.r;
+}
+
+bool may_hide_direction(const rsmar_result *result)
+{
+    const double sigma = 1 / result->condition;
+    return result->stop == RSMAR_STOP_LEAST_SQUARES && sigma < suspect_level &&
+           rank_gap * result->transpose_residual > sigma * result->a_norm * result->residual;
 }
 
 rsmar_stop success_by(const goal *g, const norms *n)

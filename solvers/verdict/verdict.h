@@ -38,6 +38,12 @@ rsmar_result blank_result(rsmar_method method);
 /* Returns `status`. `message` may be NULL, for that of the status. */
 rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message);
 
+/* Whether r is large enough, beside its rounding, to be seen in the null space of A'. */
+bool shows_left_null(const evidence *e);
+/* Whether a success took for null a residual that may as well lie along the next singular values
+ * of a spectrum that has already fallen far. */
+bool may_hide_direction(const rsmar_result *result);
+
 /* A success of the kind that these norms show. */
 rsmar_stop success_by(const goal *g, const norms *n);
 /* From ||A' z|| / ||A||, or the angle to the null space of A', for a unit null vector z of A. */

@@ -61,7 +61,7 @@ def test_a_preconditioner_keeps_the_pseudoinverse_solution(name, m, most_steps, 
 @pytest.mark.parametrize("name", ["none", "jacobi", "sor", "asm", "gamg"])
 def test_null_spaces_are_checked_and_kept(name, ranks):
     assert "all as expected" in mpirun(ranks, BUILD / "tests/petsc/null_spaces", "-pc_type", name,
-                                       "-sub_pc_factor_shift_type", "nonzero")
+                                       "-mg_coarse_pc_type", "svd")
 
 
 def test_a_preconditioner_that_replaces_the_system_is_refused():

@@ -123,7 +123,7 @@ static void gather(solver *s, evidence *e)
         const double distance = distance_from_row_space(s);
         s->left_row_space = distance > e->error;
         e->error += distance;
-        e->needs_range_symmetry = false;
+        e->needs_range_symmetry = e->stop != RSMAR_STOP_SOLVED && !shows_left_null(e);
     }
     e->stop = failed(s->job->work) ? RSMAR_STOP_NOT_FINITE : e->stop;
 }

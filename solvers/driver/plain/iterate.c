@@ -30,7 +30,7 @@ static double null_space_error(const solver *s, const cycle *c, const watch *w)
     const bool from_a_r0 = m ? m->by_index || m->start_power > 0
                              : s->plan.method->recurrence->process == LANCZOS_FROM_A_R0;
     const double sigma = fmin(c->best.least_singular, watch_range_singular(w, c));
-    return from_a_r0 ? DBL_EPSILON * s->a->norm * c->r0_norm / (sigma * sigma) : 0;
+    return from_a_r0 ? amplified_null_part(s->a->norm, c->r0_norm, sigma, c->best.correction) : 0;
 }
 
 static void note_doubts(solver *s, const cycle *c, const watch *w)

@@ -36,7 +36,7 @@ bool is_exactly_singular(piece *p)
 {
     const pseudoinverse *const g = &p->route.scaled_inverse;
     double *const a_z = p->route.scratch[LEFT];
-    bool is_exact = true;
+    bool is_exact = map_is_square(&p->map);
     for (int64_t i = 0; i < g->null[RIGHT]->count && is_exact; i++) {
         inverse_residual(g, RIGHT, NULL, NULL, g->null[RIGHT]->vector[i], a_z);
         for (int64_t j = 0; j < g->null[LEFT]->count && is_exact; j++)
