@@ -12,7 +12,7 @@ import scipy.sparse.linalg
 
 import real_systems
 import systems
-from harness import BUILD, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run, run_config
+from harness import BUILD, RELEASE, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run, run_config, timed
 
 Result = tuple[float, float]  # seconds, and ||r|| / ||b||
 NOISE = 1e-12  # two residuals below this are the same: both are rounding
@@ -137,22 +137,30 @@ def part_figure2(folder: Path) -> None:
 
 
 def part_reading(folder: Path) -> None:
-    def row(entries: int) -> Row:
-        n = entries // 10
-        random = np.random.default_rng(1)
-        with open(folder / "A.mtx", "w") as file:
-            file.write(f"%%MatrixMarket matrix coordinate real general\n{n} {n} {entries}\n")
-            for _ in range(entries // 10**5):
-                block = zip(*random.integers(1, n + 1, (2, 10**5)).tolist(),
-                            random.random(10**5).tolist())
-                file.writelines(f"{i} {j} {value!r}\n" for i, j, value in block)
-        times = []
-        for _ in range(REPEATS):
-            started = time.perf_counter()
-            output = run(BUILD / "bench/read", folder / "A.mtx")
-            times.append(time.perf_counter() - started)
-        return f"{entries:,}", Timing(times), f"{int(output.text.split()[1]) / 1e3:.0f} MB"
-    print_table(["Reading Matrix Market: entries", "Time", "Peak memory"], map(row, (10**6, 10**7)))
+    entries, n, path = 10**7, 10**6, folder / "A.mtx"
+    random = np.random.default_rng(1)
+    with open(path, "w") as file:
+        file.write(f"%%MatrixMarket matrix coordinate real general\n{n} {n} {entries}\n")
+        for _ in range(entries // 10**5):
+            block = zip(*random.integers(1, n + 1, (2, 10**5)).tolist(),
+                        random.random(10**5).tolist())
+            file.writelines(f"{i} {j} {value!r}\n" for i, j, value in block)
+    ours, release = (timed(build / "bench/read", path) for build in (BUILD, RELEASE))
+    print_table(["Reading 10⁷ Matrix Market entries", "Time", "Peak memory"], [
+        ("rsmar", ours[0], f"{ours[1] / 1e6:.0f} MB"),
+        ("The first release, beside it", f"{release[0].median / ours[0].median:.1f}×",
+         f"{release[1] / ours[1]:.1f}×"), newest_mmread(folder, path)])
+
+
+def newest_mmread(folder: Path, path: Path) -> Row:
+    run(sys.executable, "-m", "venv", folder / "venv")
+    run(folder / "venv/bin/pip", "install", "-q", "scipy")
+    script = ("import scipy.io, sys, time; t = time.perf_counter(); "
+              "scipy.io.mmread(sys.argv[1]).tocsr(); print(time.perf_counter() - t, scipy.__version__)")
+    runs = [run(folder / "venv/bin/python", "-c", script, path) for _ in range(REPEATS)]
+    return (f"SciPy {runs[0].text.split()[1]}: `mmread(...).tocsr()`",
+            Timing([float(each.text.split()[0]) for each in runs]),
+            f"{runs[0].peak_bytes / 1e6:.0f} MB")
 
 
 def part_mpi(folder: Path) -> None:

@@ -4,12 +4,14 @@ import os
 import statistics
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Sequence
 
 BUILD = Path(os.environ.get("RSMAR_BUILD", "build")).resolve()
 RSMAR = BUILD / "rsmar"
+RELEASE = BUILD / "release/build"
 THREADS = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
 REPEATS = 3
 Row = tuple[object, ...]
@@ -46,6 +48,16 @@ def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,)
         if done.returncode not in statuses:
             raise SystemExit(f"{command} exited with {done.returncode}")
         return Output(done.stdout, 1024 * int(peak.read()))
+
+
+def timed(*command: object) -> tuple[Timing, int]:
+    """The whole process's time, and its peak memory."""
+    seconds = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        output = run(*command, quiet=True)
+        seconds.append(time.perf_counter() - started)
+    return Timing(seconds), output.peak_bytes
 
 
 def run_config(folder: Path, config: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:

@@ -4,7 +4,7 @@ import json
 import statistics
 import time
 from pathlib import Path
-from typing import Iterator, Optional
+from typing import Iterator
 
 import numpy as np
 import scipy.io
@@ -115,9 +115,20 @@ def tiny_pieces(count: int) -> System:
     return System((slope.T @ slope).tocsr(), None)
 
 
+def many_pieces(path: Path) -> Row:
+    np.save(path.with_name("b.npy"), np.random.default_rng(0).random(scipy.io.mminfo(path)[0]))
+    started = time.perf_counter()
+    run(BUILD / "bench/read", path, threads=1)
+    reading = time.perf_counter() - started
+    solving = json.loads(run(RSMAR, "solve", path, path.with_name("b.npy"), "--json", "-o",
+                             path.with_name("x.mtx"), threads=1).text)["seconds"]
+    return ("30,000 tiny pieces: reading, and solving", f"{reading:.2f} s", f"{solving:.2f} s",
+            f"**{solving / reading:.1f}×** the time")
+
+
 def part_sizes(folder: Path) -> None:
-    def row(title: str, first: Path, second: Optional[Path] = None) -> Row:
-        runs = [solve(first), solve(second or first)]
+    def row(title: str, first: Path, second: Path) -> Row:
+        runs = [solve(first), solve(second)]
         return (title, *(f"{seconds:.2f} s, {peak / 1e6:.0f} MB ({how})"
                          for seconds, peak, how in runs),
                 f"**{runs[1][0] / runs[0][0]:.1f}×** the time, "
@@ -130,4 +141,10 @@ def part_sizes(folder: Path) -> None:
         for name, larger in ("pressure-2d", (1581, 2, 1)), ("reservoir-3d", (86, 3, 10**4)):
             yield row(f"{name}, and at ten times the size", file("a.mat", engineers.SYSTEMS[name]()),
                       file("b.mat", engineers.neumann(*larger)))
+        plate = engineers.SYSTEMS["plate"]()
+        loads = np.random.default_rng(0).random((plate.A.shape[0], 10))
+        yield row("plate, with one right-hand side and with ten", file("a.mat", plate),
+                  save(folder / "b.mat", plate, loads))
+        scipy.io.mmwrite(str(folder / "tiny.mtx"), tiny_pieces(30000).A, symmetry="general")
+        yield many_pieces(folder / "tiny.mtx")
     print_table(["Work", "First", "Second", "Ratio"], rows())

@@ -88,7 +88,7 @@ PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
 PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
 PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) \
-               -lspqr -lcxsparse -lrbio $(SPARSE_LIBS) -lstdc++
+               -lspqr $(SPARSE_LIBS) -lstdc++
 EMBEDDED := schema/config.schema.json experiments/report/report.css
 GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
 

@@ -31,7 +31,7 @@ sanitize:
 
 # A refusal for lack of memory is an outcome, so only a crash or a sanitizer's report fails.
 FUZZ_SECONDS ?= 600
-FUZZ_PARSERS ?= $(notdir $(wildcard tests/fuzz/seeds/*))
+FUZZ_PARSERS ?= $(filter-out unread %.py,$(sort $(notdir $(wildcard tests/fuzz/seeds/* tests/saved/*))))
 fuzz: | have-fuzz-packages
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
 	    $(addprefix fuzz-,$(FUZZ_PARSERS))
@@ -42,8 +42,9 @@ $(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(A
 
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$* && $(if $(filter config,$*),cp configs/*.json $(BUILD)/corpus/$*,:)
-	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/$*- \
-	    $(BUILD)/corpus/$* tests/fuzz/seeds/$* 2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
+	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
+	    $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$* tests/saved/$*) \
+	    2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(tail -1 $(BUILD)/$*.log)"
 
 mutants portability: | have-test-packages

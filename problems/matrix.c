@@ -55,34 +55,40 @@ int64_t empty_rows(const matrix *a)
     return count;
 }
 
-static double entry_at(const rsmar_csr *m, int64_t row, int64_t column)
+/* The real and the imaginary part. */
+static void entry_at(const matrix *a, int64_t row, int64_t column, double entry[2])
 {
+    const rsmar_csr *const m = &a->csr;
     int64_t low = m->row_start[row];
     for (int64_t high = m->row_start[row + 1]; low < high;) {
         const int64_t middle = low + (high - low) / 2;
-        if (m->column[middle] == column)
-            return m->value[middle];
         if (m->column[middle] < column)
             low = middle + 1;
         else
             high = middle;
     }
-    return 0;
+    const bool is_there = low < m->row_start[row + 1] && m->column[low] == column;
+    entry[0] = is_there ? m->value[low] : 0;
+    entry[1] = is_there && a->imaginary ? a->imaginary[low] : 0;
 }
 
 symmetry matrix_symmetry(const matrix *a)
 {
     const rsmar_csr *const m = &a->csr;
     bool symmetric = is_square(a);
-    bool skew = is_square(a);
-    for (int64_t i = 0; i < m->rows && (symmetric || skew); i++) {
+    bool skew = symmetric;
+    bool hermitian = symmetric;
+    for (int64_t i = 0; i < m->rows && (symmetric || skew || hermitian); i++) {
         for (int64_t k = m->row_start[i]; k < m->row_start[i + 1]; k++) {
-            const double image = entry_at(m, m->column[k], i);
-            symmetric &= image == m->value[k];
-            skew &= image == -m->value[k];
+            const double imaginary = a->imaginary ? a->imaginary[k] : 0;
+            double image[2];
+            entry_at(a, m->column[k], i, image);
+            symmetric &= image[0] == m->value[k] && image[1] == imaginary;
+            skew &= image[0] == -m->value[k] && image[1] == -imaginary;
+            hermitian &= image[0] == m->value[k] && image[1] == -imaginary;
         }
     }
-    return symmetric ? SYMMETRIC : skew ? SKEW_SYMMETRIC : GENERAL;
+    return symmetric ? SYMMETRIC : hermitian ? HERMITIAN : skew ? SKEW_SYMMETRIC : GENERAL;
 }
 
 static void hash_pair(struct sha256_ctx *state, uint64_t first, uint64_t second)
@@ -102,6 +108,10 @@ digest matrix_fingerprint(const matrix *a)
             uint64_t bits = 0;
             memcpy(&bits, &m->value[k], sizeof bits);
             hash_pair(&state, (uint64_t)(i * m->columns + m->column[k]), bits);
+            if (a->imaginary) {
+                memcpy(&bits, &a->imaginary[k], sizeof bits);
+                hash_pair(&state, (uint64_t)(i * m->columns + m->column[k]), bits);
+            }
         }
     }
     return digest_finish(&state);

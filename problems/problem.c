@@ -51,9 +51,11 @@ bool problem_read(pool *memory, const collection *c, const matrix_source *source
                   error *e)
 {
     *p = (problem){.source = source, .path = source->file};
+    selection wanted = {THE_MATRIX, source->variable};
+    if (!find_layout(source->layout, &wanted.layout, e))
+        return false;
     return source->generator ? generate(memory, source, &p->a, e)
-           : source->file    ? read_matrix(memory, source->file,
-                                           (selection){THE_MATRIX, source->variable}, &p->a, e)
+           : source->file    ? read_matrix(memory, source->file, wanted, &p->a, e)
                              : collection_read(memory, c, source->suitesparse, &p->a, &p->path, e);
 }
 
@@ -62,6 +64,10 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
 {
     if (!problem_read(memory, c, source, p, e))
         return false;
+    if (p->a.imaginary)
+        return refuse(e,
+                      "%s: the matrix is complex, and experiments are real; `rsmar solve` takes it",
+                      p->path);
     p->fingerprint = matrix_fingerprint(&p->a);
     p->symmetry = matrix_symmetry(&p->a);
     if (source->scale_by_largest_entry)
@@ -90,7 +96,7 @@ bool check_method_suits(const problem *p, rsmar_method id, error *e)
                     "%s needs a square matrix, and this one is rectangular, %" PRId64 " x %" PRId64
                     "; use lsqr or lsmr",
                     info->name, p->a.csr.rows, p->a.csr.columns);
-    if (info && info->needs_symmetry && p->symmetry != SYMMETRIC)
+    if (info && info->needs_symmetry && p->symmetry != SYMMETRIC && p->symmetry != HERMITIAN)
         return fail(e, BAD_INPUT,
                     "%s is a Lanczos method and needs a symmetric matrix, and this one is not "
                     "symmetric; use rsmar-ii or another Arnoldi method",

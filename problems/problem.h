@@ -8,6 +8,7 @@
 typedef struct {
     const char *name; /* short, and safe as a folder's name */
     const char *file, *variable, *suitesparse;
+    const char *layout; /* of a table */
     const generator *generator;
     double parameters[MOST_PARAMETERS];
     bool scale_by_largest_entry;
@@ -46,7 +47,7 @@ typedef struct {
     uint32_t seed;
 } rhs_source;
 
-/* The matrix alone, with no fingerprint, symmetry, scaling or pins. */
+/* The matrix alone, which may be complex, with no fingerprint, symmetry, scaling or pins. */
 bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p,
                   error *e);
 bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,

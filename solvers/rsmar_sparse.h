@@ -21,10 +21,29 @@ typedef struct rsmar_sparse rsmar_sparse;
 
 /* The matrix's arrays must outlive the object, unchanged. */
 RSMAR_API rsmar_status rsmar_sparse_new(const rsmar_csr *matrix, rsmar_sparse **made);
+/* The same for matrix + i imaginary, where `imaginary` is beside matrix->value, or NULL for zeros.
+ * It takes a copy. Every vector that goes with the object is then complex, as pairs of doubles. */
+RSMAR_API rsmar_status rsmar_sparse_new_complex(const rsmar_csr *matrix, const double *imaginary,
+                                                rsmar_sparse **made);
 /* One solve at a time. A change of `preconditioner` or `rank_tolerance` sets it up again. */
 RSMAR_API rsmar_status rsmar_sparse_apply(rsmar_sparse *a, const double *b, double *x,
                                           const rsmar_options *options, rsmar_result *result);
 RSMAR_API void rsmar_sparse_free(rsmar_sparse *a);
+
+/* Orthonormal vectors, as the rows of a matrix. Each has entries in one independent piece only, and
+ * a sum that is real and positive. */
+typedef struct rsmar_basis {
+    rsmar_csr vectors;
+    const double *imaginary; /* beside vectors.value, for a complex matrix; else NULL */
+} rsmar_basis;
+
+/* A basis of the null space of A, or with `left`, of its conjugate transpose. Of the options it
+ * takes rank_tolerance, max_memory, threads and progress; of the result it sets converged, stop,
+ * message, nullity (the size of this basis) and warnings. The basis is empty unless converged. */
+RSMAR_API rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left,
+                                               const rsmar_options *options, rsmar_basis *basis,
+                                               rsmar_result *result);
+RSMAR_API void rsmar_sparse_basis_free(rsmar_basis *basis);
 
 /* Finds "auto", "none", "jacobi" or "factor", in any letter case. */
 RSMAR_API rsmar_status rsmar_sparse_preconditioner_find(const char *name,

@@ -43,6 +43,16 @@ bool read_file(const char *path, size_t limit, text *contents, error *e)
     return done || fail_at(e, "%s", path);
 }
 
+bool read_standard_input(size_t limit, text *contents, error *e)
+{
+    static pool memory;
+    static text kept = {&memory};
+    if (!kept.data && !read_all(STDIN_FILENO, limit, &kept, e))
+        return fail_at(e, "standard input");
+    text_append(contents, kept.data, kept.length);
+    return true;
+}
+
 bool read_text_file(const char *path, size_t limit, text *contents, error *e)
 {
     return read_file(path, limit, contents, e) &&

@@ -6,7 +6,9 @@
 
 /* Appends the file to `contents`. Errors name the path. */
 bool read_file(const char *path, size_t limit, text *contents, error *e);
-/* The same, and then text_decode. */
+/* Every call gets all of it, since A and b may both come from there. */
+bool read_standard_input(size_t limit, text *contents, error *e);
+/* The same as read_file, and then text_decode. */
 bool read_text_file(const char *path, size_t limit, text *contents, error *e);
 
 /* Makes the folders above it too. */

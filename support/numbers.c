@@ -1,5 +1,7 @@
 #include "support/numbers.h"
 
+#include "support/decimal.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,22 +19,42 @@ bool parse_count(const char *word, int64_t *count)
     return c > word && !*c;
 }
 
+static bool parse_whole(const char *word, size_t length, double *value)
+{
+    const char *const start = word + (word[0] == '+' && word[1] != '-');
+    return start < word + length && decimal_read(start, word + length, value) == word + length &&
+           isfinite(*value);
+}
+
 bool parse_real(const char *word, double *value)
 {
     char copy[1200]; /* holds the exact decimal form of any double */
-    size_t n = 0;
-    for (; word && word[n]; n++) {
-        const char c = word[n];
-        const bool exponent = c == 'e' || c == 'E' || c == 'd' || c == 'D';
-        if (n + 1 == sizeof copy ||
-            !((c >= '0' && c <= '9') || c == '.' || c == '-' || c == '+' || exponent))
-            return false;
-        copy[n] = (char)(exponent ? 'e' : c);
-    }
-    copy[n] = '\0';
-    char *end = NULL;
-    *value = strtod(copy, &end);
-    return n > 0 && !*end && isfinite(*value);
+    const size_t length = word ? strlen(word) : 0;
+    if (length == 0 || parse_whole(word, length, value))
+        return length > 0;
+    if (length >= sizeof copy)
+        return false;
+    for (size_t i = 0; i <= length; i++)
+        copy[i] = (char)(word[i] == 'd' || word[i] == 'D' ? 'e' : word[i]);
+    return parse_whole(copy, length, value);
+}
+
+bool parse_complex(const char *word, double value[2])
+{
+    char copy[128];
+    word += *word == '(';
+    size_t length = strlen(word);
+    length -= length > 0 && word[length - 1] == ')';
+    if (length < 2 || length > sizeof copy || !strchr("ij", word[length - 1]))
+        return false;
+    memcpy(copy, word, --length);
+    copy[length] = '\0';
+    size_t split = length - 1;
+    while (split > 0 && !(strchr("+-", copy[split]) && !strchr("eE", copy[split - 1])))
+        split--;
+    value[0] = 0;
+    return parse_real(copy + split, &value[1]) &&
+           (split == 0 || parse_whole(copy, split, &value[0]));
 }
 
 bool read_real(const char *word, double *value, error *e)

@@ -42,7 +42,7 @@ bool parse_arguments(const command *c, int count, char **words, invocation *call
 {
     bool only_operands = false;
     for (int i = 0; i < count; i++) {
-        if (only_operands || words[i][0] != '-')
+        if (only_operands || words[i][0] != '-' || same(words[i], "-"))
             *APPEND(call->memory, call->operands, call->operand_count) = words[i];
         else if (same(words[i], "--"))
             only_operands = true;
@@ -110,9 +110,9 @@ exit_status obstacle_status(const invocation *call, const error *e)
 /* No name in the collection ends as a file's does, so a mistyped file is not looked up there. */
 static bool looks_like_file(const char *name)
 {
-    static const char *const endings[] = {".mtx", ".mm",  ".gz",  ".tgz", ".bz2", ".xz",
-                                          ".zst", ".zip", ".tar", ".mat", ".rb",  ".hb",
-                                          ".rua", ".rsa", ".txt", ".csv", ".json"};
+    static const char *const endings[] = {".mtx", ".mm",  ".gz",   ".tgz", ".bz2", ".xz",  ".zst",
+                                          ".zip", ".tar", ".mat",  ".rb",  ".hb",  ".rua", ".rsa",
+                                          ".txt", ".csv", ".json", ".npy", ".npz", ".bin", ".dat"};
     for (size_t i = 0; i < COUNT(endings); i++)
         if (ends_with(name, endings[i]))
             return true;
@@ -124,6 +124,7 @@ const matrix_source *operand_source(const invocation *call)
     matrix_source *const source = NEW(call->memory, matrix_source, 1);
     source->name = call->operands[0];
     source->variable = flag_value(call, "--variable", NULL);
+    source->layout = flag_value(call, "--layout", NULL);
     *(looks_like_file(source->name) ? &source->file : &source->suitesparse) = source->name;
     return source;
 }
@@ -135,10 +136,16 @@ const char *range_symmetry_in_words(rsmar_structure structure)
                                                     : "yes";
 }
 
+FILE *summary_stream(const invocation *call)
+{
+    return same(flag_value(call, "-o", NULL), "-") ? stderr : stdout;
+}
+
 void print_summary(const invocation *call, const cJSON *summary)
 {
+    FILE *const out = summary_stream(call);
     if (flag_value(call, "--json", NULL)) {
-        puts(pool_adopt(call->memory, cJSON_Print(summary), free));
+        fprintf(out, "%s\n", (char *)pool_adopt(call->memory, cJSON_Print(summary), free));
         return;
     }
     for (const cJSON *item = json_get(summary, "version")->next; item; item = item->next) {
@@ -149,12 +156,12 @@ void print_summary(const invocation *call, const cJSON *summary)
         if (cJSON_IsArray(item) || cJSON_IsNull(item))
             continue;
         if (!cJSON_IsNumber(item))
-            printf("%-19s %s\n", key,
-                   cJSON_IsString(item) ? item->valuestring
-                   : cJSON_IsTrue(item) ? "yes"
-                                        : "no");
+            fprintf(out, "%-19s %s\n", key,
+                    cJSON_IsString(item) ? item->valuestring
+                    : cJSON_IsTrue(item) ? "yes"
+                                         : "no");
         else if (!isnan(number))
-            printf(number == floor(number) && number < 1e15 ? "%-19s %.0f\n" : "%-19s %.6g\n", key,
-                   number);
+            fprintf(out, number == floor(number) && number < 1e15 ? "%-19s %.0f\n" : "%-19s %.6g\n",
+                    key, number);
     }
 }

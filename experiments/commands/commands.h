@@ -4,6 +4,8 @@
 
 #include "experiments/config/config.h"
 
+#include <stdio.h>
+
 typedef struct {
     const char *name;  /* "--out"; NULL ends a list */
     const char *value; /* what it takes, such as "DIR"; NULL for a switch */
@@ -31,7 +33,7 @@ typedef struct {
 } command;
 
 extern const command run_command, plot_command, baseline_command, check_command, report_command,
-    solve_command, info_command, fetch_command, list_command;
+    solve_command, null_command, info_command, fetch_command, list_command;
 
 #define OUT_FLAG                                                                                   \
     {                                                                                              \
@@ -51,11 +53,23 @@ extern const command run_command, plot_command, baseline_command, check_command,
     }
 #define VARIABLE_FLAG                                                                              \
     {                                                                                              \
-        "--variable", "NAME", "the matrix's variable in a MAT-file, or member in an archive"       \
+        "--variable", "NAME", "the matrix's variable in the file, or member in an archive"         \
     }
 #define RANK_TOLERANCE_FLAG                                                                        \
     {                                                                                              \
         "--rank-tolerance", "T", "treat singular values below T |A| as zero"                       \
+    }
+#define LAYOUT_FLAG                                                                                \
+    {                                                                                              \
+        "--layout", "NAME", "of a table: dense, triplets-from-0 or triplets-from-1"                \
+    }
+#define FORMAT_FLAG                                                                                \
+    {                                                                                              \
+        "--format", "NAME", "of that file: mtx (the default), npy, mat or csv"                     \
+    }
+#define MAX_MEMORY_FLAG                                                                            \
+    {                                                                                              \
+        "--max-memory", "MB", "default: what is available"                                         \
     }
 #define JSON_FLAG                                                                                  \
     {                                                                                              \
@@ -78,6 +92,8 @@ exit_status obstacle_status(const invocation *call, const error *e);
 /* The first operand: a file, or else a name in the collection. */
 const matrix_source *operand_source(const invocation *call);
 const char *range_symmetry_in_words(rsmar_structure structure);
+/* Standard output, unless the result goes there. */
+FILE *summary_stream(const invocation *call);
 /* A document as JSON, or as a line for each of its keys that has a single value. */
 void print_summary(const invocation *call, const cJSON *summary);
 

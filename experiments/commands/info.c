@@ -18,24 +18,29 @@ static const char *suitable_methods(pool *memory, const problem *p, bool range_s
 
 static exit_status info(const invocation *call)
 {
-    static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric"};
+    static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric", "hermitian"};
     problem p;
     error e;
-    if (!problem_load(call->memory, &call->collection, operand_source(call), &p, &e))
+    if (!problem_read(call->memory, &call->collection, operand_source(call), &p, &e))
         return error_print(&e);
+    matrix real = p.a;
+    if (p.a.imaginary && !matrix_real_form(call->memory, &p.a, &real, &e))
+        return error_print(&e);
+    p.symmetry = matrix_symmetry(&p.a);
     cJSON *const s = json_document(call->memory, "rsmar-info", 1);
     json_add_count(s, "rows", p.a.csr.rows);
     json_add_count(s, "columns", p.a.csr.columns);
     json_add_count(s, "nonzeros", nonzeros(&p.a));
     json_add_count(s, "stored_zeros", p.a.stored_zeros);
     json_add_count(s, "empty_rows", empty_rows(&p.a));
+    cJSON_AddBoolToObject(s, "complex", p.a.imaginary != NULL);
     cJSON_AddStringToObject(s, "symmetry", symmetries[p.symmetry]);
     matrix_range range = {.structure = is_square(&p.a) ? RSMAR_STRUCTURE_UNKNOWN
                                                        : RSMAR_NOT_RANGE_SYMMETRIC};
-    const bool factorizes = flag_value(call, "--rank", NULL) || is_cheap_to_factorize(&p.a);
-    const bool known = factorizes && find_range(&p.a, &range, &e);
+    const bool factorizes = flag_value(call, "--rank", NULL) || is_cheap_to_factorize(&real);
+    const bool known = factorizes && find_range(&real, &range, &e);
     if (known)
-        json_add_count(s, "rank", range.rank);
+        json_add_count(s, "rank", range.rank / (p.a.imaginary ? 2 : 1));
     else
         cJSON_AddStringToObject(s, "rank",
                                 factorizes ? e.message
@@ -43,12 +48,14 @@ static exit_status info(const invocation *call)
     if (known && !range.is_rank_clear)
         cJSON_AddStringToObject(s, "note",
                                 "the matrix is ill-conditioned, and its rank may be lower");
-    range.structure = p.symmetry == GENERAL ? range.structure : RSMAR_RANGE_SYMMETRIC;
+    if (p.a.imaginary ? p.symmetry == HERMITIAN : p.symmetry != GENERAL)
+        range.structure = RSMAR_RANGE_SYMMETRIC;
     cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(range.structure));
     cJSON_AddStringToObject(
         s, "methods",
-        suitable_methods(call->memory, &p, range.structure != RSMAR_NOT_RANGE_SYMMETRIC));
-    cJSON_AddStringToObject(s, "fingerprint", p.fingerprint.hex);
+        suitable_methods(call->memory, &p,
+                         p.symmetry == SYMMETRIC || range.structure != RSMAR_NOT_RANGE_SYMMETRIC));
+    cJSON_AddStringToObject(s, "fingerprint", matrix_fingerprint(&p.a).hex);
     print_summary(call, s);
     return factorizes && !known ? UNAVAILABLE : DONE;
 }
@@ -99,6 +106,7 @@ const command info_command = {
     (const flag[]){JSON_FLAG,
                    {"--rank", NULL, "factorise for the rank, however long it takes"},
                    VARIABLE_FLAG,
+                   LAYOUT_FLAG,
                    OFFLINE_FLAG,
                    {0}},
     info};

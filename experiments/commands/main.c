@@ -4,9 +4,9 @@
 #include <signal.h>
 #include <stdio.h>
 
-static const command *const commands[] = {&run_command,   &plot_command,   &baseline_command,
-                                          &check_command, &report_command, &solve_command,
-                                          &info_command,  &fetch_command,  &list_command};
+static const command *const commands[] = {
+    &run_command,   &plot_command, &baseline_command, &check_command, &report_command,
+    &solve_command, &null_command, &info_command,     &fetch_command, &list_command};
 enum { COMMANDS = sizeof commands / sizeof(const void *) };
 
 static void print_commands(FILE *stream)

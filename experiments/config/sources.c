@@ -100,6 +100,7 @@ static bool add_selected(const expansion *x, matrix_source source, const cJSON *
 static bool add_matrix(const expansion *x, const cJSON *json, error *e)
 {
     matrix_source source = {.variable = json_string(json, "variable", NULL),
+                            .layout = json_string(json, "layout", NULL),
                             .suitesparse = json_string(json, "suitesparse", NULL),
                             .scale_by_largest_entry =
                                 same(json_string(json, "scale", ""), "largest-entry"),

@@ -1,28 +1,29 @@
-/* Matrix Market files in their real forms (Boisvert, Pozo and Remington 1996). */
-#include "problems/formats/formats.h"
+/* Matrix Market files (Boisvert, Pozo and Remington 1996). */
+#include "problems/formats/parsers.h"
+#include "problems/formats/plain_entries.h"
 #include "support/numbers.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 
 typedef struct {
     pool *memory;
     char *rest, *line; /* the text after the current line, and what is left of that line */
     int64_t line_number;
-    bool is_array, is_integer;
+    bool is_array, is_integer, is_vector;
     int64_t declared;
     int64_t row, column; /* of an array's next entry */
     int64_t *line_of;    /* each entry of a symmetric file */
     triplets *t;
 } reader;
 
-bool is_matrix_market(const char *contents)
+static bool recognises(const text *contents)
 {
-    return *contents == '%' &&
-           strncasecmp(contents + strspn(contents, "% \t"), "MatrixMarket", 12) == 0;
+    const char *const start = contents->data + strspn(contents->data, " \t\n");
+    return *start == '%' && strncasecmp(start + strspn(start, "% \t"), "MatrixMarket", 12) == 0;
 }
 
 /* Moves to the next line that is neither blank nor, if asked, a comment. */
@@ -55,11 +56,13 @@ static bool read_keyword(reader *r, const char *const *choices, size_t count, si
 
 static bool read_banner(reader *r, error *e)
 {
-    enum { PATTERN, INTEGER, COMPLEX };
-    static const char *const objects[] = {"matrix"};
+    enum { PATTERN, INTEGER, UNSIGNED, COMPLEX };
+    static const char *const objects[] = {"matrix", "vector"};
     static const char *const layouts[] = {"coordinate", "array"};
-    static const char *const fields[] = {"pattern", "integer", "complex", "real", "double"};
+    static const char *const fields[] = {"pattern", "integer", "unsigned-integer",
+                                         "complex", "real",    "double"};
     static const char *const symmetries[] = {"general", "symmetric", "skew-symmetric", "hermitian"};
+    size_t object = 0;
     size_t layout = 0;
     size_t field = 0;
     size_t mirror = 0;
@@ -67,16 +70,15 @@ static bool read_banner(reader *r, error *e)
         return fail(e, BAD_INPUT, "the file is empty");
     r->line += strspn(r->line, "% \t");
     next_word(&r->line);
-    if (!read_keyword(r, objects, COUNT(objects), &layout, e) ||
+    if (!read_keyword(r, objects, COUNT(objects), &object, e) ||
         !read_keyword(r, layouts, COUNT(layouts), &layout, e) ||
         !read_keyword(r, fields, COUNT(fields), &field, e) ||
         !read_keyword(r, symmetries, COUNT(symmetries), &mirror, e))
         return false;
-    if (field == COMPLEX || mirror == HERMITIAN)
-        return refuse(e, "the matrix is %s; rsmar takes real matrices only",
-                      mirror == HERMITIAN ? "complex (hermitian)" : "complex");
+    r->is_vector = object == 1;
+    r->t->is_complex = field == COMPLEX;
     r->is_array = layout == 1;
-    r->is_integer = field == INTEGER;
+    r->is_integer = field == INTEGER || field == UNSIGNED;
     r->t->is_pattern = field == PATTERN;
     r->t->mirror = (symmetry)mirror;
     return !(r->is_array && field == PATTERN) || fail(e, BAD_INPUT, "an array cannot be a pattern");
@@ -96,13 +98,21 @@ static int64_t first_stored_row(const reader *r)
 static bool read_size(reader *r, const char *end, error *e)
 {
     triplets *const t = r->t;
-    if (!advance(r, true) || !parse_count(next_word(&r->line), &t->rows) ||
-        !parse_count(next_word(&r->line), &t->columns) ||
-        (!r->is_array && !parse_count(next_word(&r->line), &r->declared)) || !is_at_line_end(r))
+    int64_t sizes[4] = {0};
+    int count = 0;
+    const bool has_line = advance(r, true);
+    for (const char *word;
+         has_line && count >= 0 && count < 4 && (word = next_word(&r->line)) && *word != '%';)
+        count = parse_count(word, &sizes[count]) ? count + 1 : -1;
+    r->is_vector &= count == (r->is_array ? 1 : 2); /* some writers give a vector two sizes */
+    if (!r->is_vector && count != (r->is_array ? 2 : 3))
         return fail(e, BAD_INPUT, "expected the size line: rows, columns%s",
                     r->is_array ? "" : ", entries");
+    t->rows = sizes[0];
+    t->columns = r->is_vector ? 1 : sizes[1];
+    r->declared = sizes[r->is_vector ? 1 : 2];
     if (r->is_array && t->rows <= MOST_ROWS && t->columns <= MOST_ROWS) {
-        const int64_t triangle = t->rows * (t->rows + (t->mirror == SYMMETRIC ? 1 : -1)) / 2;
+        const int64_t triangle = t->rows * (t->rows + (t->mirror == SKEW_SYMMETRIC ? -1 : 1)) / 2;
         r->declared = t->mirror == GENERAL ? t->rows * t->columns : triangle;
         r->row = first_stored_row(r);
     }
@@ -132,19 +142,25 @@ static bool read_entry(reader *r, error *e)
 {
     triplets *const t = r->t;
     double value = 1;
+    double imaginary = 0;
     if (t->count == r->declared)
         return fail(e, BAD_INPUT, "more entries than the %" PRId64 " declared", r->declared);
     if (!r->is_array && (!read_index(r, "row", t->rows, &r->row, e) ||
-                         !read_index(r, "column", t->columns, &r->column, e)))
+                         (!r->is_vector && !read_index(r, "column", t->columns, &r->column, e))))
         return false;
-    if (!t->is_pattern && !read_real(next_word(&r->line), &value, e))
+    if ((!t->is_pattern && !read_real(next_word(&r->line), &value, e)) ||
+        (t->is_complex && !read_real(next_word(&r->line), &imaginary, e)))
         return false;
     if (!is_at_line_end(r))
         return fail(e, BAD_INPUT, "more numbers on the line than the banner allows");
     if (r->is_integer && value != floor(value))
         return fail(e, BAD_INPUT, "the banner says integer, but the value is %g", value);
-    if (t->mirror == SKEW_SYMMETRIC && r->row == r->column && value != 0)
+    if (t->mirror == SKEW_SYMMETRIC && r->row == r->column && (value != 0 || imaginary != 0))
         return fail(e, BAD_INPUT, "a skew-symmetric matrix cannot have a nonzero on its diagonal");
+    if (t->mirror == HERMITIAN && r->row == r->column && imaginary != 0)
+        return fail(e, BAD_INPUT, "a hermitian matrix must have a real diagonal");
+    if (t->is_complex)
+        t->imaginary[t->count] = imaginary;
     if (r->line_of)
         r->line_of[t->count] = r->line_number;
     triplets_add(t, r->row, r->column, value);
@@ -207,11 +223,41 @@ static bool check_triangles(reader *r, error *e)
     return true;
 }
 
-static bool read_entries(reader *r, error *e)
+/* Takes the lines up to `stop` at once if all are plain. */
+static bool read_at_once(reader *r, const char *stop)
 {
-    while (advance(r, true))
-        if (!read_entry(r, e))
-            return false;
+    triplets *const t = r->t;
+    const int64_t before = t->count;
+    if (r->is_array || r->is_vector || t->is_complex || t->mirror == SKEW_SYMMETRIC ||
+        !take_plain_entries(r->rest, stop, r->is_integer, r->declared, t))
+        return false;
+    for (int64_t k = before; r->line_of && k < t->count; k++)
+        r->line_of[k] = r->line_number + 1 + k - before;
+    r->line_number += t->count - before;
+    r->rest += stop - r->rest;
+    return true;
+}
+
+/* Gives the system back the whole pages of text that has been read. */
+static void discard(char *first, const char *last)
+{
+    enum { PAGES = 1 << 16 };
+    first += -(uintptr_t)first % PAGES;
+    if (last - first >= PAGES)
+        (void)madvise(first, (size_t)(last - first) / PAGES * PAGES, MADV_DONTNEED);
+}
+
+static bool read_entries(reader *r, const char *end, error *e)
+{
+    enum { BLOCK = 16 << 20 };
+    while (r->rest < end) {
+        char *const start = r->rest;
+        const char *const stop = end - start > BLOCK ? after_line(start + BLOCK, end) : end;
+        while (!(r->rest == start && read_at_once(r, stop)) && r->rest < stop && advance(r, true))
+            if (!read_entry(r, e))
+                return false;
+        discard(start, r->rest);
+    }
     if (r->t->count < r->declared)
         return fail(e, BAD_INPUT,
                     "the file ends after %" PRId64 " of the %" PRId64 " entries declared",
@@ -219,10 +265,13 @@ static bool read_entries(reader *r, error *e)
     return check_triangles(r, e);
 }
 
-bool parse_matrix_market(pool *memory, text *contents, triplets *t, error *e)
+static bool parse(pool *memory, text *contents, selection wanted, triplets *t, error *e)
 {
+    (void)wanted;
+    const char *const end = contents->data + contents->length;
     reader r = {.memory = memory, .rest = contents->data, .t = t};
-    return (read_banner(&r, e) && read_size(&r, contents->data + contents->length, e) &&
-            read_entries(&r, e)) ||
+    return (read_banner(&r, e) && read_size(&r, end, e) && read_entries(&r, end, e)) ||
            fail_at(e, "line %" PRId64, r.line_number);
 }
+
+const file_format matrix_market_format = {recognises, parse};

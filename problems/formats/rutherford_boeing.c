@@ -1,16 +1,17 @@
-/* Rutherford-Boeing and Harwell-Boeing files, through RBio.
+/* Rutherford-Boeing and Harwell-Boeing files (Duff, Grimes and Lewis 1997).
  *
- * RBio splits lines at blanks and ignores the Fortran formats, so it misreads fields that touch.
- * It gets a copy with one checked field to a line. */
-#include "problems/formats/formats.h"
-#include "support/files.h"
+ * SuiteSparse's RBio ignores the Fortran formats, so it misreads fields that touch. */
+#include "problems/formats/arrays.h"
+#include "problems/formats/parsers.h"
 #include "support/numbers.h"
 
-#include <RBio.h>
 #include <ctype.h>
+#include <endian.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+
+enum { POINTERS, INDICES, VALUES, RIGHT_HAND_SIDES, PARTS };
 
 typedef struct {
     size_t width;
@@ -18,12 +19,12 @@ typedef struct {
 } field_format;
 
 typedef struct {
+    pool *memory;
     char *rest;
     int64_t line_number;
     char type[4];
-    int64_t entries;
-    field_format formats[3]; /* of pointers, indices and values */
-    text copy;
+    int64_t entries, sides;
+    field_format formats[PARTS];
 } reader;
 
 static bool is_type(const char *s)
@@ -32,9 +33,9 @@ static bool is_type(const char *s)
            strchr("aeAE", s[2]) && isblank((unsigned char)s[3]);
 }
 
-bool is_rutherford_boeing(const char *contents)
+static bool recognises(const text *contents)
 {
-    const char *second = strchr(contents, '\n');
+    const char *second = strchr(contents->data, '\n');
     const char *third = second ? strchr(second + 1, '\n') : NULL;
     return third && is_type(third + 1);
 }
@@ -59,6 +60,22 @@ static bool read_format(char **line, field_format *f)
     return width > 0 && width < 100;
 }
 
+static bool read_formats(reader *r, bool is_pattern, bool has_sides, error *e)
+{
+    char *line = take_line(r);
+    for (int i = 0; i < RIGHT_HAND_SIDES; i++)
+        if (!(is_pattern && i == VALUES) && !read_format(&line, &r->formats[i]))
+            return fail(e, BAD_INPUT, "expected a Fortran format, such as (16I5), for each part");
+    if (!has_sides)
+        return true;
+    const bool has_format = read_format(&line, &r->formats[RIGHT_HAND_SIDES]);
+    line = take_line(r);
+    const char *const kind = next_word(&line);
+    if (!has_format || !kind || toupper(*kind) != 'F' || !parse_count(next_word(&line), &r->sides))
+        r->sides = 0; /* only full ones are read */
+    return true;
+}
+
 static bool read_header(reader *r, triplets *t, error *e)
 {
     take_line(r);
@@ -69,49 +86,46 @@ static bool read_header(reader *r, triplets *t, error *e)
     line = take_line(r);
     for (size_t i = 0; i < 3; i++)
         r->type[i] = (char)tolower((unsigned char)*line++);
-    if (r->type[0] == 'c' || r->type[1] == 'h')
-        return refuse(e, "the matrix is complex; rsmar takes real matrices only");
     if (r->type[2] == 'e' || r->type[0] == 'q')
         return refuse(e, "the matrix is %s; save it assembled, with its values",
                       r->type[2] == 'e' ? "in elemental form" : "without its values");
     if (!parse_count(next_word(&line), &t->rows) || !parse_count(next_word(&line), &t->columns) ||
-        !parse_count(next_word(&line), &r->entries))
+        !parse_count(next_word(&line), &r->entries) || t->columns == INT64_MAX)
         return fail(e, BAD_INPUT, "expected rows, columns and entries after the type");
-    const int64_t bytes = (int64_t)strlen(r->rest);
-    if (r->entries > bytes || t->columns > bytes)
-        return fail(e, BAD_INPUT, "the file is too short for the size declared");
     t->is_pattern = r->type[0] == 'p';
-    t->mirror = r->type[1] == 's' ? SYMMETRIC : r->type[1] == 'z' ? SKEW_SYMMETRIC : GENERAL;
-    line = take_line(r);
-    for (int i = 0; i < (t->is_pattern ? 2 : 3); i++)
-        if (!read_format(&line, &r->formats[i]))
-            return fail(e, BAD_INPUT, "expected a Fortran format, such as (16I5), for each part");
-    if (line_counts[4] > 0)
-        take_line(r); /* Harwell-Boeing's line on right-hand sides */
-    return true;
+    t->mirror = r->type[1] == 's'   ? SYMMETRIC
+                : r->type[1] == 'z' ? SKEW_SYMMETRIC
+                : r->type[1] == 'h' ? HERMITIAN
+                                    : GENERAL;
+    return read_formats(r, t->is_pattern, line_counts[4] > 0, e);
 }
 
-static bool copy_field(reader *r, char *word, const field_format *f, error *e)
+/* Pointers and indices come out counted from 0. */
+static bool read_field(char *word, int part, const field_format *f, double *value, error *e)
 {
     int64_t count = 0;
-    if (f != &r->formats[2]) {
-        if (!parse_count(word, &count) || count > MOST_ENTRIES)
-            return fail(e, BAD_INPUT, "\"%.40s\" is not an index", word);
-        text_printf(&r->copy, "%" PRId64 "\n", count);
-        return true;
+    if (part < VALUES) {
+        const bool is_index = parse_count(word, &count);
+        *value = (double)count - 1;
+        return is_index || fail(e, BAD_INPUT, "\"%.40s\" is not an index", word);
     }
     /* Fortran drops the E from an exponent of three digits. */
     char spelled[128];
     const int sign = (int)strcspn(word + 1, "+-eEdD") + 1;
     const bool bare = word[sign] == '+' || word[sign] == '-';
-    snprintf(spelled, sizeof spelled, "%.*s%s%s", sign, word, bare ? "e" : "", word + sign);
-    double value = 0;
-    if (!read_real(spelled, &value, e))
-        return false;
-    if (f->implies_point && value != 0 && !strchr(word, '.'))
-        return fail(e, BAD_INPUT, "\"%s\" has no decimal point, and Fortran would imply one", word);
-    text_printf(&r->copy, "%.17g\n", value);
-    return true;
+    if (bare)
+        snprintf(spelled, sizeof spelled, "%.*se%s", sign, word, word + sign);
+    return read_real(bare ? spelled : word, value, e) &&
+           (!f->implies_point || *value == 0 || strchr(word, '.') ||
+            fail(e, BAD_INPUT, "\"%s\" has no decimal point, and Fortran would imply one", word));
+}
+
+/* Fortran reads a blank for an exponent's sign as plus. */
+static void fill_exponent_signs(char *line)
+{
+    while ((line = strpbrk(line, "eEdD")))
+        if (*++line == ' ' && isdigit((unsigned char)line[1]))
+            *line = '+';
 }
 
 /* Fields that touch make a word that is wider than one of them. */
@@ -123,91 +137,87 @@ static bool has_touching_fields(const char *line, size_t width)
     return false;
 }
 
-static bool copy_part(reader *r, int64_t count, const field_format *f, error *e)
+static bool read_part(reader *r, int part, int64_t count, array *numbers, error *e)
 {
-    while (count > 0) {
+    const field_format *const f = &r->formats[part];
+    const int64_t room = (int64_t)strlen(r->rest);
+    double *const all = NEW(r->memory, double, count < 0 ? 0 : count < room ? count : room);
+    *numbers =
+        (array){(unsigned char *)all, count, {'f', 8}, BYTE_ORDER == BIG_ENDIAN, sizeof *all};
+    for (int64_t k = 0; k < count;) {
         if (!*r->rest)
-            return fail(e, BAD_INPUT, "the file ends %" PRId64 " numbers too soon", count);
+            return fail(e, BAD_INPUT, "the file ends %" PRId64 " numbers too soon", count - k);
         char *line = take_line(r);
+        fill_exponent_signs(line);
         const bool by_width = has_touching_fields(line, f->width);
-        for (char field[100]; count > 0 && line[strspn(line, " \t")]; count--) {
-            char *cursor = field;
+        for (char field[100]; k < count && line[strspn(line, " \t")]; k++) {
+            char *inside = field;
             if (by_width) {
                 snprintf(field, sizeof field, "%.*s", (int)f->width, line);
                 line += strlen(field);
             }
-            char *const word = next_word(by_width ? &cursor : &line);
-            if (!word || (by_width && next_word(&cursor)))
+            char *const word = next_word(by_width ? &inside : &line);
+            if (!word || (by_width && next_word(&inside)))
                 return fail(e, BAD_INPUT, "the numbers do not line up with the Fortran format");
-            if (!copy_field(r, word, f, e))
+            if (!read_field(word, part, f, &all[k], e))
                 return false;
         }
     }
     return true;
 }
 
-static bool make_copy(reader *r, const triplets *t, error *e)
+static bool read_values(reader *r, int part, int64_t count, values *v, error *e)
 {
-    text_printf(&r->copy,
-                "%-80s\n%14d%14d%14d%14d\n%-14s%14" PRId64 "%14" PRId64 "%14" PRId64
-                "%14d\n%-16s%-16s%-20s\n",
-                "copy", 0, 0, 0, 0, t->is_pattern ? "pra" : "rra", t->rows, t->columns, r->entries,
-                0, "(1I14)", "(1I14)", "(1E25.17)");
-    return copy_part(r, t->columns + 1, &r->formats[0], e) &&
-           copy_part(r, r->entries, &r->formats[1], e) &&
-           copy_part(r, t->is_pattern ? 0 : r->entries, &r->formats[2], e);
+    const bool is_complex = r->type[0] == 'c';
+    *v = (values){{(const unsigned char *)"\1", count, {'u', 1}}};
+    if (part == VALUES && r->type[0] == 'p')
+        return true;
+    if (!read_part(r, part, checked_product(count, is_complex ? 2 : 1), &v->real, e))
+        return false;
+    *v = is_complex ? interleaved(v->real) : *v;
+    return true;
 }
 
-static bool take_entries(const int64_t *start, const int64_t *row, const double *value,
-                         int64_t entries, triplets *t, error *e)
+static bool check_triangle(const triplets *t, error *e)
 {
-    for (int64_t j = 0; j < t->columns; j++)
-        if (start[0] != 0 || start[j] > start[j + 1] || start[t->columns] != entries)
-            return fail(e, BAD_INPUT, "the column pointers do not rise from 1 to the entry count");
     int side = 0;
-    for (int64_t j = 0; j < t->columns; j++) {
-        for (int64_t k = start[j]; k < start[j + 1]; k++) {
-            const int here = (row[k] > j) - (row[k] < j);
-            side = side ? side : here;
-            if (row[k] < 0 || row[k] >= t->rows)
-                return fail(e, BAD_INPUT, "column %" PRId64 ": a row index is out of range", j + 1);
-            triplets_add(t, row[k], j, t->is_pattern ? 1 : value[k]);
-            if (t->mirror != GENERAL && here * side < 0)
-                return fail(e, BAD_INPUT,
-                            "column %" PRId64 ": a symmetric file holds one triangle only", j + 1);
-            if (t->mirror == SKEW_SYMMETRIC && here == 0 && t->value[k] != 0)
-                return fail(e, BAD_INPUT,
-                            "column %" PRId64
-                            ": a skew-symmetric matrix cannot have a nonzero on its diagonal",
-                            j + 1);
-        }
+    for (int64_t k = 0; t->mirror != GENERAL && k < t->count; k++) {
+        const int here = (t->row[k] > t->column[k]) - (t->row[k] < t->column[k]);
+        const bool has_imaginary = t->is_complex && t->imaginary[k] != 0;
+        side = side ? side : here;
+        if (here * side < 0)
+            return fail(e, BAD_INPUT,
+                        "column %" PRId32 ": a symmetric file holds one triangle only",
+                        t->column[k] + 1);
+        if (here == 0 && t->mirror != SYMMETRIC &&
+            (has_imaginary || (t->mirror == SKEW_SYMMETRIC && t->value[k] != 0)))
+            return fail(e, BAD_INPUT,
+                        "column %" PRId32 ": its diagonal entry breaks the symmetry declared",
+                        t->column[k] + 1);
     }
     return true;
 }
 
-bool parse_rutherford_boeing(pool *memory, text *contents, triplets *t, error *e)
+static bool parse(pool *memory, text *contents, selection wanted, triplets *t, error *e)
 {
-    reader r = {.rest = contents->data, .copy = {memory}};
-    if (!read_header(&r, t, e) || !triplets_reserve(memory, t, r.entries, e) ||
-        !make_copy(&r, t, e))
+    reader r = {memory, contents->data};
+    array start;
+    array index;
+    values v;
+    if (!read_header(&r, t, e) || !read_part(&r, POINTERS, t->columns + 1, &start, e) ||
+        !read_part(&r, INDICES, r.entries, &index, e) || !read_values(&r, VALUES, r.entries, &v, e))
         return fail_at(e, "line %" PRId64, r.line_number);
-    char *const path = path_to_bytes(memory, &r.copy, e);
-    if (!path)
-        return false;
-    char title[73];
-    char key[9];
-    int64_t unused[8];
-    int64_t *start = NULL;
-    int64_t *row = NULL;
-    double *value = NULL;
-    const int64_t status =
-        RBreadraw(path, title, key, r.type, &unused[0], &unused[1], &unused[2], &unused[3],
-                  &unused[4], &unused[5], &unused[6], &unused[7], &start, &row, &value);
-    if (status != RBIO_OK)
-        return fail(e, BAD_INPUT, "RBio cannot read it (status %" PRId64 ")", status);
-    const bool taken = take_entries(start, row, value, r.entries, t, e);
-    free(start);
-    free(row);
-    free(value);
-    return taken;
+    if (wanted.role == BUNDLED_RHS && r.sides == 0)
+        return refuse(e, NO_BUNDLED_RHS);
+    if (wanted.role != THE_MATRIX && r.sides > 0) {
+        *t = (triplets){.rows = t->rows, .columns = r.sides};
+        return (read_values(&r, RIGHT_HAND_SIDES, checked_product(t->rows, r.sides), &v, e) ||
+                fail_at(e, "line %" PRId64, r.line_number)) &&
+               take_dense(memory, &v, false, t, e);
+    }
+    if (index_at(&start, t->columns) != r.entries)
+        return fail(e, BAD_INPUT, "the column pointers do not rise from 1 to the entry count");
+    return take_compressed(memory, &start, &index, &v, false, t, e) && check_triangle(t, e);
 }
+
+const file_format rutherford_boeing_format = {recognises, parse, true};

@@ -1,5 +1,6 @@
-/* Compressed files and archives, unpacked in memory: no member's name ever becomes a path. */
-#include "problems/formats/formats.h"
+#include "problems/formats/unpack.h"
+
+#include "problems/formats/parsers.h"
 #include "support/files.h"
 
 #include <archive.h>
@@ -10,24 +11,18 @@
 enum { CHUNK = 1 << 20, MOST_LAYERS = 4, MOST_MEMBERS = 10000, MOST_EXPANSION = 200 };
 
 /* Matrices seldom compress by 20 to 1, so a file far beyond that is refused early. */
-static bool make_room(text *out, size_t packed, error *e)
+static bool make_room(text *out, size_t step, size_t packed, error *e)
 {
     const size_t by_ratio = 256000000 + MOST_EXPANSION * packed;
     const size_t limit = by_ratio < MOST_FILE_BYTES ? by_ratio : MOST_FILE_BYTES;
     if (out->length > limit)
         return refuse(e, "it unpacks to more than the limit of %s for its size; unpack it yourself",
                       bytes_in_words((double)limit).text);
-    if (out->length + CHUNK >= out->capacity &&
+    if (out->length >= CHUNK && out->length + step >= out->capacity &&
         !require_memory(1.5 * (double)out->length + CHUNK, "unpacking it", e))
         return false;
-    text_reserve(out, CHUNK);
+    text_reserve(out, step);
     return true;
-}
-
-static bool has_mark(const text *bytes, size_t offset, const char *mark)
-{
-    return bytes->length >= offset + strlen(mark) &&
-           memcmp(bytes->data + offset, mark, strlen(mark)) == 0;
 }
 
 static void replace(text *bytes, text *unpacked)
@@ -38,27 +33,34 @@ static void replace(text *bytes, text *unpacked)
 }
 
 /* Through zlib, since libarchive does not test gzip's checksum. */
-static bool gunzip(text *bytes, error *e)
+bool inflate_bytes(const void *packed, size_t length, size_t enough, text *out, error *e)
 {
-    text out = {bytes->memory};
-    z_stream stream = {.next_in = (unsigned char *)bytes->data};
-    int status = inflateInit2(&stream, MAX_WBITS + 16);
+    const unsigned char *const end = (const unsigned char *)packed + length;
+    const unsigned step = enough < CHUNK ? (unsigned)enough : CHUNK;
+    z_stream stream = {.next_in = (unsigned char *)packed};
+    int status = inflateInit2(&stream, MAX_WBITS + 32);
     bool has_room = true;
-    while (status == Z_OK && (has_room = make_room(&out, bytes->length, e))) {
-        const size_t left = bytes->length - (size_t)((char *)stream.next_in - bytes->data);
-        stream.avail_in = left < CHUNK ? (unsigned)left : CHUNK;
-        stream.next_out = (unsigned char *)out.data + out.length;
-        stream.avail_out = CHUNK;
+    while (status == Z_OK && out->length < enough && (has_room = make_room(out, step, length, e))) {
+        stream.avail_in = end - stream.next_in < CHUNK ? (unsigned)(end - stream.next_in) : CHUNK;
+        stream.next_out = (unsigned char *)out->data + out->length;
+        stream.avail_out = step;
         status = inflate(&stream, Z_NO_FLUSH);
-        out.length += CHUNK - stream.avail_out;
-        if (status == Z_STREAM_END &&
-            has_mark(bytes, (size_t)((char *)stream.next_in - bytes->data), "\x1F\x8B"))
+        out->length += step - stream.avail_out;
+        if (status == Z_STREAM_END && end - stream.next_in >= 2 &&
+            memcmp(stream.next_in, "\x1F\x8B", 2) == 0)
             status = inflateReset(&stream);
     }
     inflateEnd(&stream);
-    if (status != Z_STREAM_END)
-        return has_room && fail(e, BAD_INPUT, "the gzip data is %s",
-                                status == Z_BUF_ERROR ? "cut off" : "damaged");
+    return has_room && (status == Z_STREAM_END || status == Z_OK ||
+                        fail(e, BAD_INPUT, "the compressed data is %s",
+                             status == Z_BUF_ERROR ? "cut off" : "damaged"));
+}
+
+static bool gunzip(text *bytes, error *e)
+{
+    text out = {bytes->memory};
+    if (!inflate_bytes(bytes->data, bytes->length, SIZE_MAX, &out, e))
+        return false;
     replace(bytes, &out);
     return true;
 }
@@ -70,7 +72,8 @@ static void release(void *archive)
 
 static bool is_container(const text *bytes)
 {
-    return has_mark(bytes, 257, "ustar") || has_mark(bytes, 0, "PK\3\4");
+    return has_mark(bytes, 257, "ustar") ||
+           (has_mark(bytes, 0, "PK\3\4") && !npz_format.recognises(bytes));
 }
 
 static bool is_compressed(const text *bytes)
@@ -85,7 +88,7 @@ static bool is_compressed(const text *bytes)
 static struct archive *open_archive(pool *memory, const text *bytes)
 {
     struct archive *const archive = pool_adopt(memory, archive_read_new(), release);
-    if (is_container(bytes)) {
+    if (is_container(bytes) || npz_format.recognises(bytes)) {
         archive_read_support_format_tar(archive);
         archive_read_support_format_zip(archive);
     } else {
@@ -105,22 +108,24 @@ static bool damaged(struct archive *archive, error *e)
                 cause ? cause : "no cause given");
 }
 
-typedef struct {
-    const char *name, *stem;
-    int position;
-} member_file;
+static bool read_member(struct archive *archive, size_t packed, text *out, error *e)
+{
+    enum { STEP = 1 << 16 };
+    for (la_ssize_t got = 1; got > 0; out->length += (size_t)got) {
+        if (!make_room(out, STEP, packed, e))
+            return false;
+        if ((got = archive_read_data(archive, out->data + out->length, STEP)) < 0)
+            return damaged(archive, e);
+    }
+    return true;
+}
 
-typedef struct {
-    member_file *files;
-    size_t count;
-} listing;
-
-/* Lists the members that may hold numbers, without the copies that macOS adds. */
-static bool list_members(const text *bytes, listing *l, error *e)
+bool list_members(pool *memory, const text *bytes, bool extracts, listing *l, error *e)
 {
     SCOPED_POOL(scratch);
     struct archive *const archive = open_archive(&scratch, bytes);
     struct archive_entry *entry = NULL;
+    *l = (listing){0};
     for (int position = 0; position < MOST_MEMBERS; position++) {
         const int status = archive_read_next_header(archive, &entry);
         if (status == ARCHIVE_EOF)
@@ -129,63 +134,19 @@ static bool list_members(const text *bytes, listing *l, error *e)
             return damaged(archive, e);
         const char *const path = archive_entry_pathname(entry);
         const char *const name = base_name(path ? path : "unnamed");
-        const char *const dot = strchrnul(name, '.');
-        if (archive_entry_filetype(entry) == AE_IFREG && dot != name)
-            *APPEND(bytes->memory, l->files, l->count) =
-                (member_file){format(bytes->memory, "%s", name),
-                              format(bytes->memory, "%.*s",
-                                     (int)((*dot ? strrchr(name, '.') : dot) - name), name),
-                              position};
+        const char *const dot = strrchr(name, '.');
+        if (archive_entry_filetype(entry) != AE_IFREG || !*name || *name == '.')
+            continue;
+        member_file *const file = APPEND(memory, l->files, l->count);
+        *file = (member_file){
+            format(memory, "%s", name),
+            format(memory, "%.*s", (int)(dot ? (size_t)(dot - name) : strlen(name)), name),
+            position,
+            {memory}};
+        if (extracts && !read_member(archive, bytes->length, &file->contents, e))
+            return false;
     }
     return refuse(e, "the archive has more than %d members", MOST_MEMBERS);
-}
-
-static bool is_note(const member_file *file)
-{
-    return ends_with(file->name, ".txt") || starts_with(file->name, "README");
-}
-
-/* In the collection NAME is the matrix, and all other files are NAME_something. */
-static const member_file *main_member(const listing *l)
-{
-    const member_file *shortest = l->count == 1 ? l->files : NULL;
-    for (size_t i = 0; i < l->count; i++)
-        if (!is_note(&l->files[i]) &&
-            (!shortest || strlen(l->files[i].stem) < strlen(shortest->stem)))
-            shortest = &l->files[i];
-    for (size_t i = 0; shortest && i < l->count; i++) {
-        const member_file *const other = &l->files[i];
-        if (other != shortest && !is_note(other) &&
-            (!starts_with(other->stem, shortest->stem) ||
-             other->stem[strlen(shortest->stem)] != '_'))
-            return NULL;
-    }
-    return shortest;
-}
-
-static const member_file *choose(pool *memory, const listing *l, selection wanted, error *e)
-{
-    const member_file *const main = main_member(l);
-    const char *stem = wanted.name ? wanted.name : main ? main->stem : NULL;
-    if (stem && wanted.role == BUNDLED_RHS)
-        stem = format(memory, "%s_b", stem);
-    if (l->count == 1 && ends_with(l->files->name, ".mat"))
-        return l->files;
-    const bool is_ambiguous = wanted.role == A_VECTOR && !wanted.name && l->count > 1;
-    for (size_t i = 0; i < l->count && !is_ambiguous; i++)
-        if (same(l->files[i].stem, stem) && (l->count == 1 || !is_note(&l->files[i])))
-            return &l->files[i];
-    if (wanted.role == BUNDLED_RHS) {
-        (void)refuse(e, NO_BUNDLED_RHS);
-        return NULL;
-    }
-    error_set(e, BAD_INPUT,
-              "cannot tell which member to read; name one with \"variable\" or --variable. The "
-              "archive has%s",
-              l->count ? "" : " no files");
-    for (size_t i = 0; i < l->count; i++)
-        error_append(e, "%s %s", i ? "," : "", l->files[i].stem);
-    return NULL;
 }
 
 static bool extract(text *bytes, int position, error *e)
@@ -193,33 +154,31 @@ static bool extract(text *bytes, int position, error *e)
     SCOPED_POOL(scratch);
     struct archive *const archive = open_archive(&scratch, bytes);
     struct archive_entry *entry = NULL;
+    text out = {bytes->memory};
     for (int i = 0; i <= position; i++)
         if (archive_read_next_header(archive, &entry) < ARCHIVE_WARN)
             return damaged(archive, e);
-    text out = {bytes->memory};
-    for (la_ssize_t got = 1; got > 0; out.length += (size_t)got) {
-        if (!make_room(&out, bytes->length, e))
-            return false;
-        if ((got = archive_read_data(archive, out.data + out.length, CHUNK)) < 0)
-            return damaged(archive, e);
-    }
+    if (!read_member(archive, bytes->length, &out, e))
+        return false;
     pool_free(&scratch);
     replace(bytes, &out);
     return true;
 }
 
-static bool extract_member(text *bytes, selection wanted, const char **member, error *e)
+static bool extract_member(text *bytes, selection *wanted, const char **member, error *e)
 {
-    listing l = {0};
+    listing l;
     const member_file *const file =
-        list_members(bytes, &l, e) ? choose(bytes->memory, &l, wanted, e) : NULL;
+        check_is_read(bytes, e) && list_members(bytes->memory, bytes, false, &l, e)
+            ? choose_member(&l, wanted, e)
+            : NULL;
     if (!file)
         return false;
     *member = file->name;
     return extract(bytes, file->position, e);
 }
 
-bool unpack(text *bytes, selection wanted, const char **member, error *e)
+bool unpack(text *bytes, selection *wanted, const char **member, error *e)
 {
     for (int layer = 0; layer <= MOST_LAYERS; layer++) {
         const bool is_gzip = has_mark(bytes, 0, "\x1F\x8B");

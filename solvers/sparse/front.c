@@ -25,20 +25,33 @@ static bool load_matrix(rsmar_sparse *a, const rsmar_csr *matrix)
     return all_well(&a->work);
 }
 
-rsmar_status rsmar_sparse_new(const rsmar_csr *matrix, rsmar_sparse **made)
+static bool is_valid(const rsmar_csr *matrix, bool is_complex, const double *imaginary)
 {
     rsmar_operator checked;
+    if (rsmar_csr_operator(matrix, &checked) != RSMAR_OK || fault_in_size(&checked))
+        return false;
+    for (int64_t p = 0; imaginary && p < csr_entries(matrix); p++)
+        if (!isfinite(imaginary[p]))
+            return false;
+    return !is_complex || !fault_in_size(&(rsmar_operator){2 * matrix->rows, 2 * matrix->columns});
+}
+
+static rsmar_status create(const rsmar_csr *matrix, bool is_complex, const double *imaginary,
+                           rsmar_sparse **made)
+{
+    rsmar_csr form;
     if (!made)
         return RSMAR_ERROR_ARGUMENT;
     *made = NULL;
-    if (rsmar_csr_operator(matrix, &checked) != RSMAR_OK || fault_in_size(&checked))
+    if (!is_valid(matrix, is_complex, imaginary))
         return RSMAR_ERROR_ARGUMENT;
     rsmar_sparse *const a = calloc(1, sizeof *a);
     if (!a)
         return RSMAR_ERROR_MEMORY;
     workspace_start(&a->work, &(rsmar_options){.threads = 1});
     a->memory.work = &a->work;
-    const bool loaded = load_matrix(a, matrix);
+    const bool loaded = is_complex ? real_form(a, matrix, imaginary, &form) && load_matrix(a, &form)
+                                   : load_matrix(a, matrix);
     workspace_stop(&a->work);
     if (!loaded) {
         const rsmar_status status =
@@ -48,6 +61,17 @@ rsmar_status rsmar_sparse_new(const rsmar_csr *matrix, rsmar_sparse **made)
     }
     *made = a;
     return RSMAR_OK;
+}
+
+rsmar_status rsmar_sparse_new(const rsmar_csr *matrix, rsmar_sparse **made)
+{
+    return create(matrix, false, NULL, made);
+}
+
+rsmar_status rsmar_sparse_new_complex(const rsmar_csr *matrix, const double *imaginary,
+                                      rsmar_sparse **made)
+{
+    return create(matrix, true, imaginary, made);
 }
 
 void rsmar_sparse_free(rsmar_sparse *a)
@@ -90,6 +114,8 @@ static const char *fault_in_call(const rsmar_sparse *a, const double *b, const d
     if (method && method->needs_symmetry && !a->a.is_symmetric)
         return "this is a Lanczos method and needs a symmetric matrix, and this one is not "
                "symmetric; use rsmar-ii or another Arnoldi method";
+    if (a->is_conjugated && o->index > 0)
+        return "the Drazin-inverse solution is not offered for a complex symmetric matrix";
     return fault_in_options(o);
 }
 
@@ -173,6 +199,23 @@ static rsmar_status solve(rsmar_sparse *a, const double *b, double *x, const rsm
     return RSMAR_OK;
 }
 
+void begin_call(rsmar_sparse *a, const rsmar_options *o)
+{
+    const double held = a->work.held;
+    workspace_start(&a->work, o);
+    a->work.held = held;
+}
+
+rsmar_status end_call(rsmar_sparse *a, rsmar_status status)
+{
+    if (status != RSMAR_OK) { /* whatever was being set up may be incomplete */
+        whole_free(&a->whole);
+        a->jacobi = (jacobi){0};
+    }
+    workspace_stop(&a->work);
+    return status;
+}
+
 rsmar_status rsmar_sparse_apply(rsmar_sparse *a, const double *b, double *x,
                                 const rsmar_options *options, rsmar_result *result)
 {
@@ -186,16 +229,14 @@ rsmar_status rsmar_sparse_apply(rsmar_sparse *a, const double *b, double *x,
     const char *const misuse = fault_in_call(a, b, x, &o);
     if (misuse)
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
-    const double held = a->work.held;
-    workspace_start(&a->work, &o);
-    a->work.held = held;
+    begin_call(a, &o);
+    SCOPED_ARENA(memory, &a->work);
+    if (a->is_complex && !to_real_form(a, &b, &o, &memory))
+        return end_call(a, refuse_call(result, RSMAR_ERROR_MEMORY, NULL));
     const rsmar_status status = solve(a, b, x, &o, result);
-    if (status != RSMAR_OK) { /* whatever was being set up may be incomplete */
-        whole_free(&a->whole);
-        a->jacobi = (jacobi){0};
-    }
-    workspace_stop(&a->work);
-    return status;
+    if (a->is_complex)
+        from_real_form(a, result);
+    return end_call(a, status);
 }
 
 rsmar_status rsmar_sparse_solve(const rsmar_csr *matrix, const double *b, double *x,

@@ -14,6 +14,7 @@ struct rsmar_sparse {
     double precision; /* of its saved entries */
     linear_map map;
     bool has_sharp_norm;
+    bool is_complex, is_conjugated; /* a is a real form; see complex.c */
 
     whole whole;
     bool *is_noise;                      /* the rows that `whole` leaves out, or NULL */
@@ -36,6 +37,18 @@ typedef struct {
 void solve_by_pieces(const call *c, bool only_checks, rsmar_result *result);
 /* By one of librsmar's iterations on the whole matrix, checked by the pieces if that is cheap. */
 rsmar_status solve_as_named(const call *c, rsmar_result *result);
+
+/* Sets the object's flags. Returns false for lack of memory. */
+bool real_form(rsmar_sparse *a, const rsmar_csr *matrix, const double *imaginary, rsmar_csr *form);
+/* Turns b and the null vectors of the options into those of the real form. */
+bool to_real_form(const rsmar_sparse *a, const double **b, rsmar_options *o, arena *memory);
+void from_real_form(const rsmar_sparse *a, rsmar_result *result);
+/* i z, for n real numbers in pairs. */
+void times_i(const double *z, int64_t n, double *out);
+
+/* Around each use of the object. */
+void begin_call(rsmar_sparse *a, const rsmar_options *o);
+rsmar_status end_call(rsmar_sparse *a, rsmar_status status);
 
 /* Sets up a->whole for this call, without the rows that are noise beside its b. */
 bool prepare_whole(const call *c, bool only_checks);

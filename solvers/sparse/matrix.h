@@ -52,6 +52,11 @@ typedef struct {
     int64_t count[2];
 } block;
 
+static inline int64_t block_size(const block *b)
+{
+    return greatest(b->count[RIGHT], b->count[LEFT]);
+}
+
 /* local[side][i] is the place of column or row i in its block. */
 bool sparse_block(const sparse *a, const block *b, int32_t *const local[2], arena *memory,
                   sparse *part);

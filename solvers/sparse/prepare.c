@@ -44,6 +44,8 @@ static bool *find_noise_rows(const call *c, arena *memory)
             (may_be_noise(negligible, nonzero) || is_alone(&c->a->a, i)) && !holds_a_value(c->a, i);
         any |= is_noise[i];
     }
+    for (int64_t i = 0; any && c->a->is_complex && i < m->rows; i++)
+        is_noise[i] |= is_noise[i ^ 1];
     return any ? is_noise : NULL;
 }
 

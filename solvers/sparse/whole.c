@@ -26,8 +26,7 @@ static bool extract(whole *w, const block *b, piece *p)
     return extracted;
 }
 
-/* A piece with at most one entry. */
-static outcome solve_scalar(const whole *w, const block *b, const task *t)
+outcome solve_scalar(const whole *w, const block *b, const task *t)
 {
     const rsmar_csr *const a = &w->a.rows[RIGHT];
     outcome out = {.preconditioner = "factor",
@@ -67,24 +66,29 @@ static outcome solve_gathered(piece *p, const block *b, const task *t)
     return out;
 }
 
+piece *whole_piece(whole *w, int64_t index, piece *passing)
+{
+    const block b = partition_block(&w->partition, index);
+    if (w->kept[index])
+        return w->kept[index];
+    piece *const p = block_size(&b) <= TINY
+                         ? passing
+                         : (w->kept[index] = arena_reserve(&w->memory, 1, sizeof *p));
+    if (p)
+        (void)extract(w, &b, p);
+    return p;
+}
+
 static outcome solve_block(whole *w, int64_t index, const block *b, const task *t)
 {
-    const int64_t size = greatest(b->count[RIGHT], b->count[LEFT]);
-    if (size <= 1)
-        return solve_scalar(w, b, t);
-    piece passing;
-    piece *p = w->kept[index];
     outcome out;
-    if (size <= TINY && solve_tiny(w, b, t, &out))
+    if (block_size(b) <= 1)
+        return solve_scalar(w, b, t);
+    if (block_size(b) <= TINY && solve_tiny(w, b, t, &out))
         return out;
-    out = (outcome){RSMAR_STOP_MEMORY_LIMIT};
-    if (!p) {
-        p = size <= TINY ? &passing : (w->kept[index] = arena_reserve(&w->memory, 1, sizeof *p));
-        if (p)
-            (void)extract(w, b, p);
-    }
-    if (all_well(w->setting.work))
-        out = solve_gathered(p, b, t);
+    piece passing;
+    piece *const p = whole_piece(w, index, &passing);
+    out = all_well(w->setting.work) ? solve_gathered(p, b, t) : (outcome){RSMAR_STOP_MEMORY_LIMIT};
     if (p == &passing)
         piece_free(p);
     return out;

@@ -21,6 +21,10 @@ outcome whole_solve(whole *w, const task *t);
 /* Takes one of zeros too, and leaves one. */
 void whole_free(whole *w);
 
+/* A tiny piece is set up in *passing, for the caller to free. Check for a fault before using it. */
+piece *whole_piece(whole *w, int64_t index, piece *passing);
+/* A piece with at most one entry. */
+outcome solve_scalar(const whole *w, const block *b, const task *t);
 /* Returns false if the piece calls for a route with refinement. */
 bool solve_tiny(const whole *w, const block *b, const task *given, outcome *out);
 

@@ -103,6 +103,17 @@ void judge_against(const rsmar_result *surer, double distance, double surer_norm
     conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift), options, result);
 }
 
+void judge_basis(rsmar_stop stop, int64_t count, uint32_t warnings, rsmar_result *result)
+{
+    give_up(stop ? stop : RSMAR_STOP_SOLVED, result);
+    result->converged = !stop;
+    result->nullity = stop ? -1 : count;
+    result->warnings = warnings;
+    if (!stop || stop == RSMAR_STOP_MEMORY_LIMIT)
+        result->message = stop ? "the basis, or the factors that find it, would not fit in memory"
+                               : "the vectors are an orthonormal basis of the null space";
+}
+
 void give_up(rsmar_stop stop, rsmar_result *result)
 {
     result->stop = stop;

@@ -31,6 +31,9 @@ void judge(const evidence *e, const rsmar_options *options, rsmar_result *result
 void judge_against(const rsmar_result *surer, double distance, double surer_norm,
                    bool met_tolerance, const rsmar_options *options, rsmar_result *result);
 
+/* For a search for a basis, which ended with `stop`, or 0 if it found all. */
+void judge_basis(rsmar_stop stop, int64_t count, uint32_t warnings, rsmar_result *result);
+
 /* Ends a solve for a reason that leaves nothing known about x. */
 void give_up(rsmar_stop stop, rsmar_result *result);
 /* A result before any solve. */

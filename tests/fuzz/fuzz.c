@@ -1,18 +1,25 @@
 /* libFuzzer's entry for the parsers. FUZZ_PARSER names the one to run. */
 #include "experiments/check/baseline.h"
 #include "experiments/check/landmarks.h"
-#include "problems/formats/formats.h"
+#include "problems/formats/unpack.h"
 
 #include <stdlib.h>
 
-/* Whatever a parser accepts must be a matrix that the library accepts. */
-static void assemble(pool *memory, triplets *t)
+/* Whatever a parser accepts must be a matrix that the library accepts. A file says itself what
+ * it is, so the seeds decide which parser is reached. */
+static void fuzz_matrix(const uint8_t *data, size_t size, selection wanted)
 {
     enum { LARGEST = 100000 };
+    SCOPED_POOL(memory);
+    text bytes = {&memory};
+    const char *member = NULL;
+    triplets t;
     matrix a;
     rsmar_operator unused;
     error e;
-    if (t->rows <= LARGEST && t->columns <= LARGEST && matrix_assemble(memory, t, &a, &e) &&
+    text_append(&bytes, data, size);
+    if (unpack(&bytes, &wanted, &member, &e) && parse_entries(&memory, &bytes, wanted, &t, &e) &&
+        t.rows <= LARGEST && t.columns <= LARGEST && matrix_assemble(&memory, &t, &a, &e) &&
         rsmar_csr_operator(&a.csr, &unused) != RSMAR_OK)
         abort();
 }
@@ -53,20 +60,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const char *const parser = getenv("FUZZ_PARSER");
     SCOPED_POOL(memory);
     text contents = {&memory};
-    triplets t = {0};
     error e;
+    if (!same(parser, "config") && !same(parser, "stored")) {
+        fuzz_matrix(data, size, (selection){THE_MATRIX});
+        fuzz_matrix(data, size, (selection){A_VECTOR, .length = 5});
+        return 0;
+    }
     text_append(&contents, data, size);
     if (!text_decode(&contents, &e))
         return 0;
     if (same(parser, "config"))
         fuzz_config(&memory, &contents);
-    else if (same(parser, "stored"))
+    else
         fuzz_stored(&memory, &contents);
-    else if (same(parser, "table") ? parse_table(&memory, &contents, &t, &e)
-             : same(parser, "matrix-market")
-                 ? parse_matrix_market(&memory, &contents, &t, &e)
-                 : is_rutherford_boeing(contents.data) &&
-                       parse_rutherford_boeing(&memory, &contents, &t, &e))
-        assemble(&memory, &t);
     return 0;
 }

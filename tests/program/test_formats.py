@@ -119,8 +119,7 @@ BAD = [
     (GENERAL + "99999999999 1 0\n", "past the limit"),
     (BANNER + "coordinate real symmetric\n2 2 2\n2 1 1\n1 2 1\n", "line 4: (1, 2) mirrors"),
     (BANNER + "coordinate real skew-symmetric\n2 2 1\n1 1 1\n", "line 3: a skew-symmetric"),
-    (BANNER + "coordinate complex general\n1 1 1\n1 1 1 0\n", "complex"),
-    (BANNER + "coordinate real hermitian\n1 1 1\n1 1 1\n", "hermitian"),
+    (BANNER + "coordinate complex hermitian\n1 1 1\n1 1 1 2\n", "real diagonal"),
     (BANNER + "coordinate real symetric\n1 1 0\n", 'did you mean "symmetric"'),
     ("<!DOCTYPE html><p>404", "HTML"),
     ("", "empty"),
@@ -128,12 +127,11 @@ BAD = [
     (COMPRESSED.replace(b"1500", b"1501"), "damaged"),
     (archive({"a.mtx": PLAIN, "b.mtx": PLAIN}), "The archive has a, b"),
     (mat({"K": A, "M": A}), "the file has K, M"),
-    (mat({"A": A * 1j}), "complex"),
     (mat({"A": A})[:-8], "cut off"),
     (mat({"A": A * np.nan}), "NaN"),
-    (TOUCHING.replace("1233", "1234"), "row index is out of range"),
-    (TOUCHING.replace("1345", "1645"), "column pointers"),
-    (TOUCHING.replace("RSA", "CSA"), "complex"),
+    (TOUCHING.replace("1233", "1234"), "index out of range"),
+    (TOUCHING.replace("1345", "1645"), "pointer 2"),
+    (TOUCHING.replace("RSA", "CSA"), "numbers too soon"),
     (TOUCHING[:TOUCHING.index("1233")], "ends 4 numbers too soon"),
 ]
 
@@ -158,6 +156,7 @@ def test_an_archive_that_unpacks_without_end_is_refused():
 VECTORS = ["3\n0\n-1.5\n", "b\n3\n0\n-1.5", "3,0,-1.5\n", "a;b;c\r\n3;0;-1.5\r\n", "3 0\t-1.5",
            '"load 1"\n"3"\n"0"\n"-1.5"\n', "# note\ninflow\n3\n\n0\n-1.5\n", "b, 3, 0, -1.5,\n",
            "b\n3\n0\n-1.5\n".encode("utf-16"), b"\xef\xbb\xbf3\n0\n-1.5\n", market([3, 0, -1.5]),
+           "b\n3\n0\n-1,5\n", "3;0;-1,5", '"3"\n"0"\n"-1,5"\n', "i\tb\n1\t3\n2\t0\n3\t-1,5\n",
            mat({"f": [3, 0, -1.5], "K": A})]
 
 
@@ -168,8 +167,8 @@ def test_every_form_of_a_vector_reads_the_same(contents):
 
 
 @pytest.mark.parametrize("contents, cause", [
-    ("1\n2\n", "length 3"), ("0\n1\n2\n3\n", "header"), ("1,5\n2,5\n3,5\n", "decimal commas"),
-    ("1\n2,5\n3\n", "line 2"), ("nan\n1\n2\n3\n", "line 1"), ("1;2,5;3\n", "comma"),
+    ("1\n2\n", "length 3"), ("7\n1\n2\n3\n", "header"), ("1,5\n2,5\n3,5\n", "decimal commas"),
+    ("1\n2,5\n3\n", "line 2"), ("nan\n1\n2\n3\n", "line 1"), ("1.5;2,5;3\n", "comma"),
     ("1,,2,3\n", "missing"), ("1\n2x\n3\n", "line 2"), ("1\n#N/A\n2\n3\n", "line 2")])
 def test_an_unclear_vector_is_refused(contents, cause):
     write("a", market(PATH_GRAPH))

@@ -1,74 +1,94 @@
 /* rsmar solve. */
 #include "experiments/commands/solve/solve.h"
-#include "experiments/machine.h"
-#include "problems/formats/formats.h"
-#include "rsmar_sparse.h"
 #include "support/progress.h"
-#include "support/ticker.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 
-static bool read_b_and_x0(const invocation *call, job *j, error *e)
+static bool read_b(const invocation *call, job *j, error *e)
 {
     const bool is_given = call->operand_count > 1;
-    rhs_source rhs = {is_given ? RHS_FILE : RHS_BUNDLED, is_given ? call->operands[1] : NULL,
-                      flag_value(call, "--rhs-variable", NULL)};
-    if (!flag_count(call, "--column", 1, MOST_ROWS, &rhs.column, e))
+    const char *const name = flag_value(call, "--rhs-variable", NULL);
+    selection wanted = {is_given || name ? A_VECTOR : BUNDLED_RHS, name,
+                        .length = j->problem.a.csr.rows};
+    if (!flag_count(call, "--column", 1, MOST_ROWS, &wanted.column, e))
         return false;
-    if (!(j->b = rhs_build(call->memory, &j->problem, &rhs, e)))
-        return !is_given && e->unsupported
-                   ? fail(e, BAD_INPUT,
-                          "%s: " NO_BUNDLED_RHS
-                          ", so one is needed: rsmar solve MATRIX RHS -o X.mtx",
-                          call->operands[0])
-                   : false;
-    const char *const x0 = flag_value(call, "--x0", NULL);
-    return !x0 || (j->options.x0 = read_vector(call->memory, x0, (selection){A_VECTOR},
-                                               j->problem.a.csr.columns, e));
+    if (read_vectors(call->memory, is_given ? call->operands[1] : j->problem.path, wanted, &j->b,
+                     e))
+        return true;
+    return wanted.role == BUNDLED_RHS && e->unsupported &&
+           fail(e, BAD_INPUT,
+                "%s: " NO_BUNDLED_RHS ", so one is needed: rsmar solve MATRIX RHS -o X.mtx",
+                call->operands[0]);
 }
 
-static bool compute(pool *memory, job *j, error *e)
+static bool read_x0(const invocation *call, job *j, error *e)
 {
-    const problem *const p = &j->problem;
-    j->x = NEW(memory, double, p->a.csr.columns);
-    j->options.max_memory = (int64_t)fmin((double)j->options.max_memory, memory_for_solver());
-    const double started = seconds_now();
+    const char *const path = flag_value(call, "--x0", NULL);
+    const selection wanted = {A_VECTOR, .length = j->problem.a.csr.columns, .usual = "x0"};
+    return !path || (read_vectors(call->memory, path, wanted, &j->x0, e) &&
+                     (j->x0.count == 1 || j->x0.count == j->b.count ||
+                      fail(e, BAD_INPUT, "%s: x0 has %" PRId64 " columns, and b has %" PRId64, path,
+                           j->x0.count, j->b.count)));
+}
+
+/* If anything is complex, all is. */
+static bool prepare_vectors(pool *memory, job *j, error *e)
+{
+    vectors *const all[] = {&j->b, &j->x0, &j->null[0].shown, &j->null[1].shown};
+    j->x = (vectors){j->problem.a.csr.columns, j->b.count, .is_complex = j->problem.a.imaginary};
+    for (size_t i = 0; i < COUNT(all); i++)
+        j->x.is_complex |= all[i]->is_complex;
+    for (size_t i = 0; j->x.is_complex && i < COUNT(all); i++)
+        make_complex(memory, all[i]);
+    if (!require_memory(16.0 * (double)j->x.length * (double)j->x.count, "x", e))
+        return false;
+    j->x.value = NEW(memory, double, j->x.length * j->x.count * (j->x.is_complex ? 2 : 1));
+    j->columns = NEW(memory, column_outcome, j->x.count);
+    j->options.null_space = j->null[0].shown.value;
+    j->options.null_count = (int32_t)j->null[0].shown.count;
+    j->options.left_null_space = j->null[1].shown.value;
+    j->options.left_null_count = (int32_t)j->null[1].shown.count;
+    return true;
+}
+
+static bool compute(job *j, error *e)
+{
+    SCOPED_POOL(memory);
     ticker clock;
-    ticker_start(&clock, "examining the matrix");
-    j->options.progress = ticker_set;
-    j->options.progress_context = &clock;
-    const rsmar_status status = rsmar_sparse_solve(&p->a.csr, j->b, j->x, &j->options, &j->result);
+    double started = seconds_now();
+    rsmar_sparse *const a = open_matrix(&memory, j, j->x.is_complex, &clock, e);
+    bool goes_on = a;
+    for (int64_t k = 0; goes_on && k < j->b.count; k++) {
+        rsmar_result *const result = &j->columns[k].result;
+        j->options.x0 = j->x0.value ? vector_at(&j->x0, k % j->x0.count) : NULL;
+        goes_on = check_status(
+            rsmar_sparse_apply(a, vector_at(&j->b, k), vector_at(&j->x, k), &j->options, result),
+            result, e);
+        recount_given(j, result);
+        j->columns[k].seconds = seconds_now() - started;
+        started += j->columns[k].seconds;
+    }
     ticker_stop(&clock);
-    recount_given(&j->given, &j->result);
-    j->seconds = seconds_now() - started;
-    return status == RSMAR_OK ||
-           fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : BAD_INPUT, "%s", j->result.message);
+    return goes_on;
 }
 
 static exit_status solve(const invocation *call)
 {
-    job j = {0};
+    job j = {.output.name = "x"};
     error e;
-    if (!read_options(call, &j.options, &e) ||
-        !problem_read(call->memory, &call->collection, operand_source(call), &j.problem, &e) ||
-        !read_b_and_x0(call, &j, &e) ||
-        !read_given(call, j.problem.a.csr, &j.given, &j.options, &e) ||
-        !compute(call->memory, &j, &e))
+    if (!start_job(call, &j, &e) || !read_b(call, &j, &e) || !read_x0(call, &j, &e) ||
+        !read_given(call, &j, &e) || !prepare_vectors(call->memory, &j, &e) || !compute(&j, &e))
         return error_print(&e);
-    const char *const comment = format(
-        call->memory, "%s%s", !j.result.converged ? "NOT CONVERGED: " : "", j.result.message);
-    if (isfinite(vector_length(j.x, j.problem.a.csr.columns)) &&
-        !write_vector(flag_value(call, "-o", ""), j.x, j.problem.a.csr.columns, comment, &e))
+    const rsmar_result *const worst = &j.columns[worst_column(&j)].result;
+    j.output.comment =
+        format(call->memory, "%s%s", worst->converged ? "" : "NOT CONVERGED: ", worst->message);
+    const bool is_finite =
+        isfinite(vector_length(j.x.value, vector_at(&j.x, j.x.count) - j.x.value));
+    if (is_finite && !write_vectors(&j.output, &j.x, &e))
         return error_print(&e);
     report_solve(call, &j);
-    if (j.result.converged)
-        return DONE;
-    warn("not converged: %s", j.result.message);
-    return j.result.stop == RSMAR_STOP_MEMORY_LIMIT && !flag_value(call, "--max-memory", NULL)
-               ? UNAVAILABLE
-               : NOT_MET;
+    return worst->converged ? DONE : not_converged(call, worst);
 }
 
 const command solve_command = {
@@ -78,7 +98,8 @@ const command solve_command = {
     1,
     2,
     (const flag[]){
-        {"-o", "FILE", "where x goes, as a Matrix Market array"},
+        {"-o", "FILE", "where x goes; - is standard output"},
+        FORMAT_FLAG,
         {"--method", "NAME", "one from `rsmar list` (default: chosen from the matrix)"},
         {"--x0", "FILE", "start here, and find the solution nearest to it"},
         JSON_FLAG,
@@ -90,14 +111,15 @@ const command solve_command = {
         {"--tolerance", "T", "stop at |r| <= T |b| (default: all the accuracy there is)"},
         {"--a-tolerance", "T", "stop at |A r| <= T |A b|"},
         {"--max-iterations", "N", "default: 50 n + 1000"},
-        {"--max-memory", "MB", "default: what is available"},
+        MAX_MEMORY_FLAG,
         {"--restart", "N", "restart an Arnoldi method every N steps"},
         {"--reorthogonalize", NULL, "a second Gram-Schmidt pass"},
         {"--no-lift", NULL, "accept any least-squares solution"},
         {"--index", "N", "with dgmres: the Drazin-inverse solution at this index"},
+        LAYOUT_FLAG,
         VARIABLE_FLAG,
         {"--rhs-variable", "NAME", "the same for b"},
-        {"--column", "N", "the column to take, of a right-hand side with several"},
+        {"--column", "N", "solve for this column of b alone"},
         OFFLINE_FLAG,
         {0}},
     solve};

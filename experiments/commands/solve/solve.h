@@ -1,31 +1,48 @@
-/* The parts of rsmar solve. */
+/* The parts of rsmar solve and rsmar null. */
 #ifndef EXPERIMENTS_SOLVE_H
 #define EXPERIMENTS_SOLVE_H
 
 #include "experiments/commands/commands.h"
+#include "problems/formats/formats.h"
+#include "rsmar_sparse.h"
+#include "support/ticker.h"
 
-/* The null spaces that the user has given: how many vectors each needs beyond the nullity of A, and
- * how many it has, if the library was shown only a sample. */
+/* A null space that the user has given. */
 typedef struct {
-    int64_t extra[2], sampled_from[2];
+    vectors shown;        /* to the library */
+    int64_t sampled_from; /* the number of its vectors, if those shown are only a sample */
 } given;
 
 typedef struct {
-    problem problem;
-    const double *b;
-    double *x;
-    given given;
-    rsmar_options options;
     rsmar_result result;
     double seconds;
+} column_outcome;
+
+typedef struct {
+    problem problem;
+    destination output;
+    rsmar_options options;
+    vectors b, x0, x;
+    given null[2]; /* of A, and of its transpose */
+    column_outcome *columns;
 } job;
 
-bool read_options(const invocation *call, rsmar_options *o, error *e);
+/* Reads the options, the destination and the matrix. */
+bool start_job(const invocation *call, job *j, error *e);
+/* The matrix as an object that lasts as long as the pool, with progress shown on `clock`. */
+rsmar_sparse *open_matrix(pool *memory, job *j, bool is_complex, ticker *clock, error *e);
+bool check_status(rsmar_status status, const rsmar_result *result, error *e);
+/* Says why, and returns the status. */
+exit_status not_converged(const invocation *call, const rsmar_result *result);
 
-bool read_given(const invocation *call, rsmar_csr a, given *g, rsmar_options *o, error *e);
+bool read_given(const invocation *call, job *j, error *e);
 /* Puts right the warning on an incomplete null space, which a sample always gets. */
-void recount_given(const given *g, rsmar_result *result);
+void recount_given(const job *j, rsmar_result *result);
 
+/* The one that failed, or else the one in most doubt. */
+int64_t worst_column(const job *j);
 void report_solve(const invocation *call, const job *j);
+void add_remarks(cJSON *summary, const char *key, const rsmar_result *r, uint32_t bits);
+void print_remarks(FILE *out, const cJSON *summary);
 
 #endif

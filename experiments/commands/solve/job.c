@@ -1,7 +1,6 @@
-/* From flags to the library's options. */
+/* From flags to a call of the library, and from its result to an exit status. */
 #include "experiments/commands/solve/solve.h"
 #include "experiments/machine.h"
-#include "rsmar_sparse.h"
 
 #include <float.h>
 #include <math.h>
@@ -42,13 +41,11 @@ static bool read_rank_tolerance(const invocation *call, double *tolerance, error
            fail(e, BAD_INPUT, "--rank-tolerance is relative to |A|, and must be less than 1");
 }
 
-bool read_options(const invocation *call, rsmar_options *o, error *e)
+static bool read_options(const invocation *call, rsmar_options *o, error *e)
 {
     int64_t index = 0;
     double megabytes = INFINITY;
     rsmar_options_init(o);
-    if (!flag_value(call, "-o", NULL))
-        return fail(e, BAD_INPUT, "solve: name a file for x, with -o X.mtx");
     if (!read_method(call, &o->method, e) || !read_preconditioner(call, &o->preconditioner, e) ||
         !flag_real(call, "--tolerance", &o->tolerance, e) ||
         !flag_real(call, "--a-tolerance", &o->a_tolerance, e) ||
@@ -65,4 +62,48 @@ bool read_options(const invocation *call, rsmar_options *o, error *e)
     o->vector_path = chosen_vector_path();
     return index == 0 || o->method == RSMAR_DGMRES ||
            fail(e, BAD_INPUT, "--index is for --method dgmres");
+}
+
+bool start_job(const invocation *call, job *j, error *e)
+{
+    if (!(j->output.path = flag_value(call, "-o", NULL)))
+        return fail(e, BAD_INPUT, "name a file for the result, with -o X.mtx");
+    return read_options(call, &j->options, e) &&
+           (j->output.format =
+                find_output_format(flag_value(call, "--format", NULL), j->output.path, e)) &&
+           problem_read(call->memory, &call->collection, operand_source(call), &j->problem, e);
+}
+
+static void release(void *a)
+{
+    rsmar_sparse_free(a);
+}
+
+rsmar_sparse *open_matrix(pool *memory, job *j, bool is_complex, ticker *clock, error *e)
+{
+    const matrix *const m = &j->problem.a;
+    rsmar_sparse *a = NULL;
+    ticker_start(clock, "examining the matrix");
+    j->options.progress = ticker_set;
+    j->options.progress_context = clock;
+    j->options.max_memory = (int64_t)fmin((double)j->options.max_memory, memory_for_solver());
+    const rsmar_status status = is_complex ? rsmar_sparse_new_complex(&m->csr, m->imaginary, &a)
+                                           : rsmar_sparse_new(&m->csr, &a);
+    return check_status(status, &(rsmar_result){.message = rsmar_status_message(status)}, e)
+               ? pool_adopt(memory, a, release)
+               : NULL;
+}
+
+bool check_status(rsmar_status status, const rsmar_result *result, error *e)
+{
+    return status == RSMAR_OK ||
+           fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : BAD_INPUT, "%s", result->message);
+}
+
+exit_status not_converged(const invocation *call, const rsmar_result *result)
+{
+    warn("not converged: %s", result->message);
+    return result->stop == RSMAR_STOP_MEMORY_LIMIT && !flag_value(call, "--max-memory", NULL)
+               ? UNAVAILABLE
+               : NOT_MET;
 }

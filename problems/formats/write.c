@@ -1,0 +1,181 @@
+/* Vectors, as the columns of a file. */
+#include "problems/formats/formats.h"
+#include "support/decimal.h"
+#include "support/files.h"
+
+#include <endian.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+struct output_format {
+    const char *name;
+    bool (*add)(const destination *to, const vectors *v, text *out, error *e);
+};
+
+static int64_t numbers_in(const vectors *v)
+{
+    return v->length * v->count * (v->is_complex ? 2 : 1);
+}
+
+static void add_number(text *out, double value, const char *after)
+{
+    char *end = decimal_write(text_reserve(out, DECIMAL_BYTES + 2), value);
+    while (*after)
+        *end++ = *after++;
+    out->length = (size_t)(end - out->data);
+}
+
+static void add_banner(const destination *to, const char *layout, bool is_complex, text *out)
+{
+    text_printf(out, "%%%%MatrixMarket matrix %s %s general\n%% %s\n", layout,
+                is_complex ? "complex" : "real", to->comment);
+}
+
+static bool add_market(const destination *to, const vectors *v, text *out, error *e)
+{
+    (void)e;
+    add_banner(to, "array", v->is_complex, out);
+    text_printf(out, "%" PRId64 " %" PRId64 "\n", v->length, v->count);
+    text_reserve(out, (size_t)numbers_in(v) * DECIMAL_BYTES);
+    for (int64_t k = 0; k < numbers_in(v); k++)
+        add_number(out, v->value[k], v->is_complex && k % 2 == 0 ? " " : "\n");
+    return true;
+}
+
+/* With j, which NumPy, Octave and MATLAB all take for the imaginary unit. */
+static bool add_csv(const destination *to, const vectors *v, text *out, error *e)
+{
+    (void)to, (void)e;
+    text_add(out, "");
+    for (int64_t i = 0; i < v->length; i++) {
+        for (int64_t j = 0; j < v->count; j++) {
+            const double *const entry = vector_at(v, j) + i * (v->is_complex ? 2 : 1);
+            if (v->is_complex)
+                add_number(out, entry[0], signbit(entry[1]) ? "" : "+");
+            add_number(out, entry[v->is_complex],
+                       &(j + 1 < v->count ? "j," : "j\n")[!v->is_complex]);
+        }
+    }
+    return true;
+}
+
+/* One vector has one dimension. */
+static bool add_npy(const destination *to, const vectors *v, text *out, error *e)
+{
+    enum { START = 10, HEADER = 128 - START };
+    (void)to, (void)e;
+    const char *const header =
+        format(out->memory, "{'descr': '%c%s', 'fortran_order': True, 'shape': (%" PRId64 ",%s), }",
+               BYTE_ORDER == BIG_ENDIAN ? '>' : '<', v->is_complex ? "c16" : "f8", v->length,
+               v->count == 1 ? "" : format(out->memory, " %" PRId64, v->count));
+    text_append(out, (const unsigned char[START]){0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, HEADER, 0},
+                START);
+    text_printf(out, "%-*s\n", HEADER - 1, header);
+    text_append(out, v->value, (size_t)numbers_in(v) * sizeof *v->value);
+    return true;
+}
+
+/* Version 5, with a name of up to four letters. */
+static bool add_mat(const destination *to, const vectors *v, text *out, error *e)
+{
+    enum {
+        INT8 = 1,
+        INT32 = 5,
+        UINT32,
+        DOUBLE = 9,
+        MATRIX = 14,
+        DOUBLE_CLASS = 6,
+        IS_COMPLEX = 0x800,
+        HEAD = 40
+    };
+    const int parts = v->is_complex ? 2 : 1;
+    if (numbers_in(v) > INT32_MAX / 8 - HEAD)
+        return fail(e, BAD_INPUT, "%s: a MAT-file holds at most 2 GB; use --format npy", to->path);
+    const uint32_t bytes = 8 * (uint32_t)(v->length * v->count);
+    const uint16_t mark[] = {0x0100, 'M' << 8 | 'I'};
+    const uint32_t head[] = {MATRIX,
+                             HEAD + (uint32_t)parts * (8 + bytes),
+                             UINT32,
+                             8,
+                             DOUBLE_CLASS | (v->is_complex ? IS_COMPLEX : 0),
+                             0,
+                             INT32,
+                             8,
+                             (uint32_t)v->length,
+                             (uint32_t)v->count,
+                             (uint32_t)strlen(to->name) << 16 | INT8};
+    char name[5] = "";
+    snprintf(name, sizeof name, "%s", to->name);
+    text_printf(out, "MATLAB 5.0 MAT-file, %-95.95s%8s", to->comment, "");
+    text_append(out, mark, sizeof mark);
+    text_append(out, head, sizeof head);
+    text_append(out, name, 4);
+    for (int part = 0; part < parts; part++) {
+        text_append(out, (const uint32_t[]){DOUBLE, bytes}, 8);
+        for (int64_t k = part; k < numbers_in(v); k += parts)
+            text_append(out, &v->value[k], sizeof *v->value);
+    }
+    return true;
+}
+
+static const output_format formats[] = {
+    {"mtx", add_market}, {"npy", add_npy}, {"mat", add_mat}, {"csv", add_csv}};
+
+const output_format *find_output_format(const char *name, const char *path, error *e)
+{
+    const char *const dot = strrchr(path, '.');
+    const char *names[COUNT(formats)];
+    for (size_t i = 0; i < COUNT(formats); i++) {
+        if (same(name, names[i] = formats[i].name))
+            return &formats[i];
+        if (!name && i > 0 && dot && same(dot + 1, names[i]))
+            warn("%s gets Matrix Market, whatever its name; did you mean to add --format %s?", path,
+                 names[i]);
+    }
+    if (!name)
+        return formats;
+    error_set(e, BAD_INPUT, "--format: unknown format \"%s\"", name);
+    suggest(e, "", names, COUNT(names));
+    return NULL;
+}
+
+static bool deliver(const char *path, const text *contents, error *e)
+{
+    if (!same(path, "-"))
+        return write_file(path, contents, e);
+    return (fwrite(contents->data, 1, contents->length, stdout) == contents->length &&
+            fflush(stdout) == 0) ||
+           fail(e, UNAVAILABLE, "cannot write to standard output");
+}
+
+bool write_vectors(const destination *to, const vectors *v, error *e)
+{
+    SCOPED_POOL(memory);
+    text contents = {&memory};
+    return require_memory((double)numbers_in(v) * DECIMAL_BYTES, "writing the result", e) &&
+           to->format->add(to, v, &contents, e) && deliver(to->path, &contents, e);
+}
+
+bool write_sparse_vectors(const destination *to, const matrix *rows, error *e)
+{
+    SCOPED_POOL(memory);
+    const rsmar_csr *const m = &rows->csr;
+    text out = {&memory};
+    vectors v;
+    if (to->format != formats || (m->rows > 0 && 2 * nonzeros(rows) > m->rows * m->columns))
+        return rows_as_vectors(&memory, rows, &v, e) && write_vectors(to, &v, e);
+    add_banner(to, "coordinate", rows->imaginary, &out);
+    text_printf(&out, "%" PRId64 " %" PRId64 " %" PRId64 "\n", m->columns, m->rows, nonzeros(rows));
+    for (int64_t j = 0; j < m->rows; j++) {
+        for (int64_t k = m->row_start[j]; k < m->row_start[j + 1]; k++) {
+            add_number(&out, m->column[k] + 1, " ");
+            add_number(&out, (double)(j + 1), " ");
+            add_number(&out, m->value[k], rows->imaginary ? " " : "\n");
+            if (rows->imaginary)
+                add_number(&out, rows->imaginary[k], "\n");
+        }
+    }
+    return deliver(to->path, &out, e);
+}

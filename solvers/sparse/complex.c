@@ -1,0 +1,98 @@
+/* A complex system as a real one of twice the size. Each entry p + i q becomes [p -q; q p], which
+ * keeps lengths, so the pseudoinverse solutions agree, and each singular value comes twice.
+ *
+ * A Hermitian matrix has a symmetric real form. A complex symmetric one has too, once every
+ * equation is conjugated: [p -q; -q -p]. */
+#include "sparse/front.h"
+
+static void put(const csr_arrays *to, int64_t row, int32_t column, double value)
+{
+    to->column[to->row_start[row + 1]] = column;
+    to->value[to->row_start[row + 1]] = value;
+    to->row_start[row + 1] += value != 0;
+}
+
+static void conjugate_equations(const rsmar_csr *form, double *value)
+{
+    for (int64_t i = 1; i < form->rows; i += 2)
+        for (int64_t p = form->row_start[i]; p < form->row_start[i + 1]; p++)
+            value[p] = -value[p];
+}
+
+static bool is_symmetric(const rsmar_csr *form, workspace *work)
+{
+    SCOPED_ARENA(memory, work);
+    sparse s;
+    return sparse_from_csr(form, 1, &memory, &s) && s.is_symmetric;
+}
+
+bool real_form(rsmar_sparse *a, const rsmar_csr *matrix, const double *imaginary, rsmar_csr *form)
+{
+    csr_arrays to;
+    if (!csr_new(&a->memory, 2 * matrix->rows, 2 * matrix->columns,
+                 (imaginary ? 4 : 2) * csr_entries(matrix) + 1, form, &to))
+        return false;
+    for (int64_t row = 0; row < form->rows; row++) {
+        to.row_start[row + 1] = to.row_start[row];
+        for (int64_t k = matrix->row_start[row / 2]; k < matrix->row_start[row / 2 + 1]; k++) {
+            const double p = matrix->value[k];
+            const double q = imaginary ? imaginary[k] : 0;
+            put(&to, row, 2 * matrix->column[k], row % 2 ? q : p);
+            put(&to, row, 2 * matrix->column[k] + 1, row % 2 ? p : -q);
+        }
+    }
+    a->is_complex = true;
+    if (imaginary && !is_symmetric(form, &a->work)) {
+        conjugate_equations(form, to.value);
+        if (!(a->is_conjugated = is_symmetric(form, &a->work)))
+            conjugate_equations(form, to.value);
+    }
+    return all_well(&a->work);
+}
+
+void times_i(const double *z, int64_t n, double *out)
+{
+    for (int64_t i = 0; i < n; i += 2) {
+        out[i] = -z[i + 1];
+        out[i + 1] = z[i];
+    }
+}
+
+static void copy(const double *z, int64_t n, bool conjugates, double *out)
+{
+    for (int64_t i = 0; i < n; i++)
+        out[i] = conjugates && i % 2 ? -z[i] : z[i];
+}
+
+/* With z, i z is a null vector too. */
+static void double_vectors(const double **z, int32_t *count, int64_t n, bool conjugates,
+                           arena *memory)
+{
+    double *const both = arena_reserve(memory, 2 * n * *count, sizeof *both);
+    for (int64_t k = 0; both && k < *count; k++) {
+        copy(*z + k * n, n, conjugates, both + 2 * k * n);
+        times_i(both + 2 * k * n, n, both + (2 * k + 1) * n);
+    }
+    *z = both;
+    *count *= 2;
+}
+
+bool to_real_form(const rsmar_sparse *a, const double **b, rsmar_options *o, arena *memory)
+{
+    double *const own_b = vector_new(&a->map.range, memory);
+    if (own_b)
+        copy(*b, a->map.range.n, a->is_conjugated, own_b);
+    *b = own_b;
+    double_vectors(&o->null_space, &o->null_count, a->map.domain.n, false, memory);
+    double_vectors(&o->left_null_space, &o->left_null_count, a->map.range.n, a->is_conjugated,
+                   memory);
+    return all_well(memory->work);
+}
+
+void from_real_form(const rsmar_sparse *a, rsmar_result *result)
+{
+    if (result->nullity > 0)
+        result->nullity = (result->nullity + 1) / 2;
+    if (a->is_conjugated)
+        result->structure = result->nullity == 0 ? RSMAR_RANGE_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
+}

@@ -1,0 +1,190 @@
+/* rsmar_sparse_null_space: the null vectors of all pieces, as the rows of one matrix. */
+#include "driver/call.h"
+#include "sparse/front.h"
+#include "sparse/piece_null.h"
+#include "verdict/verdict.h"
+
+#include <stdlib.h>
+
+/* To find an entry, to hold it, and for the caller to hand it on, perhaps as text. */
+enum { BYTES_PER_ENTRY = 64 };
+
+typedef struct {
+    rsmar_sparse *a;
+    side side;
+    int64_t count, entries, room;
+    int64_t *start;
+    int32_t *index;
+    double *value, *imaginary;
+    uint32_t remarks;
+} builder;
+
+static void *resized(void *array, int64_t count, size_t size, workspace *work)
+{
+    void *const longer = realloc(array, (size_t)count * size);
+    if (!longer)
+        note_fault(work, FAULT_MEMORY);
+    return longer ? longer : array;
+}
+
+static bool make_room(builder *b, int64_t more)
+{
+    workspace *const work = &b->a->work;
+    if (b->entries + more >= b->room) {
+        b->room = b->entries + b->entries / 2 + more + 1;
+        b->index = resized(b->index, b->room, sizeof *b->index, work);
+        b->value = resized(b->value, b->room, sizeof *b->value, work);
+        if (b->a->is_complex)
+            b->imaginary = resized(b->imaginary, b->room, sizeof *b->imaginary, work);
+    }
+    return all_well(work) && b->index && b->value;
+}
+
+/* Turns the newest vector so that its sum is real and positive. */
+static void turn(builder *b)
+{
+    const int64_t first = b->start[b->count];
+    double sum[2] = {0, 0};
+    for (int64_t k = first; k < b->entries; k++) {
+        sum[0] += b->value[k];
+        sum[1] += b->imaginary ? b->imaginary[k] : 0;
+    }
+    const givens phase = givens_eliminate(&sum[0], &sum[1]);
+    for (int64_t k = first; k < b->entries; k++)
+        givens_apply(phase, &b->value[k], b->imaginary ? &b->imaginary[k] : &(double){0});
+}
+
+static void add_vector(builder *b, const block *from, const double *z)
+{
+    const double imaginary_sign = b->side == LEFT && b->a->is_conjugated ? -1 : 1;
+    if (!make_room(b, from->count[b->side]))
+        return;
+    for (int64_t i = 0; i < from->count[b->side]; i++) {
+        const int32_t place = from->index[b->side][i];
+        const int32_t index = b->imaginary ? place / 2 : place;
+        if (z[i] == 0)
+            continue;
+        if (b->entries == b->start[b->count] || b->index[b->entries - 1] != index) {
+            b->index[b->entries] = index;
+            b->value[b->entries] = 0;
+            if (b->imaginary)
+                b->imaginary[b->entries] = 0;
+            b->entries++;
+        }
+        if (b->imaginary && place % 2)
+            b->imaginary[b->entries - 1] = imaginary_sign * z[i];
+        else
+            b->value[b->entries - 1] = z[i];
+    }
+    turn(b);
+    b->start[++b->count] = b->entries;
+}
+
+/* A real basis holds i z beside each z, in some mixture. If each vector that is passed over has
+ * less than 1/(2 count) of its square outside those taken, none is missing at the end. */
+static void add_one_of_each_pair(builder *b, const block *from, const space *here,
+                                 const subspace *z)
+{
+    SCOPED_ARENA(memory, &b->a->work);
+    subspace taken = {0};
+    double *v = NULL;
+    for (int64_t k = 0; k < z->count && (v || vectors_new(here, &memory, &v, 1)); k++) {
+        vector_copy(here, v, z->vector[k]);
+        subspace_remove(&taken, here, v, NULL);
+        if (!(2 * (double)z->count * vector_dot(here, v, v) > 1) ||
+            subspace_add(&taken, here, &memory, v) == 0)
+            continue;
+        add_vector(b, from, taken.vector[taken.count - 1]);
+        times_i(taken.vector[taken.count - 1], here->n, v);
+        (void)subspace_add(&taken, here, &memory, v);
+    }
+}
+
+static void add_scalar(builder *b, const block *from, const task *blank)
+{
+    const outcome out = solve_scalar(&b->a->whole, from, blank);
+    b->remarks |= out.findings.remarks;
+    if (out.findings.nullity > 0 || from->count[RIGHT] == 0)
+        add_vector(b, from, &(double){1});
+}
+
+/* A piece of a real form is i times itself; or i times another, of which the first serves both. */
+static rsmar_stop add_piece(builder *b, int64_t number, const task *blank)
+{
+    whole *const w = &b->a->whole;
+    const block from = partition_block(&w->partition, number);
+    const int32_t *const index = from.index[b->side];
+    if (from.count[b->side] == 0 || (b->a->is_complex && index[0] % 2))
+        return (rsmar_stop)0;
+    if (block_size(&from) <= 1) {
+        add_scalar(b, &from, blank);
+        return (rsmar_stop)0;
+    }
+    SCOPED_ARENA(memory, &b->a->work);
+    piece passing;
+    piece *const p = whole_piece(w, number, &passing);
+    subspace z = {0};
+    const double most = room_left(&w->setting) / BYTES_PER_ENTRY - (double)b->entries;
+    const rsmar_stop stop = all_well(memory.work)
+                                ? piece_null_space(p, b->side, most, &memory, &z, &b->remarks)
+                                : RSMAR_STOP_MEMORY_LIMIT;
+    const bool has_pairs = b->a->is_complex && from.count[b->side] > 1 && index[1] == index[0] + 1;
+    if (!stop && has_pairs)
+        add_one_of_each_pair(b, &from, map_space(&p->map, b->side), &z);
+    for (int64_t k = 0; !stop && !has_pairs && k < z.count; k++)
+        add_vector(b, &from, z.vector[k]);
+    if (p == &passing)
+        piece_free(p);
+    return stop;
+}
+
+static rsmar_stop build(builder *b, const rsmar_options *o)
+{
+    rsmar_sparse *const a = b->a;
+    SCOPED_ARENA(memory, &a->work);
+    const call c = {
+        a, o, {vector_new(&a->map.range, &memory), NULL, vector_new(&a->map.domain, &memory)}, 1};
+    rsmar_stop stop = (rsmar_stop)0;
+    if (!(b->start = calloc((size_t)map_space(&a->map, b->side)->n + 1, sizeof *b->start)))
+        note_fault(&a->work, FAULT_MEMORY);
+    if (!b->start || !make_room(b, 0) || !prepare_whole(&c, false))
+        return RSMAR_STOP_MEMORY_LIMIT;
+    for (int64_t i = 0; i < a->whole.partition.count && !stop && !failed(&a->work); i++)
+        stop = add_piece(b, i, &c.task);
+    return stop || !failed(&a->work) ? stop : RSMAR_STOP_NOT_FINITE;
+}
+
+rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_options *options,
+                                     rsmar_basis *basis, rsmar_result *result)
+{
+    if (!result)
+        return RSMAR_ERROR_ARGUMENT;
+    rsmar_options o;
+    rsmar_options_init(&o);
+    options = options ? options : &o;
+    o.preconditioner = RSMAR_PRECONDITIONER_FACTOR;
+    o.rank_tolerance = options->rank_tolerance;
+    o.max_memory = options->max_memory;
+    *result = blank_result(RSMAR_AUTOMATIC);
+    if (!a || !basis || fault_in_options(options))
+        return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
+    begin_call(a, options);
+    builder b = {a, left ? LEFT : RIGHT};
+    const rsmar_stop stop = build(&b, &o);
+    const int64_t length = map_space(&a->map, b.side)->n / (a->is_complex ? 2 : 1);
+    *basis = (rsmar_basis){{b.count, length, b.start, b.index, b.value}, b.imaginary};
+    judge_basis(stop, b.count, b.remarks, result);
+    if (stop)
+        rsmar_sparse_basis_free(basis);
+    const rsmar_status status = failure_status(&a->work);
+    return end_call(a, status == RSMAR_OK ? status : refuse_call(result, status, NULL));
+}
+
+void rsmar_sparse_basis_free(rsmar_basis *basis)
+{
+    free((void *)basis->vectors.row_start);
+    free((void *)basis->vectors.column);
+    free((void *)basis->vectors.value);
+    free((void *)basis->imaginary);
+    *basis = (rsmar_basis){0};
+}
