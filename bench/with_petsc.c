@@ -119,15 +119,15 @@ static PetscErrorCode read_null_space(const char *path, const char *name, Vec mo
     SCOPED_POOL(memory);
     matrix z;
     error e;
-    Vec *vectors = NULL;
+    Vec *list = NULL;
     PetscCheck(read_matrix(&memory, path, (selection){A_VECTOR, name}, &z, &e), PETSC_COMM_SELF,
                PETSC_ERR_USER, "%s", e.message);
     const PetscInt count = (PetscInt)z.csr.columns;
-    PetscCall(VecDuplicateVecs(model, count, &vectors));
+    PetscCall(VecDuplicateVecs(model, count, &list));
     for (PetscInt k = 0; k < count; k++)
-        PetscCall(fill(vectors[k], variable(&memory, path, name, k + 1, z.csr.rows)));
-    PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, count, vectors, space));
-    return VecDestroyVecs(count, &vectors);
+        PetscCall(fill(list[k], variable(&memory, path, name, k + 1, z.csr.rows)));
+    PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, count, list, space));
+    return VecDestroyVecs(count, &list);
 }
 
 static PetscErrorCode tell(Mat a, const char *path, Vec model)
@@ -165,21 +165,21 @@ int main(int argc, char **argv)
     error e;
     Mat a = NULL;
     Vec model = NULL;
-    Vec *vectors = NULL;
+    Vec *list = NULL;
     PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
     PetscCall(PetscOptionsGetString(NULL, NULL, "-file", path, sizeof path, NULL));
     const double *const b = load_system(&memory, path, &p);
     PetscCall(distribute(&p, &a));
     PetscCall(MatCreateVecs(a, &model, NULL));
-    PetscCall(VecDuplicateVecs(model, 4, &vectors));
-    PetscCall(fill(vectors[1], b));
+    PetscCall(VecDuplicateVecs(model, 4, &list));
+    PetscCall(fill(list[1], b));
     if (has_option("-told"))
         PetscCall(tell(a, path, model));
     const double *const solution = !has_option("-error") ? NULL
                                    : *path ? variable(&memory, path, "x", 0, p.a.csr.rows)
                                            : pseudoinverse_solution(&memory, &p.a, b, &e);
-    PetscCall(solve(a, vectors, solution));
-    PetscCall(VecDestroyVecs(4, &vectors));
+    PetscCall(solve(a, list, solution));
+    PetscCall(VecDestroyVecs(4, &list));
     PetscCall(VecDestroy(&model));
     PetscCall(MatDestroy(&a));
     return PetscFinalize();

@@ -53,21 +53,34 @@ static rows lay_out(pool *memory, const triplets *t)
                   t->is_complex ? NEW(memory, double, count) : NULL};
 }
 
-/* Fills rows [first, last) with the entries, or with their mirror images. */
+/* Fills rows [first, last) with the entries, or with their mirror images. Entries in no order miss
+ * the cache twice each, so they go in batches, whose misses overlap. */
 static void scatter(const triplets *t, bool images, int64_t first, int64_t last, const rows *r)
 {
+    enum { BATCH = 128 };
     const int32_t *const row = images ? t->column : t->row;
     const int32_t *const column = images ? t->row : t->column;
     const double sign = images && t->mirror == SKEW_SYMMETRIC ? -1 : 1;
     const double imaginary_sign = images && t->mirror == HERMITIAN ? -1 : sign;
-    for (int64_t k = 0; k < t->count; k++) {
-        if (row[k] < first || row[k] >= last || (images && row[k] == column[k]))
-            continue;
-        const int64_t place = r->start[row[k] + 1]++;
-        r->column[place] = column[k];
-        r->value[place] = sign * t->value[k];
-        if (r->imaginary)
-            r->imaginary[place] = imaginary_sign * t->imaginary[k];
+    for (int64_t k = 0; k < t->count;) {
+        int64_t from[BATCH];
+        int64_t to[BATCH];
+        int taken = 0;
+        for (; k < t->count && taken < BATCH; k++) {
+            from[taken] = k;
+            taken += (row[k] >= first) & (row[k] < last) & !(images & (row[k] == column[k]));
+        }
+        for (int i = 0; i < taken; i++) {
+            to[i] = r->start[row[from[i]] + 1]++;
+            __builtin_prefetch(&r->column[to[i]], 1);
+            __builtin_prefetch(&r->value[to[i]], 1);
+        }
+        for (int i = 0; i < taken; i++) {
+            r->column[to[i]] = column[from[i]];
+            r->value[to[i]] = sign * t->value[from[i]];
+            if (r->imaginary)
+                r->imaginary[to[i]] = imaginary_sign * t->imaginary[from[i]];
+        }
     }
 }
 

@@ -30,6 +30,12 @@ double sampled_error(double change)
     return sampled_margin * change;
 }
 
+double at_least_normwise(double error, double condition, double x_norm)
+{
+    const double rounding = DBL_EPSILON * condition;
+    return rounding < units_level ? fmax(error, rounding * x_norm) : error;
+}
+
 double gap_factor(double dropped, double kept)
 {
     return dropped < kept ? 1 / (1 - dropped / kept) : (double)INFINITY;

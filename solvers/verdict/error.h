@@ -23,6 +23,9 @@ double normwise_error(const doubts *d, const goal *g, double x_norm);
 double amplified_null_part(double a_norm, double r0_norm, double sigma, double correction);
 /* From the first-order change that sampled roundings of A and b make in x. */
 double sampled_error(double change);
+/* Sampled roundings keep each zero and each small entry, which a dense solve does not. Unless units
+ * make it meaningless, no less than a normwise rounding's error is claimed. */
+double at_least_normwise(double error, double condition, double x_norm);
 /* Truncation between two singular values is the more sensitive, the nearer they are. */
 double gap_factor(double dropped, double kept);
 
