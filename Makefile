@@ -4,6 +4,8 @@
 # make check          fresh curves against their baselines; `make baselines` records them again
 # make install        to PREFIX (default /usr/local), under DESTDIR; also uninstall and dist
 # make petsc          the PETSc plug-in; also test-petsc
+# make octave         the Octave function, in build/octave; also test-octave
+# make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
 # make bench          the benchmark
 # make lint           the linters; also format, strict, sanitize, fuzz, mutants and portability
 # STRICT=1 fails on a matrix that cannot be had. V=1 shows the commands.
@@ -27,11 +29,12 @@ ifeq ($(firstword $(MAKECMDGOALS)),deps)
 # The other goals wait for the packages, and are then made by a make that can see them.
 LATER := $(filter-out deps,$(MAKECMDGOALS))
 NEEDED := $(LATER) $(if $(filter test-%,$(LATER)),test) $(patsubst test-%,%,$(LATER))
+NEEDED += $(if $(filter wheel lint,$(NEEDED)),python) $(if $(filter lint,$(NEEDED)),octave petsc)
 NEEDED := $(filter-out $(if $(PETSC_DIR),petsc),$(NEEDED))
 .PHONY: $(MAKECMDGOALS)
 deps:
 	@mk/packages install library program figures \
-	    $(if $(LATER),$(filter test lint fuzz petsc,$(NEEDED)),test)
+	    $(if $(LATER),$(filter test lint fuzz petsc python octave,$(NEEDED)),test python)
 	$(if $(LATER),@$(MAKE) $(JOBS) $(LATER))
 $(LATER):
 	@:
@@ -47,7 +50,7 @@ include $(sort $(wildcard mk/*.mk))
 all: library sparse-library program
 
 deps:
-	@mk/packages install library program figures test
+	@mk/packages install library program figures test python
 
 have-%-packages:
 	@$(if $(filter 0,$(PACKAGE_CHECK)),:,mk/packages require $*)

@@ -3,11 +3,9 @@
 #include "support/blas.h"
 #include "support/files.h"
 
-#include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/utsname.h>
 
 const char solver_code_digest[] =
@@ -39,15 +37,6 @@ bool machine_start(error *e)
     error_set(e, BAD_INPUT, "RSMAR_VECTOR_PATH: unknown path");
     suggest(e, "", path_names, COUNT(path_names));
     return false;
-}
-
-/* Under a limit on address space, OpenBLAS needs room for a buffer a thread, and waits for it. */
-double memory_for_solver(void)
-{
-    const double buffer = 150e6;
-    struct rlimit limit;
-    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    return fmax(0.95 * memory_available() - (limited ? buffer * omp_get_max_threads() : 0), 1);
 }
 
 static const char *processor_name(pool *memory)

@@ -12,8 +12,6 @@ extern const char solver_code_digest[];
 bool machine_start(error *e);
 /* From RSMAR_VECTOR_PATH. */
 rsmar_vector_path chosen_vector_path(void);
-/* The bytes that a solve may take. */
-double memory_for_solver(void);
 void describe_machine(cJSON *object);
 /* A file that is installed with the program, such as "figures/style.gp". */
 const char *installed_file(pool *memory, const char *name);

@@ -58,7 +58,7 @@ SPARSE_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard solvers/spar
 SPARSE_LIBS = -lumfpack -lcholmod -llapacke $(LIBRARY_LIBS)
 SPARSE_SONAME := $(subst rsmar,rsmar_sparse,$(SONAME))
 $(SPARSE_OBJECTS): LIBRARY_FLAGS += $(SUITESPARSE_CFLAGS)
-$(SPARSE_OBJECTS): | have-program-packages
+$(SPARSE_OBJECTS): | have-sparse-packages
 
 $(BUILD)/obj/rsmar_sparse.o: $(SPARSE_OBJECTS) $(LIBRARY_OBJECTS)
 	$(call say,LD)

@@ -1,9 +1,10 @@
 # Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
-                            $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc)))
-PYTHON_SOURCES := $(wildcard bench/*.py)
+                            $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
+PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py bindings/python/*.py) bindings/python/rsmar
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
+LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
@@ -11,19 +12,19 @@ SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno
 format:
 	$(Q)clang-format -i $(C_FILES)
 
-tidy/%: % $(GENERATED) | have-lint-packages have-petsc-packages
+tidy/%: % $(GENERATED) | $(LINT_NEEDS)
 	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ibindings/petsc $(BLAS_CFLAGS) \
-	    $(PETSC_FLAGS) $(MPI_FLAGS) 2>/dev/null
+	    $(PETSC_FLAGS) $(MPI_FLAGS) $(PYTHON_FLAGS) $(MEX_FLAGS) 2>/dev/null
 
-lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | have-lint-packages have-petsc-packages
+lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | $(LINT_NEEDS)
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
 	mk/layers
 	shellcheck $(SHELL_SCRIPTS)
-	flake8 --max-line-length 100 bench tests
+	flake8 --max-line-length 100 --filename '*.py,*.pyi' --extend-ignore E704 bench tests examples bindings
 	mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
 
 strict:
-	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all petsc examples bench-programs
+	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all petsc python octave examples bench-programs
 
 sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' PYTEST_FLAGS='-m "not plain_build"' \

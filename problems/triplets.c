@@ -78,7 +78,7 @@ static void scatter(const triplets *t, bool images, int64_t first, int64_t last,
         for (int i = 0; i < taken; i++) {
             r->column[to[i]] = column[from[i]];
             r->value[to[i]] = sign * t->value[from[i]];
-            if (r->imaginary)
+            if (r->imaginary && t->imaginary)
                 r->imaginary[to[i]] = imaginary_sign * t->imaginary[from[i]];
         }
     }

@@ -97,7 +97,7 @@ typedef enum rsmar_vector_path {
     RSMAR_VECTOR_AVX512
 } rsmar_vector_path;
 
-/* What librsmar_sparse may use. librsmar takes a callback instead. */
+/* What librsmar_sparse may use, if the options have no `precondition`. */
 typedef enum rsmar_preconditioner {
     RSMAR_PRECONDITIONER_DEFAULT = 0, /* auto if no method is named, else none */
     RSMAR_PRECONDITIONER_AUTO,

@@ -1,8 +1,8 @@
 /* librsmar_sparse: A^+ b for a matrix whose entries are at hand, with nothing to tune.
  *
  * It takes independent pieces apart, sees past units, verifies structure, and chooses between
- * iteration and factorisation. Options and results are those of rsmar.h, but for `precondition`,
- * `setup` and `global_sum`, which must be NULL. It links SuiteSparse, which is under the GPL. */
+ * iteration and factorisation. Options and results are those of rsmar.h, but for `setup` and
+ * `global_sum`, which must be NULL. It links SuiteSparse, which is under the GPL. */
 #ifndef RSMAR_SPARSE_H
 #define RSMAR_SPARSE_H
 

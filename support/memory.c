@@ -3,6 +3,7 @@
 #include "support/text.h"
 
 #include <math.h>
+#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -144,6 +145,15 @@ double memory_available(void)
         bytes = fmin(bytes, (double)limit.rlim_cur -
                                 1024 * kernel_figure("/proc/self", "status", "VmSize:", 0));
     return fmax(bytes, 0);
+}
+
+/* Under a limit on address space, OpenBLAS needs room for a buffer a thread, and waits for it. */
+double memory_for_solver(void)
+{
+    const double buffer = 150e6;
+    struct rlimit limit;
+    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return fmax(0.95 * memory_available() - (limited ? buffer * omp_get_max_threads() : 0), 1);
 }
 
 size_in_words bytes_in_words(double bytes)

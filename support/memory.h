@@ -6,6 +6,8 @@
 
 /* Bytes, under the machine's, the control groups' and the process's limits. */
 double memory_available(void);
+/* What a solve may take of them. */
+double memory_for_solver(void);
 bool require_memory(double bytes, const char *purpose, error *e);
 
 /* The least that the process's control group and its ancestors leave, in version 1 or 2; or

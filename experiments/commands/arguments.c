@@ -129,13 +129,6 @@ const matrix_source *operand_source(const invocation *call)
     return source;
 }
 
-const char *range_symmetry_in_words(rsmar_structure structure)
-{
-    return structure == RSMAR_STRUCTURE_UNKNOWN     ? "not verified"
-           : structure == RSMAR_NOT_RANGE_SYMMETRIC ? "no"
-                                                    : "yes";
-}
-
 FILE *summary_stream(const invocation *call)
 {
     return same(flag_value(call, "-o", NULL), "-") ? stderr : stdout;

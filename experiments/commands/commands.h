@@ -91,7 +91,6 @@ const char *results_folder(const invocation *call, const config *c);
 exit_status obstacle_status(const invocation *call, const error *e);
 /* The first operand: a file, or else a name in the collection. */
 const matrix_source *operand_source(const invocation *call);
-const char *range_symmetry_in_words(rsmar_structure structure);
 /* Standard output, unless the result goes there. */
 FILE *summary_stream(const invocation *call);
 /* A document as JSON, or as a line for each of its keys that has a single value. */

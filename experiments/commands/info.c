@@ -1,6 +1,7 @@
 /* rsmar info, fetch and list. */
 #include "experiments/commands/commands.h"
 #include "problems/direct.h"
+#include "support/outcome.h"
 
 #include <stdio.h>
 

@@ -21,11 +21,9 @@ typedef struct {
 
 static bool recognises(const text *contents)
 {
-    for (const char *line = contents->data; line && *line == '#'; line += !!line) {
-        line = strchr(line, '\n');
-        if (line && starts_with(line + 1, "# type: "))
+    for (const char *line = contents->data; *line == '#' && (line = strchr(line, '\n'));)
+        if (starts_with(++line, "# type: "))
             return true;
-    }
     return false;
 }
 

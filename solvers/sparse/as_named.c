@@ -1,4 +1,4 @@
-/* One of librsmar's iterations on the whole matrix, with no preconditioner or with Jacobi's.
+/* One of librsmar's iterations on the whole matrix, with no preconditioner, Jacobi's or the user's.
  *
  * An iteration cannot see all of A. Where the pieces can be factorised cheaply, they say whether A
  * is range-symmetric, and their x measures the iteration's error. */
@@ -64,7 +64,7 @@ rsmar_status solve_as_named(const call *c, rsmar_result *result)
     const rsmar_status status = rsmar_solve(&op, c->task.b, c->task.x, &o, result);
     if (status != RSMAR_OK)
         return status;
-    if (strcmp(result->preconditioner, "user") == 0)
+    if (!c->options->precondition && strcmp(result->preconditioner, "user") == 0)
         result->preconditioner = "jacobi";
     if (can_judge(&surer) && result->stop != RSMAR_STOP_NOT_FINITE) {
         const double surer_norm = vector_norm(domain, surer_x);

@@ -77,12 +77,47 @@ static void double_vectors(const double **z, int32_t *count, int64_t n, bool con
     *count *= 2;
 }
 
+/* The inverse of C A, where C conjugates, is like M C. */
+typedef struct {
+    rsmar_options user;
+    int64_t n;
+    double *scratch;
+} conjugated;
+
+static int conjugate_then_precondition(void *context, const double *x, double *y)
+{
+    const conjugated *const m = context;
+    copy(x, m->n, true, m->scratch);
+    return m->user.precondition(m->user.precondition_context, m->scratch, y);
+}
+
+static int precondition_then_conjugate(void *context, const double *x, double *y)
+{
+    const conjugated *const m = context;
+    const int status = m->user.precondition_transpose(m->user.precondition_context, x, y);
+    copy(y, m->n, true, y);
+    return status;
+}
+
+static void conjugate_preconditioner(const space *range, rsmar_options *o, arena *memory)
+{
+    conjugated *const m = arena_reserve(memory, 1, sizeof *m);
+    if (!m)
+        return;
+    *m = (conjugated){*o, range->n, vector_new(range, memory)};
+    o->precondition = conjugate_then_precondition;
+    o->precondition_transpose = o->precondition_transpose ? precondition_then_conjugate : NULL;
+    o->precondition_context = m;
+}
+
 bool to_real_form(const rsmar_sparse *a, const double **b, rsmar_options *o, arena *memory)
 {
     double *const own_b = vector_new(&a->map.range, memory);
     if (own_b)
         copy(*b, a->map.range.n, a->is_conjugated, own_b);
     *b = own_b;
+    if (a->is_conjugated && o->precondition)
+        conjugate_preconditioner(&a->map.range, o, memory);
     double_vectors(&o->null_space, &o->null_count, a->map.domain.n, false, memory);
     double_vectors(&o->left_null_space, &o->left_null_count, a->map.range.n, a->is_conjugated,
                    memory);

@@ -104,8 +104,10 @@ static const char *fault_in_call(const rsmar_sparse *a, const double *b, const d
     const rsmar_method_info *const method = rsmar_method_describe(o->method);
     if (!a || (!b && a->map.range.n > 0) || (!x && a->map.domain.n > 0))
         return "the matrix, b or x is NULL";
-    if (o->precondition || o->setup || o->global_sum)
-        return "options.precondition, setup and global_sum are for rsmar_solve";
+    if (o->setup || o->global_sum)
+        return "options.setup and global_sum are for rsmar_solve";
+    if (o->precondition && o->preconditioner > RSMAR_PRECONDITIONER_AUTO)
+        return "give a preconditioner of your own or name one, not both";
     if ((o->null_count > 0 && !o->null_space) || (o->left_null_count > 0 && !o->left_null_space))
         return "a null space in the options has a count, but is NULL";
     if (method && !method->needs_transpose && !map_is_square(&a->map))
@@ -122,6 +124,8 @@ static const char *fault_in_call(const rsmar_sparse *a, const double *b, const d
 /* A method by itself cannot truncate a large spectrum, so a rank tolerance brings the factors. */
 static bool runs_as_named(const rsmar_options *o)
 {
+    if (o->precondition)
+        return true;
     if (o->preconditioner == RSMAR_PRECONDITIONER_DEFAULT)
         return (o->method != RSMAR_AUTOMATIC && o->rank_tolerance == 0) || !o->stop_at_floor;
     return o->index > 0 || o->preconditioner == RSMAR_PRECONDITIONER_NONE ||

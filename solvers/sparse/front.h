@@ -40,7 +40,7 @@ rsmar_status solve_as_named(const call *c, rsmar_result *result);
 
 /* Sets the object's flags. Returns false for lack of memory. */
 bool real_form(rsmar_sparse *a, const rsmar_csr *matrix, const double *imaginary, rsmar_csr *form);
-/* Turns b and the null vectors of the options into those of the real form. */
+/* Turns b, and the options' null vectors and preconditioner, into those of the real form. */
 bool to_real_form(const rsmar_sparse *a, const double **b, rsmar_options *o, arena *memory);
 void from_real_form(const rsmar_sparse *a, rsmar_result *result);
 /* i z, for n real numbers in pairs. */

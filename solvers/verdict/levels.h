@@ -66,7 +66,8 @@ static const double error_limit = 1e-3;
 /* A first-order error is multiplied by one of these. The normwise one is a bound but for its
  * singular value, which is an estimate; the sampled one rests on two random draws. */
 static const double normwise_margin = 4, sampled_margin = 24;
-/* If epsilon times the condition number is above this while x is far better, units are the cause. */
+/* If epsilon times the condition number is above this while x is far better, units are the cause.
+ */
 static const double units_level = 1e-6;
 /* Where exact residuals prove an x whose data would not bear rounding, the estimate is this. */
 static const double proven_error = 3e-4;

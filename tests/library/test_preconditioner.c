@@ -54,10 +54,10 @@ TEST(a_setup_spares_the_search_until_the_operator_changes)
     const specimen first = specimen_of(RANGE_SYMMETRIC, 2);
     const specimen second = specimen_of(UNSYMMETRIC_RANGES, 3);
     const specimen *const turns[] = {&first, &first, &second};
-    int64_t steps[COUNT(turns)];
+    int64_t steps[3];
     rsmar_options o = options_for(RSMAR_AUTOMATIC);
     o.setup = rsmar_setup_new();
-    for (int i = 0; i < COUNT(turns); i++) {
+    for (int i = 0; i < COUNT(steps); i++) {
         double error = 0;
         const rsmar_result r = solve(turns[i], o, SCALING, &error);
         assert_true(r.converged && r.nullity == NULLITY && error < 1e-11);

@@ -88,3 +88,13 @@ def convection_diffusion(m, d=10):
     shift = np.roll(np.eye(m), 1, axis=1)
     along = (1 + d / (2 * m)) * shift + (1 - d / (2 * m)) * shift.T - 4 * np.eye(m)
     return m * m * (np.kron(np.eye(m), along) + np.kron(shift + shift.T, np.eye(m)))
+
+
+def program_solves(folder, a, b, options):
+    """With options as the bindings name them."""
+    scipy.io.savemat(folder / "system.mat", {"A": a, "b": b[:, None]})
+    flags = [str(word) for name, value in options.items()
+             for word in ("--" + name.replace("_", "-"), value)]
+    done = subprocess.run([RSMAR, "solve", "system.mat", "-o", "x.mtx", "--json", *flags],
+                          cwd=folder, capture_output=True)
+    return scipy.io.mmread(str(folder / "x.mtx")).ravel(), json.loads(done.stdout)

@@ -15,7 +15,7 @@ typedef __float128 quad;
 
 static void *allocate(size_t count, size_t size)
 {
-    void *const block = calloc(count + 1, size);
+    void *const block = calloc(count > 0 ? count : 1, size);
     if (!block)
         abort();
     return block;

@@ -35,21 +35,26 @@ static bool read_x0(const invocation *call, job *j, error *e)
 /* If anything is complex, all is. */
 static bool prepare_vectors(pool *memory, job *j, error *e)
 {
-    vectors *const all[] = {&j->b, &j->x0, &j->null[0].shown, &j->null[1].shown};
+    vectors *const all[] = {&j->b, &j->x0, &j->null[0].shown, &j->null[1].shown, NULL};
     j->x = (vectors){j->problem.a.csr.columns, j->b.count, .is_complex = j->problem.a.imaginary};
-    for (size_t i = 0; i < COUNT(all); i++)
+    for (size_t i = 0; all[i]; i++)
         j->x.is_complex |= all[i]->is_complex;
-    for (size_t i = 0; j->x.is_complex && i < COUNT(all); i++)
+    for (size_t i = 0; j->x.is_complex && all[i]; i++)
         make_complex(memory, all[i]);
     if (!require_memory(16.0 * (double)j->x.length * (double)j->x.count, "x", e))
         return false;
     j->x.value = NEW(memory, double, j->x.length * j->x.count * (j->x.is_complex ? 2 : 1));
-    j->columns = NEW(memory, column_outcome, j->x.count);
+    j->columns = NEW(memory, outcome, j->x.count);
     j->options.null_space = j->null[0].shown.value;
     j->options.null_count = (int32_t)j->null[0].shown.count;
     j->options.left_null_space = j->null[1].shown.value;
     j->options.left_null_count = (int32_t)j->null[1].shown.count;
     return true;
+}
+
+static double length_of(const vectors *v, int64_t column)
+{
+    return vector_length(vector_at(v, column), vector_at(v, column + 1) - vector_at(v, column));
 }
 
 static bool compute(job *j, error *e)
@@ -66,6 +71,8 @@ static bool compute(job *j, error *e)
             rsmar_sparse_apply(a, vector_at(&j->b, k), vector_at(&j->x, k), &j->options, result),
             result, e);
         recount_given(j, result);
+        j->columns[k].b_norm = length_of(&j->b, k);
+        j->columns[k].x_norm = length_of(&j->x, k);
         j->columns[k].seconds = seconds_now() - started;
         started += j->columns[k].seconds;
     }
@@ -80,7 +87,8 @@ static exit_status solve(const invocation *call)
     if (!start_job(call, &j, &e) || !read_b(call, &j, &e) || !read_x0(call, &j, &e) ||
         !read_given(call, &j, &e) || !prepare_vectors(call->memory, &j, &e) || !compute(&j, &e))
         return error_print(&e);
-    const rsmar_result *const worst = &j.columns[worst_column(&j)].result;
+    const outcome all = outcome_overall(j.columns, j.b.count);
+    const rsmar_result *const worst = &all.result;
     j.output.comment =
         format(call->memory, "%s%s", worst->converged ? "" : "NOT CONVERGED: ", worst->message);
     const bool is_finite =

@@ -5,6 +5,7 @@
 #include "experiments/commands/commands.h"
 #include "problems/formats/formats.h"
 #include "rsmar_sparse.h"
+#include "support/outcome.h"
 #include "support/ticker.h"
 
 /* A null space that the user has given. */
@@ -14,17 +15,12 @@ typedef struct {
 } given;
 
 typedef struct {
-    rsmar_result result;
-    double seconds;
-} column_outcome;
-
-typedef struct {
     problem problem;
     destination output;
     rsmar_options options;
     vectors b, x0, x;
     given null[2]; /* of A, and of its transpose */
-    column_outcome *columns;
+    outcome *columns;
 } job;
 
 /* Reads the options, the destination and the matrix. */
@@ -39,8 +35,6 @@ bool read_given(const invocation *call, job *j, error *e);
 /* Puts right the warning on an incomplete null space, which a sample always gets. */
 void recount_given(const job *j, rsmar_result *result);
 
-/* The one that failed, or else the one in most doubt. */
-int64_t worst_column(const job *j);
 void report_solve(const invocation *call, const job *j);
 void add_remarks(cJSON *summary, const char *key, const rsmar_result *r, uint32_t bits);
 void print_remarks(FILE *out, const cJSON *summary);

@@ -72,6 +72,7 @@ static rsmar_stop deflate(solver *s, const linear_system *system, const double *
     linear_system consistent = *system;
     consistent.b = b;
     consistent.yields_to_lift = false;
+    consistent.goal.residual = 0; /* the tolerance is on the whole residual, which cannot meet it */
     lift_along(s, z);
     *n = measure(s, system);
     vector_sum(&s->a->range, b, 1, system->b, -component(s, z, s->r), z);

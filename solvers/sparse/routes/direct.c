@@ -128,7 +128,8 @@ outcome solve_directly(piece *p, const task *t)
     if (!all_well(memory.work) || !run_refinement(p, &f, &out.steps))
         return out;
     const double x_norm = vector_norm(&p->map.domain, t->x);
-    out.error = at_least_normwise(error_of(p, &f, x_norm), p->setting->a_norm / known->sigma, x_norm);
+    out.error =
+        at_least_normwise(error_of(p, &f, x_norm), p->setting->a_norm / known->sigma, x_norm);
     if (f.was_cut)
         out.stop = RSMAR_STOP_ITERATION_LIMIT;
     else if (!inverse_has_failed(f.has_converged ? 0 : f.change, out.error, x_norm))

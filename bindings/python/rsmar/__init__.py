@@ -1,0 +1,19 @@
+"""The pseudoinverse solution of a singular system, with an estimate of its error.
+
+>>> import rsmar
+>>> result = rsmar.solve([[1, -1], [-1, 1]], [2, 0])
+>>> result.x.round(6).tolist(), result.converged, result.nullity
+([0.5, -0.5], True, 1)
+
+`solve` needs no options. `Solver` sets up once for many right-hand sides, `null_space` gives a
+basis, and each Krylov method is also a function that is called as SciPy's ``gmres`` is.
+"""
+from ._native import version as __version__
+from ._result import ConvergenceWarning, Result, RsmarWarning
+from ._scipy_style import (dgmres, gmres, lsmr, lsqr, minares, minares_i, minares_ii, minres,
+                           minres_qlp, rrgmres, rsmar, rsmar_i, rsmar_ii)
+from ._solver import Solver, null_space, solve
+
+__all__ = ["solve", "Solver", "null_space", "Result", "RsmarWarning", "ConvergenceWarning",
+           "gmres", "rrgmres", "rsmar", "rsmar_i", "rsmar_ii", "dgmres", "minres", "minres_qlp",
+           "minares", "minares_i", "minares_ii", "lsqr", "lsmr", "__version__"]

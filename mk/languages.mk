@@ -1,0 +1,79 @@
+# The Python package and the Octave function. Nothing else needs PyPI or Octave.
+
+GUEST_SOURCES := $(wildcard bindings/common/*.c) \
+                 $(patsubst %,support/%.c,outcome memory text pool error progress)
+guest_objects = $(patsubst %,$(BUILD)/obj/guest/%.o,$(basename $(GUEST_SOURCES) $(1)))
+GUEST_FLAGS := -I. -Isolvers -fPIC -fvisibility=hidden -ffunction-sections
+
+$(BUILD)/obj/guest/%.o: %.c $(BUILD)/flags
+	$(call say,CC)
+	$(Q)$(COMPILE) $(GUEST_FLAGS) -c $< -o $@
+
+$(BUILD)/obj/guest/%.o: %.cc $(BUILD)/flags
+	$(call say,CC)
+	$(Q)$(CC) -std=c++17 -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) $(GUEST_FLAGS) -c $< -o $@
+
+.PHONY: python wheel test-python test-wheel octave test-octave
+
+# ---- Python. pip comes here too, through bindings/python/build_hook.py.
+
+PYTHON_INCLUDE ?= $(shell $(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("include"))')
+PYTHON_FLAGS = -isystem '$(PYTHON_INCLUDE)'
+PACKAGE := $(patsubst bindings/%,$(BUILD)/%,$(wildcard $(addprefix bindings/python/rsmar/*.,py pyi typed)))
+EXTENSION := $(BUILD)/python/rsmar/_native.abi3.so
+$(BUILD)/obj/guest/bindings/python/%.o: GUEST_FLAGS += $(PYTHON_FLAGS)
+
+$(EXTENSION): $(call guest_objects,$(wildcard bindings/python/native/*.c)) $(ARCHIVES)
+	$(call say,LD)
+	$(Q)$(LINK) -shared -Wl,--exclude-libs,ALL,--gc-sections $^ $(SPARSE_LIBS) -o $@
+
+$(PACKAGE): $(BUILD)/%: bindings/%
+	@mkdir -p $(@D) && cp $< $@
+
+# A package for PYTHONPATH, with no pip.
+python: have-python-packages
+	@$(MAKE) $(PACKAGE) $(EXTENSION)
+
+test-python: python program | have-test-packages
+	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) tests/python/test_package.py
+
+# usage: $(call environment,FOLDER,REQUIREMENTS)
+environment = rm -rf $(1) && $(PYTHON) -m venv $(1) && \
+              $(1)/bin/pip install -q --disable-pip-version-check $(2)
+
+# From an sdist, and with the system's libraries copied in.
+wheel: have-python-packages
+	$(call environment,$(BUILD)/wheel-tools,build auditwheel patchelf)
+	rm -rf $(BUILD)/wheel $(BUILD)/dist
+	$(BUILD)/wheel-tools/bin/python -m build -o $(BUILD)/wheel . > $(BUILD)/wheel.log 2>&1 || \
+	    { tail -30 $(BUILD)/wheel.log; exit 1; }
+	PATH="$(abspath $(BUILD))/wheel-tools/bin:$$PATH" auditwheel repair -w $(BUILD)/dist \
+	    $(BUILD)/wheel/*.whl 2> $(BUILD)/wheel.log || { tail -30 $(BUILD)/wheel.log; exit 1; }
+	@mv $(BUILD)/wheel/*.tar.gz $(BUILD)/dist && ls $(BUILD)/dist/*
+
+# With the newest NumPy and SciPy, and the examples.
+test-wheel: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/newest/bin/python -B -m pytest -q
+test-wheel: wheel program
+	$(call environment,$(BUILD)/newest,pytest "$$(echo $(BUILD)/dist/*.whl)[examples]")
+	$(Q)$(PYTEST) tests/python
+
+# ---- Octave. For MATLAB, set MEX and MEX_FLAGS.
+
+MEX ?= mkoctfile --mex
+MEX_FLAGS ?= $(patsubst -I%,-isystem %,$(shell mkoctfile -p INCFLAGS 2>/dev/null))
+MEX_OBJECTS := $(call guest_objects,$(wildcard bindings/octave/*.c bindings/octave/*.cc))
+$(BUILD)/obj/guest/bindings/octave/%.o: GUEST_FLAGS += $(MEX_FLAGS)
+$(BUILD)/obj/guest/bindings/octave/rsmar_mex.o: GUEST_FLAGS += -fvisibility=default
+$(filter $(BUILD)/obj/guest/bindings/octave/%,$(MEX_OBJECTS)): \
+    | $(if $(filter mkoctfile,$(MEX)),have-octave-packages)
+
+# The MEX file's ending depends on the host, so rsmar.m stands for both.
+$(BUILD)/octave/rsmar.m: bindings/octave/rsmar.m $(MEX_OBJECTS) $(ARCHIVES)
+	$(call say,MEX)
+	$(Q)$(MEX) -output $(@D)/rsmar_mex $(filter-out %.m,$^) $(SPARSE_LIBS) -lgomp -lstdc++
+	$(Q)cp $< $@
+
+octave: $(BUILD)/octave/rsmar.m
+
+test-octave: octave program | have-test-packages
+	$(Q)$(PYTEST) tests/octave
