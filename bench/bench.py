@@ -183,6 +183,7 @@ def part_mpi(folder: Path) -> None:
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "systems": real_systems.part_systems, "sizes": real_systems.part_sizes,
+    "bindings": real_systems.part_bindings,
     "petsc": part_petsc, "others": part_others, "growth": part_growth, "figure2": part_figure2,
     "reading": part_reading, "mpi": part_mpi}
 

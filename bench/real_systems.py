@@ -2,6 +2,7 @@
 spaces. One core each."""
 import json
 import statistics
+import sys
 import time
 from pathlib import Path
 from typing import Iterator
@@ -106,6 +107,33 @@ def part_systems(folder: Path) -> None:
         yield plug_in(folder)
     print_table(["System", "n", "rsmar", "Peer", "Our time over the peer's", "Error",
                  "Peak MB: ours, peer's"], rows())
+
+
+IN_PYTHON = """
+import sys, time, scipy.io, rsmar
+system = scipy.io.loadmat(sys.argv[1])
+A, b = system["A"].tocsr(), system["b"]
+started = time.perf_counter()
+inside = rsmar.solve(A, b).seconds
+print(time.perf_counter() - started, inside)"""
+IN_OCTAVE = """
+load(getenv("SYSTEM")); rsmar(1, 1); tic; [~, ~, ~, ~, ~, info] = rsmar(A, b);
+printf("%g %g", toc, info.seconds)"""
+
+
+def part_bindings(folder: Path) -> None:
+    def row(language: str, *command: object) -> Row:
+        whole, inside = zip(*[map(float, run("env", *command, threads=1, quiet=True).text.split())
+                              for _ in range(REPEATS)])
+        added = statistics.median(w / i - 1 for w, i in zip(whole, inside))
+        return language, Timing(list(whole)), Timing(list(inside)), f"**{added:.1%}**"
+
+    system = engineers.SYSTEMS["pressure-2d"]()
+    path = save(folder / "a.mat", system, engineers.right_hand_side(system))
+    print_table(["pressure-2d from", "The call", "In the library", "Added"], [
+        row("Python", f"PYTHONPATH={BUILD}/python", sys.executable, "-c", IN_PYTHON, path),
+        row("Octave", f"SYSTEM={path}", "octave-cli", "--norc", "--path", BUILD / "octave",
+            "--eval", IN_OCTAVE)])
 
 
 def tiny_pieces(count: int) -> System:

@@ -31,8 +31,7 @@ $(PACKAGE): $(BUILD)/%: bindings/%
 	@mkdir -p $(@D) && cp $< $@
 
 # A package for PYTHONPATH, with no pip.
-python: have-python-packages
-	@$(MAKE) $(PACKAGE) $(EXTENSION)
+python: have-python-packages $(PACKAGE) $(EXTENSION)
 
 test-python: python program | have-test-packages
 	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) tests/python/test_package.py

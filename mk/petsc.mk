@@ -53,8 +53,8 @@ $(BUILD)/release:
 
 # PARTS picks some of the tables; see bench/bench.py.
 bench:
-	@mk/packages install library program bench
-	@$(MAKE) bench-programs $(BUILD)/release
+	@mk/packages install library program bench python octave
+	@$(MAKE) bench-programs python octave $(BUILD)/release
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/bench.py $(PARTS)
 
 accuracy: program $(BUILD)/tests/library/test_estimate

@@ -18,6 +18,7 @@ rsmar_status system_open(linear_system *a, const rsmar_csr *matrix, const double
                          complaint *why)
 {
     rsmar_status status = RSMAR_OK;
+    const double started = seconds_now();
     guest_enter();
     a->room = memory_for_solver();
     if (!matrix)
@@ -27,6 +28,7 @@ rsmar_status system_open(linear_system *a, const rsmar_csr *matrix, const double
     else
         status = rsmar_sparse_new(matrix, &a->matrix);
     guest_leave();
+    a->opening = seconds_now() - started;
     return explain(status,
                    status == RSMAR_ERROR_MEMORY
                        ? rsmar_status_message(status)
@@ -71,7 +73,8 @@ rsmar_status system_solve(linear_system *a, const columns *c, rsmar_options *o, 
         o->x0 = c->x0 ? c->x0 + k * n : NULL;
         status = solve_one(a, c->b + k * m, c->x + k * n, o, &out->result);
         explain(status, out->result.message, why);
-        out->seconds = seconds_now() - started;
+        out->seconds = seconds_now() - started + a->opening;
+        a->opening = 0;
         out->b_norm = cblas_dnrm2((int)m, c->b + k * m, 1);
         out->x_norm = cblas_dnrm2((int)n, c->x + k * n, 1);
     }

@@ -13,7 +13,8 @@ typedef struct {
     bool is_complex;
     rsmar_sparse *matrix;
     rsmar_setup *setup;
-    double room; /* the memory that there was at the start */
+    double room;    /* the memory that there was at the start */
+    double opening; /* the seconds that opening took; the first solve counts them */
 } linear_system;
 
 /* `matrix` is NULL for an operator. Its arrays must outlive the system. */

@@ -83,7 +83,6 @@ static int monitor(void *context, const rsmar_iterate *iterate)
     return attempt(extend_history, (request){h, MEASURE, iterate->x, h->columns, NULL, 2});
 }
 
-/* The interpreter looks for Ctrl-C whenever it runs a function. */
 static int poll_interrupt(void *context, const char *stage)
 {
     const double interval = 0.1;

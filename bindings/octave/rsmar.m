@@ -66,9 +66,10 @@ end
 wrap = @(f) real_form(f, to_c, from_c);
 measure = [];
 if nargout >= 4 && size(b, 2) == 1
-    measure = @(v) residual_norms(A, b - A.apply(from_c(v)), n, nargout >= 6);
+    wants_both = nargout >= 6 && size(b, 1) == n;
+    measure = @(v) residual_norms(A, b - A.apply(from_c(v)), wants_both);
 end
-functions = {wrap(A.apply), wrap(A.transpose), wrap(M.apply), wrap(M.transpose), measure, @() 0};
+functions = {wrap(A.apply), wrap(A.transpose), wrap(M.apply), wrap(M.transpose), measure, @idle};
 [x, summaries, history] = rsmar_mex(A.rows, [size(b, 1), n, is_complex], given.structure, ...
                                     {to_c(b), to_c(x0), to_c(Z), to_c(W)}, functions, options);
 
@@ -209,12 +210,18 @@ if ~isempty(f)
 end
 end
 
-function norms = residual_norms(A, r, n, wants_both)
+function norms = residual_norms(A, r, wants_both)
 norms = [norm(r); NaN];
-if wants_both && numel(r) == n
+if wants_both
     norms(2) = norm(A.apply(r));
 end
 norms = double(norms);
+end
+
+function nothing = idle()
+% Gives Ctrl-C its chance.
+pause(0);
+nothing = [];
 end
 
 function flag = flag_of(info, has_M)

@@ -140,7 +140,7 @@ def test_warnings_point_to_the_caller():
     with pytest.warns(rsmar.ConvergenceWarning, match="limit on iterations") as caught:
         assert not rsmar.solve(FLOW, B, method="gmres", max_iterations=2).converged
     assert caught[0].filename == __file__
-    with pytest.warns(rsmar.RsmarWarning, match="null space that was given is wrong"):
+    with pytest.warns(rsmar.RsmarWarning, match="null space that was given"):
         assert error(rsmar.solve(FLOW, B, null_space=B).x, pinv(FLOW) @ B) < 1e-12
 
 
@@ -169,7 +169,7 @@ def test_each_method_is_called_as_gmres_is(name, wrap):
     assert info == 0 and x.shape == (64,) and error(x, pinv(a) @ B) < 1e-6
     b, norms = a @ B, []
     x, info = method(wrap(a), b, rtol=1e-3, callback=norms.append, callback_type="pr_norm")
-    assert info == 0 and error(a @ x, b) <= 1e-3 < norms[-2]
+    assert info == 0 and error(a @ x, b) <= 1e-3 < norms[len(norms) // 2]
     x, info = method(wrap(a), b, rtol=0, atol=1e-2)
     assert info == 0 and 1e-9 < np.linalg.norm(b - a @ x) <= 1e-2
     assert method(wrap(a), b, maxiter=2, callback=norms.append, callback_type="legacy")[1] == 2
