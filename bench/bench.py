@@ -10,69 +10,12 @@ import numpy as np
 import scipy.io
 import scipy.sparse.linalg
 
+import against_release
 import real_systems
 import systems
-from harness import BUILD, RELEASE, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run, run_config, timed
-
-Result = tuple[float, float]  # seconds, and ||r|| / ||b||
-NOISE = 1e-12  # two residuals below this are the same: both are rounding
-
-
-def history_config(m: int, steps: int) -> dict[str, Any]:
-    return {"matrix": {"generator": "convection-diffusion", "m": m}, "methods": ["gmres"],
-            "cases": [{"name": "c", "rhs": "A*rand", "max_iterations": steps}]}
-
-
-def ours(folder: Path, method: str, m: int, steps: int, history: bool = False) -> Result:
-    if history:
-        curves, _ = run_config(folder, history_config(m, steps))
-        residuals = np.loadtxt(folder / "work/c/gmres.csv", delimiter=",", skiprows=1)[:, 2]
-        return curves[0]["seconds"], residuals[-1] / residuals[0]
-    seconds, residual = run(BUILD / "bench/with_rsmar", method, m, steps).text.split()
-    return float(seconds), float(residual)
-
-
-def on_ranks(ranks: int, *options: object) -> list[str]:
-    return run("mpirun", "-n", ranks, BUILD / "bench/with_petsc", "-pc_type", "none", *options,
-               threads=1).text.split()
-
-
-def petsc(ranks: int, form: str, m: int, steps: int, history: bool) -> Result:
-    """A run that stops short of the steps has not done the work, and counts as endless."""
-    options: list[object] = ["-laplacian", "-ksp_type", "minres"] if form == "minres" else [
-        "-ksp_type", "gmres", "-ksp_gmres_restart", steps, "-ksp_gmres_haptol", 0,
-        "-ksp_gmres_preallocate", f"-ksp_gmres_{form}gramschmidt"]
-    words = on_ranks(ranks, "-m", m, "-ksp_max_it", steps, "-ksp_convergence_test", "skip",
-                     *options, *["-history"] * history)
-    return float(words[0]) if int(words[2]) == steps else np.inf, float(words[1])
-
-
-def beside_petsc(folder: Path, method: str, m: int, steps: int, history: bool) -> Row:
-    forms = ["minres"] if method == "minres" else ["classical", "modified"]
-    trials = {(ranks, form): petsc(ranks, form, m, steps, history)
-              for ranks in sorted({1, THREADS}) for form in forms}
-    ranks, form = min(trials, key=lambda choice: trials[choice][0])
-    pairs = [(ours(folder, method, m, steps, history), petsc(ranks, form, m, steps, history))
-             for _ in range(REPEATS)]
-    mine, theirs = (Timing([pair[side][0] for pair in pairs]) for side in (0, 1))
-    (_, residual), (_, their_residual) = pairs[0]
-    agree = max(residual, their_residual) < NOISE or abs(residual / their_residual - 1) < 0.01
-    share = ""
-    if method == "gmres" and not history:
-        stream = Timing([float(run(BUILD / "bench/stream", m * m, steps).text.split()[0])
-                         for _ in range(REPEATS)])
-        share = f"{stream.median / mine.median:.0%}"
-    return (f"{method.upper()}, m = {m}, {steps} steps{', history' * history}", mine,
-            f"{theirs} ({ranks} ranks{f', {form}' * (form != 'minres')})",
-            f"**{theirs.median / mine.median:.1f}×**", share,
-            f"{residual:.1e}, {their_residual:.1e}{' DIFFER' * (not agree)}")
-
-
-def part_petsc(folder: Path) -> None:
-    work = [("gmres", 100, 700, True), ("gmres", 112, 2000, True), ("gmres", 112, 2000, False),
-            ("gmres", 1000, 100, False), ("minres", 1000, 500, False)]
-    print_table(["Work", "rsmar", "PETSc at its best", "Ratio", "Of streaming speed",
-                 "Relative residuals"], (beside_petsc(folder, *item) for item in work))
+from arnoldi import history_config, on_ranks, ours, part_petsc
+from harness import (BUILD, RELEASE, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run,
+                     run_config, timed)
 
 
 def time_to_solution(folder: Path) -> Row:
@@ -124,18 +67,6 @@ def part_growth(folder: Path) -> None:
     print_table(["GMRES: n", *(f"k = {k}" for k in lengths)], map(row, (100, 200, 400)))
 
 
-def part_figure2(folder: Path) -> None:
-    config = json.loads((Path(__file__).parent.parent / "configs/bcsstm36.json").read_text())
-    matrix = systems.save(folder / "generated.mtx", systems.like_figure_2(), "symmetric")
-    config.update(title="generated", matrix={"file": str(matrix), "scale": "largest-entry"})
-    del config["landmarks"]
-    started = time.perf_counter()
-    curves, peak = run_config(folder, config)
-    print_table(["Figure 2's settings on a generated matrix", "Steps", "Time", "Peak memory"],
-                [(f"{len(curves)} curves", sum(curve["steps"] for curve in curves),
-                  f"{time.perf_counter() - started:.0f} s", f"{peak / 1e6:.0f} MB")])
-
-
 def part_reading(folder: Path) -> None:
     entries, n, path = 10**7, 10**6, folder / "A.mtx"
     random = np.random.default_rng(1)
@@ -156,7 +87,8 @@ def newest_mmread(folder: Path, path: Path) -> Row:
     run(sys.executable, "-m", "venv", folder / "venv")
     run(folder / "venv/bin/pip", "install", "-q", "scipy")
     script = ("import scipy.io, sys, time; t = time.perf_counter(); "
-              "scipy.io.mmread(sys.argv[1]).tocsr(); print(time.perf_counter() - t, scipy.__version__)")
+              "scipy.io.mmread(sys.argv[1]).tocsr(); "
+              "print(time.perf_counter() - t, scipy.__version__)")
     runs = [run(folder / "venv/bin/python", "-c", script, path) for _ in range(REPEATS)]
     return (f"SciPy {runs[0].text.split()[1]}: `mmread(...).tocsr()`",
             Timing([float(each.text.split()[0]) for each in runs]),
@@ -184,7 +116,8 @@ def part_mpi(folder: Path) -> None:
 PARTS: dict[str, Callable[[Path], None]] = {
     "systems": real_systems.part_systems, "sizes": real_systems.part_sizes,
     "bindings": real_systems.part_bindings,
-    "petsc": part_petsc, "others": part_others, "growth": part_growth, "figure2": part_figure2,
+    "petsc": part_petsc, "others": part_others, "growth": part_growth,
+    "release": against_release.part_release, "figure2": against_release.part_figure2,
     "reading": part_reading, "mpi": part_mpi}
 
 if __name__ == "__main__":

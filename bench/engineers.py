@@ -85,7 +85,7 @@ def truss(shape: tuple[int, ...], seed: int = 0) -> System:
     strains = []
     for step in (s for s in product((0, 1), repeat=d) if any(s)):
         i = np.flatnonzero((grid + step < shape).all(1))
-        j = np.ravel_multi_index((grid[i] + step).T, shape)
+        j = np.ravel_multi_index(tuple((grid[i] + step).T), shape)
         along = (place[j] - place[i]) / np.linalg.norm(place[j] - place[i], axis=1)[:, None] ** 1.5
         columns = np.hstack([d * i[:, None] + np.arange(d), d * j[:, None] + np.arange(d)])
         rows = np.repeat(np.arange(len(i)), 2 * d)

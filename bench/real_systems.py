@@ -54,7 +54,7 @@ def peer_options(folder: Path, name: str, system: System, b: Array) -> list[obje
     scipy.io.savemat(folder / "peer.mat", variables)
     is_symmetric = abs(system.A - system.A.T).max() < 1e-12 * abs(system.A).max()
     return ["-file", folder / "peer.mat", *["-told"] * is_told, "-ksp_rtol", 1e-11,
-            "-ksp_type", *(["cg"] if is_symmetric else ["gmres", "-ksp_gmres_restart", 100]),
+            "-ksp_type", *(["cg"] if is_symmetric else ["gmres", "-ksp_gmres_restart", "100"]),
             *PEERS[name].split()]
 
 
@@ -167,7 +167,8 @@ def part_sizes(folder: Path) -> None:
 
     def rows() -> Iterator[Row]:
         for name, larger in ("pressure-2d", (1581, 2, 1)), ("reservoir-3d", (86, 3, 10**4)):
-            yield row(f"{name}, and at ten times the size", file("a.mat", engineers.SYSTEMS[name]()),
+            yield row(f"{name}, and at ten times the size",
+                      file("a.mat", engineers.SYSTEMS[name]()),
                       file("b.mat", engineers.neumann(*larger)))
         plate = engineers.SYSTEMS["plate"]()
         loads = np.random.default_rng(0).random((plate.A.shape[0], 10))

@@ -42,4 +42,4 @@ axes.plot([0, 8, 8, 0, 0], [0, 0, 1, 1, 0], color="grey", linewidth=0.8)
 shape = axes.tripcolor(x + 1e3 * result.x[along], y + 1e3 * result.x[up], mesh.t.T,
                        1e3 * np.hypot(result.x[along], result.x[up]), shading="gouraud")
 figure.colorbar(shape, label="displacement (mm)")
-figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "free_body.png")
+figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "free_body.png", bbox_inches="tight")

@@ -33,4 +33,4 @@ assert result.converged and result.nullity == 1 and error < 1e-8
 figure = Figure(figsize=(4.6, 3.6), layout="constrained")
 axes = figure.subplots(subplot_kw={"aspect": 1, "title": "u, with zero mean"})
 figure.colorbar(axes.tricontourf(mesh.p[0], mesh.p[1], mesh.t.T, result.x, 24))
-figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "neumann.png")
+figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "neumann.png", bbox_inches="tight")

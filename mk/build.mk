@@ -6,7 +6,7 @@ BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags openblas 2>/dev/null)
 BLAS_LIBS ?= $(or $(shell $(PKG_CONFIG) --libs openblas 2>/dev/null),-lopenblas)
 BLAS_CFLAGS := $(patsubst -I%,-isystem %,$(BLAS_CFLAGS))
 
-# No contraction into fused multiply-adds: results must not depend on the instruction set.
+# Multiply-adds are fused only where the code says so: results must not depend on the compiler.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
             -Wno-missing-field-initializers
@@ -27,7 +27,7 @@ SONAME := librsmar.so.$(firstword $(subst ., ,$(VERSION)))
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 LIBRARY_OBJECTS += $(BUILD)/obj/kernels-avx2.o $(BUILD)/obj/kernels-avx512.o
 endif
-KERNEL_avx2 := -mavx2 -DKERNEL_WIDTH=4
+KERNEL_avx2 := -mavx2 -mfma -DKERNEL_WIDTH=4
 KERNEL_avx512 := -mavx512f -DKERNEL_WIDTH=8
 
 $(BUILD)/obj/kernels-avx2.o $(BUILD)/obj/kernels-avx512.o: \

@@ -14,7 +14,7 @@ $(BUILD)/examples/%: examples/%.c $(ARCHIVES)
 	$(call say,CC)
 	$(Q)$(COMPILE) -Isolvers $^ $(SPARSE_LIBS) -o $@
 
-$(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PROGRAM_OBJECTS))
+$(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PROGRAM_OBJECTS)) $(ARCHIVES)
 	$(call say,CC)
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LDFLAGS) $(PROGRAM_LIBS) -o $@
 

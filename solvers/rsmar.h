@@ -89,7 +89,8 @@ typedef enum rsmar_orthogonalization {
     RSMAR_MGS_LOW_SYNC       /* two reads of the basis and two reductions a step */
 } rsmar_orthogonalization;
 
-/* The widest instructions to use. Every path gives the same Arnoldi and Lanczos bits. */
+/* The widest instructions to use. AVX2 and AVX512 give the same bits. So does PORTABLE, but for the
+ * Arnoldi basis, where the others fuse multiply-adds: there it agrees with them to rounding. */
 typedef enum rsmar_vector_path {
     RSMAR_VECTOR_BEST = 0,
     RSMAR_VECTOR_PORTABLE,
@@ -157,6 +158,9 @@ typedef int (*rsmar_progress)(void *context, const char *stage);
 /* What preconditioned solves have learnt about one operator, such as its null spaces. */
 typedef struct rsmar_setup rsmar_setup;
 
+/* An Arnoldi basis that outlives its solve, for comparing methods on one system. */
+typedef struct rsmar_shared_basis rsmar_shared_basis;
+
 /* Start from rsmar_options_init. Later releases take new members out of `reserved`. */
 typedef struct rsmar_options {
     rsmar_method method;
@@ -198,7 +202,11 @@ typedef struct rsmar_options {
     rsmar_preconditioner preconditioner;
     int32_t reserved_half;
 
-    uint64_t reserved[5];
+    /* Optional, for textbook runs: a named method, stop_at_floor false, and no M or global sum.
+     * Steps that an earlier solve took are not computed again. No iterate changes by a bit. */
+    rsmar_shared_basis *shared_basis;
+
+    uint64_t reserved[4];
 } rsmar_options;
 
 typedef struct rsmar_result {
@@ -255,6 +263,12 @@ RSMAR_API rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, dou
  * changed by more than rounding, and starts afresh. */
 RSMAR_API rsmar_setup *rsmar_setup_new(void);
 RSMAR_API void rsmar_setup_free(rsmar_setup *setup);
+
+/* As for a setup. It holds the last basis that was built, and k^2 / 2 numbers more for k steps. */
+RSMAR_API rsmar_shared_basis *rsmar_shared_basis_new(void);
+RSMAR_API void rsmar_shared_basis_free(rsmar_shared_basis *shared);
+/* Whether solves of one system with these options build the same basis. */
+RSMAR_API bool rsmar_can_share_basis(const rsmar_options *a, const rsmar_options *b);
 
 /* Checks `matrix` and makes an operator, with a transpose, that points to it. */
 RSMAR_API rsmar_status rsmar_csr_operator(const rsmar_csr *matrix, rsmar_operator *a);

@@ -1,6 +1,7 @@
 /* rsmar_solve: checks the call, scales the system, and hands back the answer. */
 #include "driver/call.h"
 #include "driver/routes.h"
+#include "driver/shared_basis.h"
 #include "verdict/verdict.h"
 
 void rsmar_options_init(rsmar_options *options)
@@ -94,6 +95,7 @@ static rsmar_status solve(job *j, arena *memory, const double *b, double *x, rsm
         return RSMAR_OK;
     }
     if (!misuse && allocate_vectors(j, memory) && !(misuse = load_system(j, b))) {
+        adopt_shared_basis(j);
         run(j, result);
         result->a_norm = j->a.norm;
         unscale_result(j->a.scale, j->b_scale, vector_norm(&j->a.domain, j->x), result);
@@ -126,14 +128,15 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
     arena memory = {&work, NULL};
     j.work = &work;
     map_init(&j.a, &work, a);
-    basis_init(&j.basis, &j.a.range, &j.options);
+    basis own;
+    basis_init(j.basis = &own, &j.a.range, &j.options);
 
     const rsmar_status status = solve(&j, &memory, b, x, result);
     result->iterations = j.iterations;
     result->products = j.a.products;
     result->reductions = work.reductions;
 
-    basis_free(&j.basis);
+    basis_free(&own);
     arena_free(&memory);
     workspace_stop(&work);
     return status;

@@ -1,6 +1,7 @@
 #include "experiments/check/baseline.h"
 
 #include "experiments/check/claims.h"
+#include "experiments/run/schedule.h"
 #include "support/files.h"
 #include "support/numbers.h"
 
@@ -30,9 +31,8 @@ static void count_claims(pool *memory, baseline *b, const experiment *x, size_t 
     }
 }
 
-static bool trace_copy(pool *memory, curve *c, uint32_t copy, error *e)
+static bool is_sound(const curve *c, error *e)
 {
-    curve_trace(memory, c, copy);
     if (c->failure)
         *e = *c->failure;
     for (int64_t k = 0; !c->failure && k < c->history.count; k++)
@@ -62,10 +62,17 @@ bool baseline_record(pool *memory, baseline *b, experiment *x, error *e)
     const size_t copies = (size_t)b->copies;
     const size_t first_claim = b->claim_count;
     history *const histories = NEW(&scratch, history, x->curve_count * copies);
+    curve *const all = NEW(&scratch, curve, x->curve_count * copies);
+    for (size_t k = 0; k < x->curve_count * copies; k++) {
+        all[k] = x->curves[k % x->curve_count];
+        all[k].copy = (uint32_t)(k / x->curve_count);
+    }
+    curves_trace(&scratch, all, x->curve_count * copies, &(schedule){0});
     for (size_t copy = 0; copy < copies; copy++) {
         for (size_t i = 0; i < x->curve_count; i++) {
-            if (!x->curves[i].failure && !trace_copy(&scratch, &x->curves[i], (uint32_t)copy, e))
+            if (!x->curves[i].failure && !is_sound(&all[copy * x->curve_count + i], e))
                 return false;
+            x->curves[i] = all[copy * x->curve_count + i];
             histories[i * copies + copy] = x->curves[i].history;
         }
         count_claims(memory, b, x, first_claim);

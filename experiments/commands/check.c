@@ -1,6 +1,7 @@
 /* rsmar baseline and rsmar check. */
 #include "experiments/check/verdicts.h"
 #include "experiments/commands/commands.h"
+#include "experiments/run/schedule.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -67,8 +68,8 @@ static exit_status check_matrix(const invocation *call, const judge *j, const co
         return obstacle_status(call, &e);
     }
     for (size_t i = 0; i < x.curve_count; i++)
-        if (!x.curves[i].failure)
-            curve_trace(&memory, &x.curves[i], copy);
+        x.curves[i].copy = copy;
+    curves_trace(&memory, x.curves, x.curve_count, &(schedule){0});
     judge_experiment(j, &x);
     return DONE;
 }

@@ -1,6 +1,6 @@
 #include "experiments/commands/dry_run.h"
 
-#include "experiments/run/experiment.h"
+#include "experiments/run/trace.h"
 
 #include <inttypes.h>
 #include <math.h>

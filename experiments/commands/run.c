@@ -4,6 +4,7 @@
 #include "experiments/commands/dry_run.h"
 #include "experiments/plot/figures.h"
 #include "experiments/run/manifest.h"
+#include "experiments/run/schedule.h"
 #include "experiments/run/store.h"
 #include "experiments/run/summary.h"
 #include "support/files.h"
@@ -25,6 +26,9 @@ typedef struct {
     cJSON *manifest;
     judge judge;
     text *skipped;
+    figure_job *figure; /* to fill in, if there is one to draw */
+    const problem *problem;
+    _Atomic exit_status unstored;
     exit_status status;
 } runner;
 
@@ -62,21 +66,32 @@ static void note_obstacle(runner *r, const char *name, const error *e)
         r->status = worse(r->status, obstacle_status(r->call, e));
 }
 
-static void obtain_curve(runner *r, pool *memory, const problem *p, curve *c)
+static void keep_curve(void *context, pool *memory, curve *c)
 {
+    runner *const r = context;
     error e;
-    if (!c->failure &&
-        (flag_value(r->call, "--force", NULL) || !store_recall(memory, r->folder, p, c))) {
-        curve_trace(memory, c, 0);
-        if (!c->failure && !store_keep(r->folder, p, c, &e)) {
-            curve_fail(memory, c, &e);
-            r->status = worse(r->status, e.status);
-        }
+    if (!store_keep(r->folder, r->problem, c, &e)) {
+        curve_fail(memory, c, &e);
+        r->unstored = e.status;
     }
-    if (c->failure)
-        note(r, c->id, c->failure, !r->config->is_sweep);
-    else if (r->shard.count > 0)
-        printf("%s/%s: %s\n", r->config->name, c->id, c->reused ? "reused" : c->stop);
+}
+
+static void obtain_curves(runner *r, pool *memory, experiment *x)
+{
+    const schedule how = {flag_value(r->call, "--alone", NULL), keep_curve, r};
+    curve *const end = x->curves + x->curve_count;
+    r->problem = &x->problem;
+    for (curve *c = x->curves; c < end && !flag_value(r->call, "--force", NULL); c++)
+        if (!c->failure)
+            (void)store_recall(memory, r->folder, &x->problem, c);
+    curves_trace(memory, x->curves, x->curve_count, &how);
+    r->status = worse(r->status, r->unstored);
+    for (const curve *c = x->curves; c < end; c++) {
+        if (c->failure)
+            note(r, c->id, c->failure, !r->config->is_sweep);
+        else if (r->shard.count > 0)
+            printf("%s/%s: %s\n", r->config->name, c->id, c->reused ? "reused" : c->stop);
+    }
 }
 
 static bool run_matrix(runner *r, const source_list *sources, size_t i, error *e)
@@ -95,9 +110,12 @@ static bool run_matrix(runner *r, const source_list *sources, size_t i, error *e
         note(r, "", e, true);
         return false;
     }
+    size_t ours = 0;
     for (size_t k = 0; k < x.curve_count; k++)
         if (is_ours(r->shard, sources->count, i, x.curve_count, k))
-            obtain_curve(r, &memory, &x.problem, &x.curves[k]);
+            x.curves[ours++] = x.curves[k];
+    x.curve_count = ours;
+    obtain_curves(r, &memory, &x);
     if (r->shard.count == 0) {
         manifest_add(r->manifest, &x);
         judge_experiment(&r->judge, &x);
@@ -105,23 +123,17 @@ static bool run_matrix(runner *r, const source_list *sources, size_t i, error *e
     return true;
 }
 
-static bool draw_figure(const char *folder, const config *c, const cJSON *manifest, error *e)
-{
-    if (!(c->is_sweep ? draw_profile : draw_curves)(folder, c, manifest, e))
-        return false;
-    printf("\nDrew %s/%s.pdf, .png and .svg\n", folder, c->name);
-    return true;
-}
-
 static bool gather(const runner *r, error *e)
 {
     manifest_print(r->manifest);
-    return manifest_write(r->folder, r->manifest, e) &&
-           verdicts_write(r->folder, r->judge.document, e) &&
-           skip_record(r->folder, r->config, NULL, e) &&
-           (!r->config->is_sweep || summary_write(r->folder, r->manifest, e)) &&
-           (flag_value(r->call, "--no-plot", NULL) ||
-            draw_figure(r->folder, r->config, r->manifest, e));
+    if (!manifest_write(r->folder, r->manifest, e) ||
+        !verdicts_write(r->folder, r->judge.document, e) ||
+        !skip_record(r->folder, r->config, NULL, e) ||
+        (r->config->is_sweep && !summary_write(r->folder, r->manifest, e)))
+        return false;
+    if (!flag_value(r->call, "--no-plot", NULL))
+        *r->figure = (figure_job){r->folder, r->config, r->manifest};
+    return true;
 }
 
 static void run_config(runner *r)
@@ -129,7 +141,7 @@ static void run_config(runner *r)
     SCOPED_POOL(memory);
     error e;
     source_list sources;
-    r->manifest = manifest_start(&memory, r->config);
+    r->manifest = manifest_start(r->call->memory, r->config);
     bool ran = judge_start(&memory, &r->judge, r->config, NULL, &e) &&
                config_sources(&memory, r->config, &r->call->collection, &sources, &e);
     if (!ran)
@@ -154,16 +166,17 @@ static exit_status run(const invocation *call)
         return error_print(&e);
     const config *const configs = read_configs(call, &status);
     text skipped = {call->memory};
+    figure_job *const figures = NEW(call->memory, figure_job, call->operand_count);
     for (size_t i = 0; configs && i < call->operand_count; i++) {
-        runner r = {call, &configs[i], results_folder(call, &configs[i]), share,
-                    .skipped = &skipped};
+        runner r = {call,  &configs[i],         results_folder(call, &configs[i]),
+                    share, .skipped = &skipped, &figures[i]};
         if (flag_value(call, "--dry-run", NULL))
             r.status = dry_run(&configs[i], &call->collection);
         else
             run_config(&r);
         status = worse(status, r.status);
     }
-    fflush(stdout);
+    status = worse(status, draw_figures(figures, call->operand_count));
     if (skipped.length > 0)
         fprintf(stderr, "\n%s", skipped.data);
     return status;
@@ -173,16 +186,17 @@ static exit_status plot(const invocation *call)
 {
     exit_status status = DONE;
     const config *const configs = read_configs(call, &status);
+    figure_job *const figures = NEW(call->memory, figure_job, call->operand_count);
     for (size_t i = 0; configs && i < call->operand_count; i++) {
         error e;
         const char *const folder = results_folder(call, &configs[i]);
-        const cJSON *const manifest = manifest_read(call->memory, folder, &e);
-        if (!manifest)
+        figures[i] = (figure_job){folder, &configs[i], manifest_read(call->memory, folder, &e)};
+        if (!figures[i].manifest) {
             error_append(&e, "; use `rsmar run` first");
-        if (!manifest || !draw_figure(folder, &configs[i], manifest, &e))
             status = worse(status, error_print(&e));
+        }
     }
-    return status;
+    return worse(status, draw_figures(figures, call->operand_count));
 }
 
 const command run_command = {
@@ -194,6 +208,7 @@ const command run_command = {
     (const flag[]){OUT_FLAG,
                    {"--no-plot", NULL, "write only the histories"},
                    {"--force", NULL, "compute again what could be reused"},
+                   {"--alone", NULL, "one curve at a time with its own basis, to compare times"},
                    {"--dry-run", NULL, "list the runs and their memory"},
                    {"--shard", "I/N", "compute share I of N; a last run without it gathers them"},
                    OFFLINE_FLAG,

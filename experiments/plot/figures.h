@@ -5,6 +5,17 @@
 #include "experiments/check/band.h"
 #include "experiments/run/experiment.h"
 
+typedef struct {
+    const char *folder;
+    const config *config;
+    const cJSON *manifest; /* NULL if there is nothing to draw */
+    bool is_drawn;
+    error failure;
+} figure_job;
+
+/* Draws them side by side, and says how each went. */
+exit_status draw_figures(figure_job *jobs, size_t count);
+
 /* From the stored histories: a panel for each case, and again with the config's landmarks. */
 bool draw_curves(const char *folder, const config *c, const cJSON *manifest, error *e);
 /* A sweep's performance profiles (Dolan and More 2002), a panel for each case. */

@@ -18,10 +18,12 @@ typedef struct {
     const method_spec *method;
     const char *id; /* the scenario's, and /METHOD */
     int64_t max_iterations;
+    uint32_t copy; /* on any but 0 the system is permuted */
 
     history history;
     const char *stop;
     double seconds;
+    bool shared_basis, shared_cores; /* with other curves, during those seconds */
     bool reused;
     const error *failure; /* or NULL */
 } curve;
@@ -49,10 +51,6 @@ int64_t iteration_limit(const case_spec *s, const char *method, int64_t n);
 digest curve_settings(const curve *c);
 void curve_fail(pool *memory, curve *c, const error *e);
 
-/* Runs the method, and measures every iterate. On a copy other than 0 the system is permuted. */
-void curve_trace(pool *memory, curve *c, uint32_t copy);
-/* About the bytes that it takes on n unknowns. */
-double curve_memory(const rsmar_options *options, int64_t n, int64_t steps);
 /* Computes A^+ b if the scenario measures errors and has none yet. */
 bool scenario_complete(pool *memory, scenario *s, error *e);
 

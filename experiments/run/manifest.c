@@ -51,6 +51,8 @@ static void add_outcome(cJSON *row, const curve *c)
     json_add_count(row, "products", h->at[h->count - 1].products);
     cJSON_AddNumberToObject(row, "best", h->at[history_best(h, m)].value[m]);
     cJSON_AddNumberToObject(row, "seconds", c->seconds);
+    cJSON_AddBoolToObject(row, "shared_basis", c->shared_basis);
+    cJSON_AddBoolToObject(row, "shared_cores", c->shared_cores);
     cJSON_AddBoolToObject(row, "reused", c->reused);
 }
 
@@ -146,7 +148,9 @@ void manifest_print(const cJSON *manifest)
             printf("%7" PRId64 " %9" PRId64 " %10.2e  %-16s %8.2f%s\n", json_count(c, "steps", 0),
                    json_count(c, "products", 0), json_number(c, "best", 0),
                    json_string(c, "stop", ""), json_number(c, "seconds", 0),
-                   json_flag(c, "reused") ? "  reused" : "");
+                   json_flag(c, "reused")         ? "  reused"
+                   : json_flag(c, "shared_basis") ? "  shared basis"
+                                                  : "");
     }
     fflush(stdout);
 }

@@ -39,6 +39,8 @@ bool store_recall(pool *memory, const char *folder, const problem *p, curve *c)
                 history_parse(memory, &csv, &c->history, &ignored);
     c->stop = format(memory, "%s", json_string(stamp, "stop", ""));
     c->seconds = json_number(stamp, "seconds", 0);
+    c->shared_basis = json_flag(stamp, "shared_basis");
+    c->shared_cores = json_flag(stamp, "shared_cores");
     return c->reused;
 }
 
@@ -51,6 +53,8 @@ bool store_keep(const char *folder, const problem *p, const curve *c, error *e)
     cJSON_AddStringToObject(stamp, "sha256", digest_of(csv.data, csv.length).hex);
     cJSON_AddStringToObject(stamp, "stop", c->stop);
     cJSON_AddNumberToObject(stamp, "seconds", c->seconds);
+    cJSON_AddBoolToObject(stamp, "shared_basis", c->shared_basis);
+    cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
     return write_file(history_path(&memory, folder, c->id), &csv, e) &&
            json_write(stamp_path(&memory, folder, c), stamp, e);
 }

@@ -1,5 +1,6 @@
 /* MAT-files of version 7.3, through matio. Its sizes, classes and types must agree to be believed.
  */
+#include "problems/formats/apart.h"
 #include "problems/formats/variables.h"
 #include "support/files.h"
 
@@ -88,7 +89,7 @@ static void silence_matio(void)
                                       : ignore_writable_log));
 }
 
-static bool parse(pool *memory, text *bytes, selection wanted, triplets *t, error *e)
+static bool parse_here(pool *memory, text *bytes, selection wanted, triplets *t, error *e)
 {
     variable_list list = {memory};
     const char *const path = path_to_bytes(memory, bytes, e);
@@ -112,6 +113,12 @@ static bool parse(pool *memory, text *bytes, selection wanted, triplets *t, erro
     if (list.count == 0)
         return fail(e, BAD_INPUT, "matio can read nothing in this MAT-file; save it with -v7");
     return load_variable(&list, wanted, load, t, e);
+}
+
+/* HDF5 trusts the addresses in a file. */
+static bool parse(pool *memory, text *bytes, selection wanted, triplets *t, error *e)
+{
+    return parse_apart(parse_here, memory, bytes, wanted, t, e);
 }
 
 const file_format mat_hdf5_format = {recognises, parse, true};

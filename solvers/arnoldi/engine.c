@@ -31,21 +31,18 @@ static void reserve(engine *e, int64_t columns)
 
 static bool start(engine *e)
 {
-    e->v->count = 0;
     reserve(e, 1);
     if (e->c->audience.show)
         e->iterates = arena_zeros(&e->memory, e->block * e->v->stride, sizeof *e->iterates);
     if (!all_well(e->work))
         return false;
-    vector_copy(e->v->space, basis_next(e->v), e->start_power == 0 ? e->c->r0 : e->c->a_r0);
-    basis_extend(e->v, &e->p.beta);
+    basis_start(e->v, e->start_power == 0 ? e->c->r0 : e->c->a_r0, &e->p.beta);
     return e->v->count == 1;
 }
 
 /* A v_j = V_(j+1) h */
 static void add_column(engine *e)
 {
-    basis *const v = e->v;
     const int64_t j = e->p.level[0].r.order;
     reserve(e, j + 2);
     if (e->exhausted) {
@@ -53,8 +50,7 @@ static void add_column(engine *e)
             return;
         memset(e->p.h, 0, (size_t)(j + 2) * sizeof *e->p.h);
     } else {
-        map_apply(e->c->a, v->vector[j], basis_next(v));
-        basis_extend(v, e->p.h);
+        basis_step(e->v, e->c->a, e->p.h);
         if (failed(e->work))
             return;
         e->exhausted = e->p.h[j + 1] == 0;

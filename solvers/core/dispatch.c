@@ -7,7 +7,8 @@ const kernels *kernels_select(rsmar_vector_path path)
     const rsmar_vector_path widest = path == RSMAR_VECTOR_BEST ? RSMAR_VECTOR_AVX512 : path;
     if (widest >= RSMAR_VECTOR_AVX512 && __builtin_cpu_supports("avx512f"))
         return &kernels_avx512;
-    if (widest >= RSMAR_VECTOR_AVX2 && __builtin_cpu_supports("avx2"))
+    if (widest >= RSMAR_VECTOR_AVX2 && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("fma"))
         return &kernels_avx2;
 #else
     (void)path;

@@ -28,6 +28,8 @@ void governor_start(governor *g, int threads)
 
 void governor_review(governor *g)
 {
+    if (omp_get_max_threads() != g->current) /* a callback has changed the limit */
+        g->callers_limit = g->wanted = g->current = omp_get_max_threads();
     if (g->wanted == 1 || omp_get_wtime() < g->window_start.wall + window)
         return;
     const usage now = usage_now();

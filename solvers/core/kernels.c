@@ -1,10 +1,12 @@
-/* Every path keeps LANES partial sums and rounds each product and each sum by itself, so all
- * give the same bits. Fused multiply-adds would gain nothing: these loops wait on memory. */
+/* Every path keeps LANES partial sums, and so gives the same bits, but for one thing: the sweep
+ * of the portable path rounds the products that the others fuse. */
 #include "core/kernels.h"
 
 #ifndef KERNEL_PATH
 #define KERNEL_PATH portable
 #define KERNEL_WIDTH 2
+#else
+#include <immintrin.h>
 #endif
 
 #define TEXT_OF(name) #name
@@ -18,6 +20,17 @@
 typedef double pack __attribute__((vector_size(KERNEL_WIDTH * sizeof(double)), may_alias));
 enum { PACKS = LANES / KERNEL_WIDTH, PREFETCH_ROWS = 128 };
 
+UNROLLED pack multiply_add(pack a, pack b, pack c)
+{
+#if KERNEL_WIDTH == 8
+    return _mm512_fmadd_pd(a, b, c);
+#elif KERNEL_WIDTH == 4
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
 UNROLLED double sum_of_lanes(const pack *sums)
 {
     double lane[LANES];
@@ -27,45 +40,52 @@ UNROLLED double sum_of_lanes(const pack *sums)
            ((lane[1] + lane[5]) + (lane[3] + lane[7]));
 }
 
-UNROLLED void sweep_unrolled(int64_t first, int64_t last, double *w, const term *subtract, int p,
-                             const double *const *against, double *dots, int q)
+/* The address may lie outside any array, which a prefetch does not mind. */
+UNROLLED void prefetch(const double *vector, int64_t row)
 {
-    term old[GROUP];
-    const double *next[GROUP];
-    pack sums[GROUP][PACKS] = {{{0}}};
-    for (int j = 0; j < p; j++)
-        old[j] = subtract[j];
-    for (int j = 0; j < q; j++)
-        next[j] = against[j];
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)vector + (uintptr_t)row * sizeof *vector));
+}
 
+UNROLLED void sweep_unrolled(int64_t first, int64_t last, int64_t onward, double *w,
+                             const term *subtract, int p, const double *const *against,
+                             double *dots, int q)
+{
+    pack factor[GROUP], sums[GROUP][PACKS];
+    const double *old[GROUP], *next[GROUP];
+    for (int j = 0; j < p; j++) {
+        factor[j] = (pack){0} - subtract[j].coefficient;
+        old[j] = subtract[j].vector;
+    }
+    for (int j = 0; j < q; j++) {
+        next[j] = against[j];
+        for (int s = 0; s < PACKS; s++)
+            sums[j][s] = (pack){0};
+    }
     for (int64_t row = first; row < last; row += LANES) {
         for (int j = 0; j < q; j++)
-            __builtin_prefetch(next[j] + row + PREFETCH_ROWS);
+            prefetch(next[j], row + PREFETCH_ROWS + (row + PREFETCH_ROWS < last ? 0 : onward));
         for (int64_t s = 0; s < PACKS; s++) {
             const int64_t i = row + s * KERNEL_WIDTH;
             pack value = *(const pack *)(w + i);
             for (int j = 0; j < p; j++)
-                value -= old[j].coefficient * *(const pack *)(old[j].vector + i);
+                value = multiply_add(factor[j], *(const pack *)(old[j] + i), value);
             if (p > 0)
                 *(pack *)(w + i) = value;
             for (int j = 0; j < q; j++)
-                sums[j][s] += value * *(const pack *)(next[j] + i);
+                sums[j][s] = multiply_add(value, *(const pack *)(next[j] + i), sums[j][s]);
         }
     }
     for (int j = 0; j < q; j++)
         dots[j] = sum_of_lanes(sums[j]);
 }
 
-static void sweep(int64_t first, int64_t last, double *w, const term *subtract, int p,
-                  const double *const *against, double *dots, int q)
+static void sweep(int64_t first, int64_t last, int64_t onward, double *w, const term *subtract,
+                  int p, const double *const *against, double *dots, int q)
 {
-#define SWEEP(p, q) sweep_unrolled(first, last, w, subtract, p, against, dots, q)
+#define SWEEP(p, q) sweep_unrolled(first, last, onward, w, subtract, p, against, dots, q)
     if (p == GROUP && q == GROUP) {
         SWEEP(GROUP, GROUP);
-    } else if (p == 2 && q == 2) {
-        SWEEP(2, 2);
-    } else if (p == 1 && q == 1) {
-        SWEEP(1, 1);
     } else {
         for (int count = 1; count <= GROUP; count++)
             if (p == count)
@@ -75,6 +95,15 @@ static void sweep(int64_t first, int64_t last, double *w, const term *subtract, 
                 SWEEP(0, count);
     }
 #undef SWEEP
+}
+
+static double dot(int64_t first, int64_t last, const double *x, const double *y)
+{
+    pack sums[PACKS] = {{0}};
+    for (int64_t row = first; row < last; row += LANES)
+        for (int64_t s = 0; s < PACKS; s++)
+            sums[s] += ((const pack *)(x + row))[s] * ((const pack *)(y + row))[s];
+    return sum_of_lanes(sums);
 }
 
 UNROLLED void combine_unrolled(int64_t first, int64_t last, double *out, const term *terms,
@@ -98,4 +127,4 @@ static void combine(int64_t first, int64_t last, double *out, const term *terms,
             combine_unrolled(first, last, out, terms, fixed);
 }
 
-const kernels TABLE_OF(KERNEL_PATH) = {NAME_OF(KERNEL_PATH), sweep, combine};
+const kernels TABLE_OF(KERNEL_PATH) = {NAME_OF(KERNEL_PATH), sweep, dot, combine};

@@ -1,4 +1,4 @@
-/* The two loops that touch long vectors, compiled once for each instruction set. */
+/* The loops that touch long vectors, compiled once for each instruction set. */
 #ifndef RSMAR_KERNELS_H
 #define RSMAR_KERNELS_H
 
@@ -16,9 +16,11 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    /* Over rows [first, last): w -= the sum of p terms, then dots[j] = w' against[j] for j < q. */
-    void (*sweep)(int64_t first, int64_t last, double *w, const term *subtract, int p,
-                  const double *const *against, double *dots, int q);
+    /* Over rows [first, last): w -= the sum of p terms, then dots[j] = w' against[j] for j < q.
+     * Meanwhile it fetches what lies `onward` past row `last` of those. */
+    void (*sweep)(int64_t first, int64_t last, int64_t onward, double *w, const term *subtract,
+                  int p, const double *const *against, double *dots, int q);
+    double (*dot)(int64_t first, int64_t last, const double *x, const double *y);
     /* Over rows [first, last): out = the sum of `count` terms, which may include out itself. */
     void (*combine)(int64_t first, int64_t last, double *out, const term *terms, int count);
 } kernels;

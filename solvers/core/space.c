@@ -1,7 +1,6 @@
 #include "core/space.h"
 
 #include <omp.h>
-#include <string.h>
 
 enum {
     MIN_BLOCK_ROWS = 1024,
@@ -25,9 +24,19 @@ int space_threads(const space *s, int64_t vectors)
     return worthwhile < 2 ? 1 : (int)least(worthwhile, omp_get_max_threads());
 }
 
+/* A long vector's pages are fresh, and the threads share the wait for them. */
+static int threads_to_fill(const space *s)
+{
+    enum { LEAST_ROWS = 1 << 18 };
+    return s->n < LEAST_ROWS ? 1 : space_threads(s, 1);
+}
+
 double *vector_new(const space *s, arena *memory)
 {
-    return arena_zeros(memory, s->padded, sizeof(double));
+    double *const x = arena_reserve(memory, s->padded, sizeof *x);
+    if (x)
+        vector_zero(s, x);
+    return x;
 }
 
 bool vectors_new(const space *s, arena *memory, double **list, int count)
@@ -38,15 +47,32 @@ bool vectors_new(const space *s, arena *memory, double **list, int count)
     return all_well(s->work) && block;
 }
 
+static void load_rows(int64_t first, int64_t last, double *to, const double *from, double scale)
+{
+    for (int64_t i = first; i < last; i++)
+        to[i] = from ? scale * from[i] : 0;
+}
+
+static void load(const space *s, int64_t rows, double *to, const double *from, double scale)
+{
+    const int threads = threads_to_fill(s);
+    if (threads == 1) {
+        load_rows(0, rows, to, from, scale);
+        return;
+    }
+#pragma omp parallel for schedule(static) num_threads(threads)
+    for (int64_t share = 0; share < threads; share++)
+        load_rows(rows * share / threads, rows * (share + 1) / threads, to, from, scale);
+}
+
 void vector_load(const space *s, double *to, const double *from, double scale)
 {
-    for (int64_t i = 0; i < s->n; i++)
-        to[i] = from ? scale * from[i] : 0;
+    load(s, s->n, to, from, scale);
 }
 
 void vector_zero(const space *s, double *x)
 {
-    memset(x, 0, (size_t)s->padded * sizeof *x);
+    load(s, s->padded, x, NULL, 0);
 }
 
 void vector_copy(const space *s, double *to, const double *from)
@@ -81,12 +107,10 @@ static double assign_block(const space *s, int64_t block, const assignment *list
     double sum = 0;
     for (int64_t first = block_start(s, block); first < end; first += STRIP_ROWS) {
         const int64_t last = least(first + STRIP_ROWS, end);
-        double dot = 0;
         for (int i = 0; i < count; i++)
             kernel->combine(first, last, list[i].out, list[i].terms, term_count(&list[i]));
-        if (x) /* with nothing to subtract, a sweep only reads x */
-            kernel->sweep(first, last, (double *)x, NULL, 0, &y, &dot, 1);
-        sum += dot;
+        if (x)
+            sum += kernel->dot(first, last, x, y);
     }
     return sum;
 }

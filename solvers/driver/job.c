@@ -13,7 +13,8 @@ double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *o
     const int depth = options && options->index > 0 ? options->index : 1;
     const double shown = options && options->monitor ? fmin((double)iterates_per_block(n), k) : 0;
     const double vectors = SOLVER_VECTORS + extra + k + depth + BEYOND_LAST_STEP + shown;
-    const double triangles = depth + 1 + (options && options->global_sum);
+    const double triangles =
+        depth + 1 + (options && (options->global_sum || options->shared_basis));
     return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2);
 }
 
@@ -56,7 +57,7 @@ void plan_run(const plan *p, job *j, cycle *c, int64_t steps_left)
 {
     c->limit = least(steps_left, least(p->restart, p->memory_steps));
     if (p->method->arnoldi)
-        arnoldi_cycle(p->method->arnoldi, &j->basis, c);
+        arnoldi_cycle(p->method->arnoldi, j->basis, c);
     else
         recurrence_cycle(p->method->recurrence, c);
 }

@@ -10,7 +10,7 @@ typedef struct {
     linear_map a;
     double signature; /* changes with A */
     bool is_aligned;  /* A is square, and on every process x and b have one length */
-    basis basis;
+    basis *basis;
 
     /* The methods work on (a.scale A) x = b_scale b, so the user's x is x_scale times theirs. */
     double b_scale, x_scale;

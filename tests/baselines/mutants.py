@@ -31,7 +31,7 @@ FAULTS = {
     "Classical Gram-Schmidt": [
         ("solvers/arnoldi/basis.c", "if (options->orthogonalization == RSMAR_MGS_LOW_SYNC ||",
          "if (true ||"),
-        ("solvers/arnoldi/gram_schmidt.c", "sums[j] -= gram[i] * sums[i];", "(void)gram;")],
+        ("solvers/arnoldi/gram_schmidt.c", "c[j] -= gram[i] *", "c[j] -= 0 * gram[i] *")],
     "d = 10.5 in the config": [("configs/bvp.json", '"d": 10', '"d": 10.5')],
     "d = 10.5 in the generator": [
         ("problems/generators/convection_diffusion.c", "values[D] * h", "(values[D] + 0.5) * h")],

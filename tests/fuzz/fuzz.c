@@ -54,15 +54,6 @@ static void fuzz_stored(pool *memory, text *contents)
     }
 }
 
-/* HDF5 loses a few bytes when it refuses a damaged file. */
-/* NOLINTBEGIN(bugprone-reserved-identifier): the sanitizer's name */
-const char *__lsan_default_suppressions(void);
-const char *__lsan_default_suppressions(void)
-{
-    return "leak:libhdf5\n";
-}
-/* NOLINTEND(bugprone-reserved-identifier) */
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -95,15 +95,38 @@ TEST(threads_and_vector_paths_give_the_same_bits)
     FOR_EACH_METHOD (m) {
         rsmar_options o = options_for(m);
         o.max_iterations = 20;
-        for (o.threads = 1; o.threads <= 3; o.threads++) {
-            o.vector_path = (rsmar_vector_path)o.threads;
-            solve_path(LONG, &o, o.threads == 1 ? first : x);
-            if (o.threads > 1)
+        for (o.threads = 3; o.threads >= 1; o.threads--) {
+            const bool is_unfused = o.threads == 1 && rsmar_method_describe(m)->stores_basis;
+            o.vector_path = is_unfused ? RSMAR_VECTOR_BEST : (rsmar_vector_path)o.threads;
+            solve_path(LONG, &o, o.threads == 3 ? first : x);
+            if (o.threads < 3)
                 assert_memory_equal(x, first, LONG * sizeof *x);
         }
     }
     free(x);
     free(first);
+}
+
+/* Each order of lengths, with a change of operator between. */
+TEST(a_shared_basis_spares_products_and_changes_no_bit)
+{
+    double alone[N];
+    double x[N];
+    rsmar_shared_basis *const shared = rsmar_shared_basis_new();
+    rsmar_options before = options_for(RSMAR_LSQR);
+    for (int turn = 0; turn < 30; turn++) {
+        const int n = turn < 15 ? N : N - 1;
+        rsmar_options o = options_for((rsmar_method)(RSMAR_GMRES + turn / 3 % 5));
+        o.stop_at_floor = o.lift = false;
+        o.max_iterations = 20 + turn * 37 % 150;
+        const rsmar_result own = solve_path(n, &o, alone);
+        o.shared_basis = shared;
+        const rsmar_result lent = solve_path(n, &o, x);
+        assert_memory_equal(x, alone, n * sizeof *x);
+        assert_true((lent.products < own.products) == rsmar_can_share_basis(&o, &before));
+        before = o;
+    }
+    rsmar_shared_basis_free(shared);
 }
 
 static void *solve_alone(void *x)
@@ -132,6 +155,7 @@ int main(void)
         cmocka_unit_test(a_tolerance_ends_the_solve_early),
         cmocka_unit_test(misuse_is_refused_with_its_cause),
         cmocka_unit_test(threads_and_vector_paths_give_the_same_bits),
+        cmocka_unit_test(a_shared_basis_spares_products_and_changes_no_bit),
         cmocka_unit_test(several_threads_may_solve_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -55,7 +55,8 @@ SMALL = {"reservoir": engineers.neumann(14, 3, 1e4), "convection": engineers.con
 def test_each_kind_by_each_route(name, preconditioner):
     trap = traps.singular(name, SMALL[name], 1)
     summary = check(trap, "--preconditioner", preconditioner, accuracy=1e-7)
-    assert error(scipy.io.mmread("x.mtx").ravel(), trap.x) < max(10 * summary["error_estimate"], 1e-12)
+    x = scipy.io.mmread("x.mtx").ravel()
+    assert error(x, trap.x) < max(10 * summary["error_estimate"], 1e-12)
     assert summary["nullity"] in (SMALL[name].null.shape[1], None)
     assert preconditioner in ("auto", "jacobi", summary["preconditioner"])
 

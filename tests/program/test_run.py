@@ -1,4 +1,5 @@
 """Histories, their reuse, figures, and what is left after a fault."""
+import json
 import os
 import resource
 import signal
@@ -57,14 +58,30 @@ def test_the_lift_removes_the_error(matrix):
     assert last["lifted_error"] < 1e-9 and last["error"] > 1e-2
 
 
-def test_histories_do_not_depend_on_threads_or_vector_path():
-    path = config(matrix={"generator": "neumann-laplacian", "m": 130},
-                  methods=["gmres", "rsmar-i", "dgmres", "minres-qlp", "minares-ii", "lsmr"],
-                  cases=[{"name": "c", "max_iterations": 70}])
-    for threads, vectors in zip("123", ("portable", "avx2", "avx512")):
-        rsmar("run", path, "--no-plot", "--out", threads, OMP_NUM_THREADS=threads,
-              RSMAR_VECTOR_PATH=vectors)
-    assert files("1") == files("2") == files("3") and len(files("1")) == 6
+def test_histories_do_not_depend_on_threads_or_company():
+    methods = ["rrgmres", "gmres", "rsmar-i", "rsmar-ii", "dgmres", "minres-qlp", "lsmr",
+               {"method": "gmres", "name": "twice", "reorthogonalize": True},
+               {"method": "gmres", "name": "restarted", "restart": 30}]
+    path = config(matrix={"generator": "neumann-laplacian", "m": 130}, methods=methods,
+                  cases=[{"name": "c", "max_iterations": 70, "max_iterations_for": {"rrgmres": 9}}])
+    rsmar("run", path, "--no-plot", "--alone", "--out", "alone", OMP_NUM_THREADS="3")
+    for threads in "123":
+        rsmar("run", path, "--no-plot", "--force", OMP_NUM_THREADS=threads)
+        assert files("results") == files("alone") and len(files("alone")) == len(methods)
+    assert [curve["shared_basis"] for curve in manifest()["curves"]] == [True] * 5 + [False] * 4
+    alone = json.loads(Path("alone/x/run.json").read_text())["curves"]
+    assert not any(curve["shared_basis"] or curve["shared_cores"] for curve in alone)
+    assert any(curve["shared_cores"] for curve in manifest()["curves"])
+
+
+def test_only_the_portable_arnoldi_sweep_rounds_otherwise():
+    path = config(methods=["gmres", "lsmr"], cases=[{"name": "c", "max_iterations": 30}])
+    for vectors in "portable", "avx2", "avx512":
+        rsmar("run", path, "--no-plot", "--out", vectors, RSMAR_VECTOR_PATH=vectors)
+    assert files("avx2") == files("avx512")
+    assert files("portable", "lsmr.csv") == files("avx2", "lsmr.csv")
+    ours, theirs = (history(f"{vectors}/x/c/gmres.csv") for vectors in ("portable", "avx2"))
+    assert np.allclose(ours["residual"], theirs["residual"], rtol=1e-9, atol=0)
 
 
 def test_a_curve_is_reused_only_while_nothing_changed():

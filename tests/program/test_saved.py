@@ -136,7 +136,8 @@ REFUSED = [
     (mat_5((6, shaped(3, 3, b"A") + element(9, bytes(64)))), "less data than its size"),
     (mat_5((6, shaped(HUGE, HUGE, b"A") + element(9, bytes(64)))), "less data than its size"),
     (mat_5((16, shaped(1, 1, b"f")), (17, element(1, b"T") + element(1, b"MCOS")),
-           (9, shaped(1, 8, b"") + element(2, b"12345678"))), "f (a function handle), T (an object)"),
+           (9, shaped(1, 8, b"") + element(2, b"12345678"))),
+     "f (a function handle), T (an object)"),
     (struct.pack("<5i", 0, HUGE, HUGE, 0, 2) + b"A\0" + bytes(80), "cut off"),
     (saved_by(np.save, A).replace(b"(5, 5), }      ", b"(5, 5000000), }"), "cut off"),
     (saved_by(np.savez, A=sparse.eye(3)), "pickled"),
@@ -172,7 +173,8 @@ def test_a_first_line_of_0_is_settled_by_the_length_and_told(n, taken):
 
 
 def test_standard_input_and_output():
-    x, summary = notes("solve", "-", "-o", "-", "--json", given=(SAVED / "npz/named.npz").read_bytes())
+    x, summary = notes("solve", "-", "-o", "-", "--json",
+                       given=(SAVED / "npz/named.npz").read_bytes())
     assert error(scipy.io.mmread(io.BytesIO(x)).ravel(), np.linalg.pinv(A) @ B) < 1e-13
     assert json.loads(summary)["converged"]
 
@@ -191,3 +193,10 @@ def test_each_output_reads_back(name, load, b):
 def test_a_name_like_another_format_gets_a_hint():
     assert "--format npy" in notes("solve", SAVED / "npz/named.npz", "-o", "x.npy")[1]
     assert Path("x.npy").read_text().startswith("%%MatrixMarket")
+
+
+def test_damage_that_crashes_hdf5_is_an_error():
+    whole, random = min((SAVED / "mat-hdf5").iterdir()).read_bytes(), np.random.default_rng(0)
+    for start in random.integers(512, len(whole) - 8, 40):
+        write("A.mat", whole[:start] + b"\xff" * 8 + whole[start + 8:])
+        assert subprocess.run([RSMAR, "info", "A.mat"], capture_output=True).returncode in (0, 2, 3)

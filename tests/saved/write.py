@@ -72,7 +72,8 @@ def like_matlab_v73(path):
     with h5py.File(path, "w", userblock_size=512) as file:
         a = file.create_group("A")
         a.attrs["MATLAB_sparse"] = np.uint64(len(A))
-        a["data"], a["ir"], a["jc"] = columns.data, *map(np.uint64, (columns.indices, columns.indptr))
+        a["data"] = columns.data
+        a["ir"], a["jc"] = map(np.uint64, (columns.indices, columns.indptr))
         file["b"] = B[None]
         for name in file:
             file[name].attrs["MATLAB_class"] = np.array("double", "S7")
@@ -97,7 +98,8 @@ def with_python():
     with zipfile.ZipFile("archive/both.zip", "w") as archive:
         archive.write("archive/A.mtx", "A.mtx")
         archive.write("table/ascii-b.txt", "b.txt")
-    subprocess.run("tar -cf archive/A.tar -C archive -b 1 --owner=0 --group=0 A.mtx".split(), check=True)
+    subprocess.run("tar -cf archive/A.tar -C archive -b 1 --owner=0 --group=0 A.mtx".split(),
+                   check=True)
     subprocess.run(["xz", "-f", "archive/A.mtx"], check=True)
 
 

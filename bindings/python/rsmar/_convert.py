@@ -101,5 +101,9 @@ def products(operator: Any, dtype: type, name: str) -> tuple[Product, Product]:
             product(operator.rmatvec, is_real, dtype, name) if has_transpose(operator) else None)
 
 
+def monitor(callback: Callable[[Array], object], dtype: type) -> Callable[[bytearray], object]:
+    return lambda buffer: callback(np.frombuffer(buffer, dtype))
+
+
 def is_complex(*things: Any) -> bool:
     return any(thing is not None and np.dtype(thing.dtype).kind == "c" for thing in things)

@@ -36,7 +36,7 @@ class System:
             if self.is_busy:
                 raise RuntimeError("a Solver cannot be used from one of its own callbacks")
             if dtype not in self.opened:
-                parts = () if _convert.is_operator(self.a) else _convert.csr_parts(self.a)
+                parts: Any = () if _convert.is_operator(self.a) else _convert.csr_parts(self.a)
                 self.opened[dtype] = _native.open_system(self.a.shape[0], self.a.shape[1],
                                                          dtype is complex, self.structure, *parts)
             try:
@@ -68,7 +68,7 @@ class System:
                 None if start is None else plain(np.broadcast_to(start.T, x.shape), dtype), x,
                 *self.null_vectors(self.null[0], dtype), *self.null_vectors(self.null[1], dtype),
                 _convert.products(self.a, dtype, "A"), _convert.products(self.m, dtype, "M"),
-                None if callback is None else lambda raw: callback(np.frombuffer(raw, dtype)))
+                None if callback is None else _convert.monitor(callback, dtype))
         columns = tuple(Result(x=x[k], **summary) for k, summary in enumerate(each) if count > 1)
         return Result(x=x[0] if b.ndim == 1 else x.T, columns=columns, **overall)
 

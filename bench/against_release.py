@@ -1,0 +1,75 @@
+"""The harness and the Arnoldi sweep beside the first release, in runs that take turns."""
+import json
+import time
+from functools import partial
+from pathlib import Path
+from typing import Callable, Iterator
+
+import systems
+from arnoldi import best_of_petsc, ours, petsc, streaming
+from harness import BUILD, RELEASE, REPEATS, Row, Timing, print_table, run
+
+CONFIGS = Path(__file__).parent.parent / "configs"
+HEADER = "Work", "rsmar", "Against", "Ratio", "Must reach", "Aim for"
+Run = Callable[[], float]
+
+
+def compare(work: str, mine: Run, others: list[tuple[str, Run, float, str]],
+            repeats: int = REPEATS) -> Iterator[Row]:
+    """Each of the others has a name, a run, the ratio that must be reached, and the aim."""
+    rounds = [[mine(), *(other[1]() for other in others)] for _ in range(repeats)]
+    own, *theirs = (Timing(list(seconds)) for seconds in zip(*rounds))
+    for (name, _, must, aim), timing in zip(others, theirs):
+        ratio = timing.median / own.median
+        yield (work, own, f"{name}: {timing}", f"**{ratio:.2f}×**",
+               f"{must}×{', MISSED' * (ratio < must)}" if must else "", aim)
+
+
+def curves(build: Path, folder: Path, *configs: Path) -> float:
+    started = time.perf_counter()
+    run(build / "rsmar", "run", *configs, "--out", folder, "--force", "--no-plot")
+    return time.perf_counter() - started
+
+
+def steps_alone(build: Path, m: int, steps: int) -> float:
+    return float(run(build / "bench/with_rsmar", "gmres", m, steps).text.split()[0])
+
+
+def best_petsc(m: int, steps: int, history: bool) -> Run:
+    ranks, form = best_of_petsc("gmres", m, steps, history)
+    return lambda: petsc(ranks, form, m, steps, history)[0]
+
+
+def part_release(folder: Path) -> None:
+    def sweep(m: int, steps: int, must: float, aim: str, *more: tuple[str, Run, float, str],
+              repeats: int = REPEATS) -> Iterator[Row]:
+        return compare(f"GMRES, m = {m}, {steps} steps", partial(steps_alone, BUILD, m, steps), [
+            ("the release", partial(steps_alone, RELEASE, m, steps), must, aim), *more], repeats)
+
+    def rows() -> Iterator[Row]:
+        figures = [CONFIGS / f"{name}.json" for name in ("bvp", "zenios", "laser")]
+        yield from compare("The curves of Figures 1, 3 and 4",
+                           partial(curves, BUILD, folder, *figures),
+                           [("the release", partial(curves, RELEASE, folder, *figures), 2, "4×")])
+        yield from compare("GMRES, m = 100, 700 steps, history",
+                           lambda: ours(folder, "gmres", 100, 700, True)[0],
+                           [("PETSc", best_petsc(100, 700, True), 2.5, "5×")], 7)
+        yield from sweep(100, 700, 1.4, "2×", ("streaming", partial(streaming, 100, 700), 0, ""),
+                         repeats=9)
+        yield from sweep(112, 2000, 1.15, "",
+                         ("streaming", partial(streaming, 112, 2000), 0, "0.8×"))
+        yield from sweep(1000, 100, 1.2, "", ("PETSc", best_petsc(1000, 100, False), 1, "2.5×"))
+    print_table(HEADER, rows())
+
+
+def part_figure2(folder: Path) -> None:
+    """On a generated matrix with the order, the empty rows and about the nonzeros of bcsstm36."""
+    config = json.loads((CONFIGS / "bcsstm36.json").read_text())
+    matrix = systems.save(folder / "generated.mtx", systems.like_figure_2(), "symmetric")
+    config.update(title="generated", matrix={"file": str(matrix), "scale": "largest-entry"})
+    del config["landmarks"]
+    path = folder / "work.json"
+    path.write_text(json.dumps(config))
+    print_table(HEADER, compare(
+        "Figure 2's size, all ten curves", partial(curves, BUILD, folder, path),
+        [("the release", partial(curves, RELEASE, folder, path), 1.3, "2.5×")], repeats=1))

@@ -1,0 +1,116 @@
+#include "experiments/run/schedule.h"
+
+#include "experiments/run/trace.h"
+
+#include <math.h>
+
+/* Curves of one system, with one basis if there are several. */
+typedef struct {
+    const schedule *how;
+    double room;
+    curve **curves;
+    size_t count;
+    pool *memory;
+} family;
+
+static void release_basis(void *shared)
+{
+    rsmar_shared_basis_free(shared);
+}
+
+static void release_pool(void *memory)
+{
+    pool_free(memory);
+}
+
+static void trace_family(crew_task *task)
+{
+    SCOPED_POOL(scratch);
+    const family *const f = task->item;
+    linear_system system = f->curves[0]->scenario->system;
+    error e;
+    const bool is_ready =
+        f->curves[0]->copy == 0 || permute(&scratch, &system, f->curves[0]->copy, &e);
+    const station at = {
+        &system, f->room,
+        f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
+    for (curve *const *c = f->curves; c < f->curves + f->count; c++) {
+        if (is_ready)
+            curve_trace(f->memory, *c, &at);
+        else
+            curve_fail(f->memory, *c, &e);
+        if (!(*c)->failure && f->how->finished)
+            f->how->finished(f->how->context, f->memory, *c);
+    }
+}
+
+/* With the record of a shared basis, and a permuted matrix. */
+static double bytes_of(const curve *c)
+{
+    const matrix *const a = &c->scenario->system.a;
+    const rsmar_options options = curve_options(c);
+    const double k = rsmar_can_share_basis(&options, &options) ? (double)c->max_iterations : 0;
+    return curve_memory(&options, a->csr.columns, c->max_iterations) + 8 * k * k +
+           (c->copy > 0 ? 32 * (double)nonzeros(a) : 0) +
+           32 * (double)(a->csr.rows + a->csr.columns);
+}
+
+/* In multiply-adds, roughly. A basis is read once a step, and once more for each iterate. */
+static double cost_of(const curve *c, bool builds_basis)
+{
+    const matrix *const a = &c->scenario->system.a;
+    const rsmar_options *const o = &c->method->options;
+    const double n = (double)a->csr.rows, k = (double)c->max_iterations;
+    const double depth = o->restart > 0 ? fmin((double)o->restart, k) : k;
+    const double reads = rsmar_method_describe(o->method)->stores_basis ? 1 + 3 * builds_basis : 0;
+    return k * (20 * ((double)nonzeros(a) + n) + reads * n * depth / 2);
+}
+
+static bool may_join(const family *f, const curve *c)
+{
+    const curve *const first = f->curves[0];
+    const rsmar_options theirs = curve_options(first), own = curve_options(c);
+    return first->scenario == c->scenario && first->copy == c->copy &&
+           rsmar_can_share_basis(&theirs, &own) && fmax(bytes_of(first), bytes_of(c)) <= f->room;
+}
+
+static crew_task task_for(family *f)
+{
+    crew_task task = {f};
+    for (size_t i = 0; i < f->count; i++) {
+        task.cost += f->how->is_alone ? 0 : cost_of(f->curves[i], i == 0);
+        task.bytes = fmax(task.bytes, bytes_of(f->curves[i]));
+    }
+    return task;
+}
+
+static bool is_due(pool *memory, curve *c)
+{
+    error e;
+    if (!c->failure && !c->reused && !scenario_complete(memory, c->scenario, &e))
+        curve_fail(memory, c, &e);
+    return !c->failure && !c->reused;
+}
+
+void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how)
+{
+    SCOPED_POOL(scratch);
+    family *const families = NEW(&scratch, family, count);
+    family *end = families;
+    const double room = memory_for_solver();
+    for (curve *c = curves; c < curves + count; c++) {
+        if (!is_due(memory, c))
+            continue;
+        family *f = how->is_alone ? end : families;
+        while (f < end && !may_join(f, c))
+            f++;
+        if (f == end)
+            *end++ = (family){how, room,
+                              .memory = pool_adopt(memory, NEW(memory, pool, 1), release_pool)};
+        *APPEND(&scratch, f->curves, f->count) = c;
+    }
+    crew_task *const tasks = NEW(&scratch, crew_task, end - families);
+    for (family *f = families; f < end; f++)
+        tasks[f - families] = task_for(f);
+    crew_run(tasks, (size_t)(end - families), room, how->is_alone, trace_family);
+}
