@@ -54,7 +54,17 @@ do for [format in formats] {
              for [c = panel_first[p]:panel_last[p]] $landmarks using ($1 == c ? $2 : NaN):3:4:5 \
                  with yerrorbars pointtype 0 linewidth 0.6 linecolor rgb curve_color[c] notitle, \
              $landmarks using ($1 >= panel_first[p] && $1 <= panel_last[p] ? $2 : NaN):3 \
-                 with points pointtype 6 pointsize 1.4 linewidth 0.6 linecolor rgb ink notitle
+                 with points pointtype 6 pointsize 1.4 linewidth 0.6 linecolor rgb ink notitle, \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c ? $2 : NaN):3:(0):($4 - $3) \
+                 with vectors nohead linewidth 0.6 linecolor rgb curve_color[c] notitle, \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c ? $2 : NaN):4 \
+                 with points pointtype 10 pointsize 2.6 linewidth 1.2 linecolor rgb curve_color[c] notitle, \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && !$5 ? $2 : NaN):3 \
+                 with points pointtype 2 pointsize 2.2 linewidth 1.8 linecolor rgb curve_color[c] notitle, \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 ? $2 : NaN):3 \
+                 with points pointtype 7 pointsize 2.2 linecolor rgb curve_color[c] notitle, \
+             $stops using ($1 >= panel_first[p] && $1 <= panel_last[p] && $5 ? $2 : NaN):3 \
+                 with points pointtype 6 pointsize 2.2 linewidth 0.6 linecolor rgb ink notitle
         empty_panel = first_empty(p)
 
         unset for [i = 1:insets] object i

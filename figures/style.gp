@@ -27,7 +27,7 @@ thick = 2
 
 # gnuplot sizes a legend for average letters, and capitals are wider.
 capitals(s) = sum [i = 1:strlen(s)] (strstrt("ABCDEFGHKLMNOPQRSTUVWXYZ", s[i:i]) > 0)
-legend_room(s) = 0.8 + 0.32 * capitals(s) - 0.25 * (strlen(s) - capitals(s))
+legend_room(s) = 1 + 0.32 * capitals(s) - 0.2 * (strlen(s) - capitals(s))
 
 # A large legend shrinks to fit its panel: gnuplot drops a label that would start off the page.
 longest_label(first, last) = first == last ? curve_label[first] : \
@@ -48,6 +48,7 @@ axis_label(metric) = \
     metric eq "residual" ? norm_of_r("") : \
     metric eq "a_residual" ? norm_of_r("{/:Bold A}") : \
     metric eq "transpose_residual" ? norm_of_r("{/:Bold A}^T") : \
+    metric eq "true_error" ? "Relative error against the true {/:Bold x}" : \
     "Relative error against {/:Bold A}^†{/:Bold b}"
 
 set datafile separator comma

@@ -22,7 +22,7 @@ bool merge_empty_coordinates(pool *memory, linear_system *s, error *e)
 {
     SCOPED_POOL(scratch);
     const rsmar_csr old = s->a.csr;
-    if (!is_square(&s->a) || empty_rows(&s->a) < 2)
+    if (s->truth || !is_square(&s->a) || empty_rows(&s->a) < 2)
         return true;
     bool *const has_column = NEW(&scratch, bool, old.rows);
     for (int64_t k = 0; k < nonzeros(&s->a); k++)
@@ -71,5 +71,6 @@ bool permute(pool *memory, linear_system *s, uint32_t seed, error *e)
     const int64_t *const columns = random_order(&scratch, s->a.csr.columns, seed);
     s->b = reordered(memory, s->b, rows, s->a.csr.rows);
     s->solution = reordered(memory, s->solution, columns, s->a.csr.columns);
+    s->truth = reordered(memory, s->truth, columns, s->a.csr.columns);
     return renumber(memory, &s->a, rows, columns, 0, e);
 }

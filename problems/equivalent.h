@@ -8,6 +8,7 @@ typedef struct {
     matrix a;
     const double *b;
     const double *solution; /* A^+ b, or NULL if it has not been computed */
+    const double *truth;    /* the x that made b, or NULL if that is not known */
 } linear_system;
 
 /* Coordinates whose row and column are both empty become one, which carries the norm of their part

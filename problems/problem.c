@@ -8,7 +8,8 @@
 #include <inttypes.h>
 #include <strings.h>
 
-const char *const rhs_names[] = {"ones", "A*ones", "rand", "A*rand", "x+y", "bundled", "file"};
+const char *const rhs_names[] = {"ones", "A*ones", "rand",    "A*rand",
+                                 "x+y",  "A*x",    "bundled", "file"};
 
 static bool generate(pool *memory, const matrix_source *source, matrix *a, error *e)
 {
@@ -104,9 +105,22 @@ bool check_method_suits(const problem *p, rsmar_method id, error *e)
     return true;
 }
 
+static bool has_truth(const problem *p)
+{
+    return p->source->generator && p->source->generator->truth;
+}
+
+double *problem_truth(pool *memory, const problem *p)
+{
+    double *const x = has_truth(p) ? NEW(memory, double, p->a.csr.columns) : NULL;
+    for (int64_t k = 0; x && k < p->a.csr.columns; k++)
+        x[k] = p->source->generator->truth(p->source->parameters, k);
+    return x;
+}
+
 static double *synthesize(pool *memory, const problem *p, rhs_kind kind, uint32_t seed)
 {
-    const bool multiplied = kind == RHS_A_ONES || kind == RHS_A_RAND;
+    const bool multiplied = kind == RHS_A_ONES || kind == RHS_A_RAND || kind == RHS_A_TRUTH;
     const int64_t n = multiplied ? p->a.csr.columns : p->a.csr.rows;
     double *const u = NEW(memory, double, n);
     twister random = twister_start(seed);
@@ -117,7 +131,7 @@ static double *synthesize(pool *memory, const problem *p, rhs_kind kind, uint32_
     if (!multiplied)
         return u;
     double *const b = NEW(memory, double, p->a.csr.rows);
-    matrix_multiply(&p->a, u, b);
+    matrix_multiply(&p->a, kind == RHS_A_TRUTH ? problem_truth(memory, p) : u, b);
     return b;
 }
 
@@ -130,6 +144,8 @@ rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
 {
     if (kind < RHS_CONSISTENT)
         return kind;
+    if (kind == RHS_CONSISTENT && has_truth(p))
+        return RHS_A_TRUTH;
     SCOPED_POOL(scratch);
     const double a_ones = vector_length(synthesize(&scratch, p, RHS_A_ONES, 0), p->a.csr.rows);
     if (a_ones > 1e-10 * vector_length(p->a.csr.value, nonzeros(&p->a)))
@@ -138,7 +154,7 @@ rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
     return kind == RHS_CONSISTENT ? RHS_A_RAND : has_grid(p) ? RHS_X_PLUS_Y : RHS_RAND;
 }
 
-double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e)
+static double *exact_rhs(pool *memory, const problem *p, const rhs_source *source, error *e)
 {
     const rhs_kind kind = rhs_resolve(p, source->kind);
     const int64_t rows = p->a.csr.rows;
@@ -152,7 +168,26 @@ double *rhs_build(pool *memory, const problem *p, const rhs_source *source, erro
         error_set(e, BAD_INPUT, NO_BUNDLED_RHS);
     else if (kind == RHS_X_PLUS_Y && !has_grid(p))
         error_set(e, BAD_INPUT, "\"x+y\" needs a generator with a grid");
+    else if (kind == RHS_A_TRUTH && !has_truth(p))
+        error_set(e, BAD_INPUT, "\"A*x\" needs a generator that brings a true x");
     else
         return synthesize(memory, p, kind, source->seed);
     return NULL;
+}
+
+double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e)
+{
+    SCOPED_POOL(scratch);
+    const int64_t n = p->a.csr.rows;
+    double *const b = exact_rhs(memory, p, source, e);
+    if (!b || source->noise == 0)
+        return b;
+    double *const noise = NEW(&scratch, double, n);
+    twister random = twister_start(~source->seed); /* not the stream that made b */
+    for (int64_t i = 0; i < n; i++)
+        noise[i] = twister_normal(&random);
+    const double scale = source->noise * vector_length(b, n) / vector_length(noise, n);
+    for (int64_t i = 0; i < n; i++)
+        b[i] += scale * noise[i];
+    return b;
 }

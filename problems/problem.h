@@ -32,6 +32,7 @@ typedef enum {
     RHS_RAND,
     RHS_A_RAND,
     RHS_X_PLUS_Y,
+    RHS_A_TRUTH,
     RHS_BUNDLED,
     RHS_FILE,
     RHS_CONSISTENT, /* these two are the paper's choice for such a matrix */
@@ -45,6 +46,7 @@ typedef struct {
     const char *file, *variable;
     int64_t column;
     uint32_t seed;
+    double noise; /* its norm, over that of b without it */
 } rhs_source;
 
 /* The matrix alone, which may be complex, with no fingerprint, symmetry, scaling or pins. */
@@ -56,6 +58,8 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
 rsmar_structure problem_structure(const problem *p);
 bool check_method_suits(const problem *p, rsmar_method id, error *e);
 
+/* The true x that the generator brings, or NULL. */
+double *problem_truth(pool *memory, const problem *p);
 /* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */
 rhs_kind rhs_resolve(const problem *p, rhs_kind kind);
 /* NULL on failure. */

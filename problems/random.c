@@ -1,5 +1,7 @@
 #include "problems/random.h"
 
+#include <math.h>
+
 twister twister_start(uint32_t seed)
 {
     twister t = {{seed}, 0};
@@ -27,4 +29,10 @@ double twister_uniform(twister *t)
     const uint64_t high = next_word(t) >> 5;
     const uint64_t low = next_word(t) >> 6;
     return (double)(high << 26 | low) * 0x1p-53;
+}
+
+double twister_normal(twister *t)
+{
+    const double radius = sqrt(-2 * log1p(-twister_uniform(t)));
+    return radius * cos(2 * M_PI * twister_uniform(t));
 }

@@ -14,5 +14,7 @@ typedef struct {
 twister twister_start(uint32_t seed);
 /* In [0, 1), with 53 random bits. */
 double twister_uniform(twister *t);
+/* Standard normal, by the method of Box and Muller (1958). */
+double twister_normal(twister *t);
 
 #endif

@@ -11,6 +11,9 @@
 
 #define RSMAR_VERSION "1.0.0"
 
+/* With `noise`, a solve stops at ||r|| <= this times noise ||b||. */
+#define RSMAR_DISCREPANCY_FACTOR 1.01
+
 #if defined(__GNUC__)
 #define RSMAR_API __attribute__((visibility("default")))
 #else
@@ -45,7 +48,7 @@ typedef enum rsmar_method {
     RSMAR_LSMR
 } rsmar_method;
 
-/* The first three are successes, each confirmed on residuals recomputed from the returned x. */
+/* The first three and DISCREPANCY are successes, each confirmed on residuals recomputed from x. */
 typedef enum rsmar_stop {
     RSMAR_STOP_SOLVED = 1,          /* ||r|| is small */
     RSMAR_STOP_LEAST_SQUARES,       /* ||A r|| and ||A' r|| are small */
@@ -58,7 +61,9 @@ typedef enum rsmar_stop {
     RSMAR_STOP_NOT_RANGE_SYMMETRIC, /* A r is small but A' r is not */
     RSMAR_STOP_NOT_FINITE,          /* a NaN or an overflow appeared */
     RSMAR_STOP_ILL_CONDITIONED,     /* the residuals are small, but x may be far from A^+ b */
-    RSMAR_STOP_PRECONDITIONER /* it is singular on the range, or indefinite for a Lanczos method */
+    RSMAR_STOP_PRECONDITIONER,      /* it is singular on the range, or indefinite for Lanczos */
+    RSMAR_STOP_DISCREPANCY, /* ||r|| is down to the noise, and x is a regularised solution */
+    RSMAR_STOP_ABOVE_NOISE  /* ||r|| will not come down to the noise */
 } rsmar_stop;
 
 typedef enum rsmar_consistency {
@@ -206,13 +211,17 @@ typedef struct rsmar_options {
      * Steps that an earlier solve took are not computed again. No iterate changes by a bit. */
     rsmar_shared_basis *shared_basis;
 
-    uint64_t reserved[4];
+    /* If not 0: b holds noise of norm about this times ||b||, and x is to be a regularised
+     * solution, not A^+ b. The tolerances above are then not used, and error_estimate is NaN. */
+    double noise;
+
+    uint64_t reserved[3];
 } rsmar_options;
 
 typedef struct rsmar_result {
     rsmar_method method; /* the one that produced x */
     rsmar_stop stop;
-    bool converged; /* stop is one of the three successes */
+    bool converged; /* stop is one of the successes */
     bool lifted;
     rsmar_consistency consistency;
     rsmar_nearest nearest;

@@ -52,6 +52,7 @@ outcome_entries outcome_describe(const outcome *o, const rsmar_options *asked)
         {"x_norm", HOLDS_NUMBER, o->x_norm},
         {"a_norm", HOLDS_NUMBER, r->a_norm},
         {"condition", HOLDS_NUMBER, r->condition},
+        {"regularised", HOLDS_FLAG, asked->noise > 0},
         {"lifted", HOLDS_FLAG, r->lifted},
         {"range_symmetric", HOLDS_WORDS, .words = range_symmetry_in_words(r->structure)},
         {asked->x0 ? "nearest_x0" : "minimum_norm", HOLDS_WORDS, .words = nearest[r->nearest]},

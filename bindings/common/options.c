@@ -34,6 +34,7 @@ static const option options[] = {OPTION(method, METHOD),
                                  OPTION(stop_at_floor, FLAG),
                                  OPTION(index, SHORT),
                                  OPTION(threads, SHORT),
+                                 OPTION(noise, REAL),
                                  {0}};
 
 static bool complain(complaint *why, const char *name, const char *words)

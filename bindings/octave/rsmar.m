@@ -29,6 +29,8 @@ function [x, flag, relres, iter, resvec, info] = rsmar(A, b, varargin)
 %                        'minres-qlp', 'minares-i', 'minares-ii', 'lsqr' or 'lsmr'
 %     'preconditioner'   'auto', 'none', 'jacobi' or 'factor'
 %     'rank_tolerance'   Singular values below this times norm(A) count as zero.
+%     'noise'            b holds noise of about this times norm(b). x is then a
+%                        regularised solution, and not pinv(A)*b.
 %     'null_space', 'left_null_space'   Columns that span null(A) and null(A').
 %     'transpose'        For a function A: one that returns A'*x.
 %     'structure'        For a function A: 'symmetric', 'range-symmetric' or 'general'.

@@ -25,8 +25,8 @@ static void count_claims(pool *memory, baseline *b, const experiment *x, size_t 
             if (next == b->claim_count)
                 APPEND(memory, b->claims, b->claim_count)->statement =
                     claim_statement(memory, &x->scenarios[i], claim);
-            b->claims[next++].held +=
-                claim_holds(claim, x->curves + i * x->method_count, x->method_count);
+            b->claims[next++].held += claim_holds(claim, x->curves + x->scenarios[i].first_curve,
+                                                  x->scenarios[i].curve_count);
         }
     }
 }

@@ -19,10 +19,23 @@ static double products_to_level(const cJSON *claim, const curve *c)
     return k < 0 ? (double)INFINITY : (double)c->history.at[k].products;
 }
 
+static double products_to_stop(const cJSON *claim, const curve *c)
+{
+    (void)claim;
+    return c->mark.is_success ? (double)c->mark.products : (double)INFINITY;
+}
+
+static double best_value(const curve *c)
+{
+    return value_at(c, history_best(&c->history, c->scenario->spec.metric));
+}
+
 static double accuracy(const cJSON *claim, const curve *c)
 {
+    if (same(json_string(claim, "at", ""), "stop"))
+        return c->mark.reason ? log10(c->mark.value) : (double)INFINITY;
     if (same(json_string(claim, "at", ""), "best"))
-        return log10(value_at(c, history_best(&c->history, c->scenario->spec.metric)));
+        return log10(best_value(c));
     const int64_t count = 1 + c->history.count / END_SHARE;
     double sum = 0;
     for (int64_t k = c->history.count - count; k < c->history.count; k++)
@@ -42,7 +55,7 @@ static double largest_climb(const curve *c, double level)
     return climb;
 }
 
-static double least_unstable_climb(const cJSON *claim)
+static double factor_of(const cJSON *claim)
 {
     return pow(10, json_number(claim, "decades", default_decades));
 }
@@ -72,9 +85,15 @@ bool claim_holds(const cJSON *claim, const curve *curves, size_t count)
     if (same(kind, "monotone"))
         return largest_climb(c, json_number(claim, "level", 0)) <= monotone_slack;
     if (same(kind, "unstable"))
-        return largest_climb(c, 0) >= least_unstable_climb(claim);
-    double (*const score)(const cJSON *, const curve *) =
-        same(kind, "first") ? products_to_level : accuracy;
+        return largest_climb(c, 0) >= factor_of(claim);
+    if (same(kind, "stops-near-best"))
+        return c->mark.is_success && c->mark.value <= factor_of(claim) * best_value(c);
+    if (same(kind, "honest")) /* the contract of rsmar.h */
+        return !c->mark.is_success || c->mark.value <= fmax(10 * c->mark.estimate, 1e-12);
+    double (*const score)(const cJSON *, const curve *) = same(kind, "first") ? products_to_level
+                                                          : same(kind, "stops-first")
+                                                              ? products_to_stop
+                                                              : accuracy;
     for (const curve *rival = curves; rival < curves + count; rival++)
         if (is_rival(claim, rival) && (rival->failure || !(score(claim, c) < score(claim, rival))))
             return false;
@@ -88,11 +107,19 @@ const char *claim_statement(pool *memory, const scenario *s, const cJSON *claim)
     text t = {memory};
     text_printf(&t, "%s: %s ", s->id, json_string(claim, "method", ""));
     if (same(kind, "unstable")) {
-        text_printf(&t, "is unstable, climbing by a factor of %g", least_unstable_climb(claim));
+        text_printf(&t, "is unstable, climbing by a factor of %g", factor_of(claim));
     } else if (same(kind, "monotone")) {
         text_printf(&t, level > 0 ? "is monotone down to %g" : "is monotone", level);
+    } else if (same(kind, "stops-near-best")) {
+        text_printf(&t, "stops within a factor of %.2g of its best", factor_of(claim));
+    } else if (same(kind, "honest")) {
+        text_add(&t, "claims no more accuracy than it has");
     } else {
-        if (same(kind, "first"))
+        if (same(kind, "stops-first"))
+            text_add(&t, "stops before");
+        else if (same(json_string(claim, "at", ""), "stop"))
+            text_add(&t, "stops more accurate than");
+        else if (same(kind, "first"))
             text_printf(&t, "reaches %g before", level);
         else
             text_add(&t, same(json_string(claim, "at", ""), "best")

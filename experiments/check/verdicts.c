@@ -174,7 +174,8 @@ void judge_experiment(const judge *j, const experiment *x)
     for (size_t i = 0; i < x->config->case_count; i++) {
         const cJSON *claim = NULL;
         cJSON_ArrayForEach (claim, json_get(x->scenarios[i].spec.json, "claims"))
-            judge_claim(j, claim, x->curves + i * x->method_count, x->method_count);
+            judge_claim(j, claim, x->curves + x->scenarios[i].first_curve,
+                        x->scenarios[i].curve_count);
     }
 }
 

@@ -14,21 +14,24 @@ typedef struct {
     double largest;
 } listing;
 
-static void list_runs(listing *l, const char *matrix_name, int64_t n, int64_t entries,
-                      const method_spec *methods, size_t count)
+static void list_run(listing *l, const char *matrix_name, int64_t n, int64_t entries,
+                     const case_spec *spec, const method_spec *m)
 {
     enum { BYTES_PER_ENTRY = 20 };
-    for (size_t i = 0; i < l->config->case_count * count; i++) {
-        const case_spec *const spec = &l->config->cases[i / count];
-        const method_spec *const m = &methods[i % count];
-        const int64_t steps = iteration_limit(spec, m->name, n);
-        const double bytes =
-            curve_memory(&m->options, n, steps) + BYTES_PER_ENTRY * (double)entries;
-        printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->name,
-               m->name, n, steps, bytes_in_words(bytes).text);
-        l->runs++;
-        l->largest = fmax(l->largest, bytes);
-    }
+    const int64_t steps = iteration_limit(spec, m->name, n);
+    const double bytes = curve_memory(&m->options, n, steps) + BYTES_PER_ENTRY * (double)entries;
+    printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->name, m->name,
+           n, steps, bytes_in_words(bytes).text);
+    l->runs++;
+    l->largest = fmax(l->largest, bytes);
+}
+
+static bool has_plain_cases(const config *c)
+{
+    for (size_t i = 0; i < c->case_count; i++)
+        if (c->cases[i].matrix || json_get(c->cases[i].json, "methods"))
+            return false;
+    return true;
 }
 
 static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, error *e)
@@ -36,19 +39,25 @@ static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, 
     SCOPED_POOL(memory);
     const config *const c = l->config;
     const bool from_index = source->suitesparse && (c->is_sweep || c->methods) &&
+                            has_plain_cases(c) &&
                             (l->index.count > 0 || index_read(lasting, l->from, &l->index, e));
     const index_entry *const entry =
         from_index ? index_find(&l->index, source->suitesparse, e) : NULL;
     experiment x;
     if (entry) {
         x.methods = sweep_methods(&memory, c, &x.method_count);
-        list_runs(l, source->name, entry->rows, entry->nonzeros, x.methods, x.method_count);
+        for (size_t i = 0; i < c->case_count * x.method_count; i++)
+            list_run(l, source->name, entry->rows, entry->nonzeros, &c->cases[i / x.method_count],
+                     &x.methods[i % x.method_count]);
         return true;
     }
     if (!experiment_prepare(&memory, c, l->from, source, &x, e))
         return false;
-    list_runs(l, source->name, x.problem.a.csr.rows, nonzeros(&x.problem.a), x.methods,
-              x.method_count);
+    for (const curve *run = x.curves; run < x.curves + x.curve_count; run++) {
+        const problem *const p = run->scenario->problem;
+        list_run(l, p->source->name, p->a.csr.rows, nonzeros(&p->a), &run->scenario->spec,
+                 run->method);
+    }
     return true;
 }
 

@@ -27,7 +27,6 @@ typedef struct {
     judge judge;
     text *skipped;
     figure_job *figure; /* to fill in, if there is one to draw */
-    const problem *problem;
     _Atomic exit_status unstored;
     exit_status status;
 } runner;
@@ -70,7 +69,7 @@ static void keep_curve(void *context, pool *memory, curve *c)
 {
     runner *const r = context;
     error e;
-    if (!store_keep(r->folder, r->problem, c, &e)) {
+    if (!store_keep(r->folder, c, &e)) {
         curve_fail(memory, c, &e);
         r->unstored = e.status;
     }
@@ -80,10 +79,9 @@ static void obtain_curves(runner *r, pool *memory, experiment *x)
 {
     const schedule how = {flag_value(r->call, "--alone", NULL), keep_curve, r};
     curve *const end = x->curves + x->curve_count;
-    r->problem = &x->problem;
     for (curve *c = x->curves; c < end && !flag_value(r->call, "--force", NULL); c++)
         if (!c->failure)
-            (void)store_recall(memory, r->folder, &x->problem, c);
+            (void)store_recall(memory, r->folder, c);
     curves_trace(memory, x->curves, x->curve_count, &how);
     r->status = worse(r->status, r->unstored);
     for (const curve *c = x->curves; c < end; c++) {
@@ -117,6 +115,9 @@ static bool run_matrix(runner *r, const source_list *sources, size_t i, error *e
     x.curve_count = ours;
     obtain_curves(r, &memory, &x);
     if (r->shard.count == 0) {
+        for (size_t k = 0; k < r->config->case_count; k++)
+            if (!store_given_pictures(r->folder, &x.scenarios[k], e))
+                note(r, "", e, true);
         manifest_add(r->manifest, &x);
         judge_experiment(&r->judge, &x);
     }

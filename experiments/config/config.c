@@ -1,22 +1,13 @@
 #include "experiments/config/config.h"
 
+#include "experiments/config/rules.h"
 #include "experiments/config/schema.h"
 #include "problems/random.h"
 #include "support/files.h"
 
-#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 static const double sweep_tolerance = 1e-8;
-
-static bool check_name(const char *name, error *e)
-{
-    for (const char *c = name; *c; c++)
-        if (iscntrl((unsigned char)*c))
-            return fail(e, BAD_INPUT, "a name cannot hold a control character");
-    return true;
-}
 
 static rhs_source read_rhs(pool *memory, const config *c, const cJSON *json)
 {
@@ -26,7 +17,8 @@ static rhs_source read_rhs(pool *memory, const config *c, const cJSON *json)
                                      : RHS_CONSISTENT,
                          .variable = json_string(rhs, "variable", NULL),
                          .column = json_count(json, "column", 0),
-                         .seed = (uint32_t)json_count(json, "seed", MATLAB_SEED)};
+                         .seed = (uint32_t)json_count(json, "seed", MATLAB_SEED),
+                         .noise = json_number(json, "noise", 0)};
     for (rhs_kind kind = 0; kind < RHS_FILE; kind++)
         if (same(cJSON_GetStringValue(rhs), rhs_names[kind]))
             source.kind = kind;
@@ -37,89 +29,22 @@ static rhs_source read_rhs(pool *memory, const config *c, const cJSON *json)
     return source;
 }
 
-static bool check_ranges(const cJSON *view, error *e)
-{
-    static const char *const keys[] = {"x", "log10_y"};
-    for (size_t i = 0; i < COUNT(keys); i++)
-        if (json_element(view, keys[i], 0, 0) >= json_element(view, keys[i], 1, 1))
-            return fail(e, BAD_INPUT, "plot: \"%s\" must go from low to high", keys[i]);
-    for (int i = 0; i < 2; i++)
-        if (json_element(view, "box", i, 0) >= json_element(view, "box", i + 2, 1))
-            return fail(e, BAD_INPUT, "plot: \"box\" must be left, bottom, right, top");
-    const cJSON *inset = NULL;
-    cJSON_ArrayForEach (inset, json_get(view, "insets"))
-        if (!check_ranges(inset, e))
-            return false;
-    return true;
-}
-
-static bool check_curve_name(pool *memory, const config *c, const char *name, error *e)
-{
-    const char **const names = NEW(memory, const char *, c->method_count);
-    for (size_t i = 0; i < c->method_count; i++)
-        if (strcasecmp(names[i] = c->methods[i].name, name) == 0)
-            return true;
-    error_set(e, BAD_INPUT, "\"%s\" is not among the config's \"methods\"", name);
-    suggest(e, name, names, c->method_count);
-    return false;
-}
-
-static bool check_claim(pool *memory, const config *c, const cJSON *claim, error *e)
-{
-    const char *const kind = json_string(claim, "claim", "");
-    const bool compares = same(kind, "first") || same(kind, "more-accurate");
-    const struct {
-        const char *key;
-        bool applies;
-    } keys[] = {{"than", compares},
-                {"level", same(kind, "first") || same(kind, "monotone")},
-                {"at", same(kind, "more-accurate")},
-                {"decades", same(kind, "unstable")}};
-    for (size_t i = 0; i < COUNT(keys); i++)
-        if (json_get(claim, keys[i].key) && !keys[i].applies)
-            return fail(e, BAD_INPUT, "the claim \"%s\" takes no \"%s\"", kind, keys[i].key);
-    if (same(kind, "first") && !json_get(claim, "level"))
-        return fail(e, BAD_INPUT, "the claim \"first\" needs a \"level\"");
-    if (compares && c->method_count == 1)
-        return fail(e, BAD_INPUT, "the claim \"%s\" needs a second method to compare with", kind);
-    const cJSON *other = NULL;
-    cJSON_ArrayForEach (other, json_get(claim, "than"))
-        if (!check_curve_name(memory, c, other->valuestring, e))
-            return false;
-    return check_curve_name(memory, c, json_string(claim, "method", ""), e);
-}
-
-static bool check_case(pool *memory, const config *c, const cJSON *json, error *e)
-{
-    const char *const name = json_string(json, "name", "");
-    for (size_t i = 0; i < c->case_count; i++)
-        if (strcasecmp(c->cases[i].name, name) == 0)
-            return fail(e, BAD_INPUT, "duplicate case name \"%s\"", name);
-    int i = 0;
-    const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, json_get(json, "max_iterations_for"))
-        if (!check_curve_name(memory, c, item->string, e))
-            return fail_at(e, "max_iterations_for");
-    cJSON_ArrayForEach (item, json_get(json, "claims")) {
-        if (!check_claim(memory, c, item, e))
-            return fail_at(e, "claims[%d]", i);
-        i++;
-    }
-    return check_name(name, e) && check_ranges(json_get(json, "plot"), e);
-}
-
-static void add_case(pool *memory, config *c, const char *name, const cJSON *json)
+static case_spec *add_case(pool *memory, config *c, const char *name, const cJSON *json)
 {
     case_spec *const s = APPEND(memory, c->cases, c->case_count);
     *s = (case_spec){.name = name,
                      .rhs = read_rhs(memory, c, json),
                      .metric = metric_find(json_string(json, "metric", "")),
                      .tolerance = json_number(json, "tolerance", c->is_sweep ? sweep_tolerance : 0),
+                     .marks_own_stop = json_flag(json, "own_stop"),
                      .json = json};
+    if (s->marks_own_stop && s->metric == METRICS)
+        s->metric = LIFTED_ERROR;
     const metric also = metric_find(json_string(json_get(json, "plot"), "also", ""));
     for (metric m = 0; m < METRICS; m++)
         s->wants[m] = m <= A_RESIDUAL || m == s->metric || m == also;
     s->wants[ERROR] = s->wants[LIFTED_ERROR] = s->wants[ERROR] || s->wants[LIFTED_ERROR];
+    return s;
 }
 
 static bool read_cases(pool *memory, config *c, error *e)
@@ -128,7 +53,10 @@ static bool read_cases(pool *memory, config *c, error *e)
     cJSON_ArrayForEach (item, json_get(c->json, "cases")) {
         if (!check_case(memory, c, item, e))
             return fail_at(e, "cases[%zu]", c->case_count);
-        add_case(memory, c, json_string(item, "name", ""), item);
+        case_spec *const s = add_case(memory, c, json_string(item, "name", ""), item);
+        if (json_get(item, "matrix") &&
+            !config_source(memory, c, json_get(item, "matrix"), &s->matrix, e))
+            return fail_at(e, "cases[%zu].matrix", c->case_count - 1);
     }
     if (c->case_count == 0) {
         add_case(memory, c, "consistent", NULL);
@@ -176,10 +104,13 @@ static bool check_files(pool *memory, const config *c, error *e)
     if (name && !file_exists(path_beside(memory, c->path, name)))
         return fail(e, BAD_INPUT, "matrix.file: there is no file %s",
                     path_beside(memory, c->path, name));
-    for (size_t i = 0; i < c->case_count; i++)
-        if (c->cases[i].rhs.file && !file_exists(c->cases[i].rhs.file))
-            return fail(e, BAD_INPUT, "cases[%zu].rhs.file: there is no file %s", i,
-                        c->cases[i].rhs.file);
+    for (size_t i = 0; i < 2 * c->case_count; i++) {
+        const case_spec *const s = &c->cases[i / 2];
+        const char *const file = i % 2 ? s->rhs.file : s->matrix ? s->matrix->file : NULL;
+        if (file && !file_exists(file))
+            return fail(e, BAD_INPUT, "cases[%zu].%s.file: there is no file %s", i / 2,
+                        i % 2 ? "rhs" : "matrix", file);
+    }
     return true;
 }
 

@@ -3,6 +3,7 @@
 #define EXPERIMENTS_CONFIG_H
 
 #include "experiments/run/history.h"
+#include "problems/preconditioners.h"
 #include "problems/problem.h"
 #include "support/json.h"
 
@@ -18,14 +19,18 @@ typedef struct {
     const char *place; /* in the config, for errors */
     const cJSON *json; /* for its style */
     rsmar_options options;
+    const preconditioner *preconditioner; /* or NULL */
+    bool is_on_the_right;                 /* as in the textbook; else as librsmar applies it */
 } method_spec;
 
 typedef struct {
     const char *name;
+    const matrix_source *matrix; /* its own, or NULL */
     rhs_source rhs;
     metric metric; /* METRICS if the config leaves it open */
     bool wants[METRICS];
     double tolerance;
+    bool marks_own_stop;
     const cJSON *json; /* for its limits, plot and claims */
 } case_spec;
 
@@ -52,6 +57,12 @@ bool config_parse(pool *memory, const char *path, const cJSON *json, config *c, 
 /* Expands lists and ranges. Selections need the collection, and are left out if it is NULL. */
 bool config_sources(pool *memory, const config *c, const collection *from, source_list *sources,
                     error *e);
+
+/* Of a case, which may not be a sweep. */
+bool config_source(pool *memory, const config *c, const cJSON *json, const matrix_source **source,
+                   error *e);
+/* Whether a case runs the curve of that name. */
+bool case_has_method(const cJSON *json, const char *name);
 
 bool config_methods(pool *memory, config *c, error *e);
 method_spec method_with_defaults(pool *memory, rsmar_method id);

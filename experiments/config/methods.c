@@ -57,6 +57,23 @@ static method_spec combination(pool *memory, rsmar_method id, const cJSON *json,
     return m;
 }
 
+static bool read_preconditioner(pool *memory, const cJSON *json, method_spec *m, error *e)
+{
+    m->preconditioner = preconditioner_find(json_string(json, "preconditioner", ""));
+    m->is_on_the_right = same(json_string(json, "preconditioning", ""), "right");
+    if (!m->preconditioner)
+        return !json_get(json, "preconditioning") ||
+               fail(e, BAD_INPUT, "\"preconditioning\" needs a \"preconditioner\"");
+    if (m->is_on_the_right && rsmar_method_describe(m->options.method)->needs_symmetry)
+        return fail(e, BAD_INPUT, "A M is not symmetric, so \"right\" is not for a Lanczos method");
+    if (!m->is_on_the_right && m->options.index > 0)
+        return fail(e, BAD_INPUT, "with an \"index\", the preconditioning must be \"right\"");
+    if (!json_get(json, "label"))
+        m->label = format(memory, "%s, %s%s", m->label, m->preconditioner->name,
+                          m->is_on_the_right ? " on the right" : "");
+    return true;
+}
+
 static bool add_method(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
     rsmar_method id = RSMAR_GMRES;
@@ -77,6 +94,8 @@ static bool add_method(pool *memory, config *c, const cJSON *json, const char *p
     for (int number = 0; number < combinations; number++) {
         method_spec m = combination(memory, id, json, number);
         m.place = place;
+        if (!read_preconditioner(memory, json, &m, e))
+            return fail_at(e, "%s", place);
         for (size_t i = 0; i < c->method_count; i++)
             if (strcasecmp(c->methods[i].name, m.name) == 0)
                 return fail(e, BAD_INPUT, "%s: duplicate curve \"%s\"; give one of them a \"name\"",

@@ -135,3 +135,14 @@ bool config_sources(pool *memory, const config *c, const collection *from, sourc
                 "split the sweep into several configs",
                 sources->count, c->method_count, c->case_count, runs, MOST_RUNS);
 }
+
+bool config_source(pool *memory, const config *c, const cJSON *json, const matrix_source **source,
+                   error *e)
+{
+    source_list one = {0};
+    if (!add_matrix(&(expansion){memory, c, NULL, &one}, json, e))
+        return false;
+    *source = one.all;
+    return one.count == 1 ||
+           fail(e, BAD_INPUT, "a case takes one matrix, not a list or a selection");
+}

@@ -10,6 +10,7 @@ typedef struct {
     const char *id;
     history history;
     metric metric;
+    stop_mark mark;
 } trace;
 
 typedef struct {
@@ -43,6 +44,8 @@ static bool add_trace(figure *f, panel *p, const cJSON *entry, metric m, bool is
     const char *label = method ? method->label : json_string(entry, "label", "");
     trace *const t = APPEND(f->memory, f->traces, f->trace_count);
     *t = (trace){.id = json_string(entry, "id", ""), .metric = m};
+    if (!is_second)
+        t->mark = read_mark(f->memory, entry);
     if (!history_read(f->memory, history_path(f->memory, f->folder, t->id), &t->history, e))
         return false;
     if (m == METRICS || !t->history.has[m])
@@ -53,7 +56,8 @@ static bool add_trace(figure *f, panel *p, const cJSON *entry, metric m, bool is
                        m == ERROR          ? "not lifted"
                        : m == LIFTED_ERROR ? "lifted"
                                            : metric_names[m]);
-    cJSON *const row = add_styled_curve(f->curves, method ? method->json : NULL, label, position);
+    cJSON *const row = add_styled_curve(f->curves, method ? method->json : NULL, label,
+                                        method ? (int)(method - f->config->methods) : position);
     if (is_second)
         cJSON_ReplaceItemInObject(row, "line", cJSON_CreateString("dashed"));
     cJSON_AddStringToObject(row, "file", history_path(f->memory, ".", t->id));
@@ -67,8 +71,9 @@ static bool has_second_trace(const cJSON *entry, metric first, metric second)
 {
     rsmar_method id = RSMAR_GMRES;
     rsmar_method_find(json_string(entry, "method", ""), &id);
-    return second < METRICS &&
-           (first < ERROR || second < ERROR || rsmar_method_describe(id)->lifts);
+    const bool is_one_pair =
+        (first == ERROR || first == LIFTED_ERROR) && (second == ERROR || second == LIFTED_ERROR);
+    return second < METRICS && (!is_one_pair || rsmar_method_describe(id)->lifts);
 }
 
 static bool add_traces(figure *f, panel *p, const case_spec *spec, error *e)
@@ -103,6 +108,10 @@ static void choose_ranges(const figure *f, panel *p, const cJSON *plot)
     double high = -INFINITY;
     for (const trace *t = f->traces + p->first; t < f->traces + f->trace_count; t++) {
         products = fmax(products, (double)t->history.at[t->history.count - 1].products);
+        if (t->mark.reason && t->mark.value > 0) {
+            products = fmax(products, 1.04 * (double)t->mark.products);
+            low = fmin(low, log10(t->mark.value));
+        }
         for (int64_t k = 0; k < t->history.count; k++) {
             const double level = fmin(level_at(&t->history, t->metric, k),
                                       level_at(&t->history, t->metric, 0) + headroom);
@@ -216,8 +225,9 @@ static bool add_panel(figure *f, const case_spec *spec, error *e)
     return true;
 }
 
-/* Each at the products that its step took here. Curve 0 is none: gnuplot refuses an empty block. */
-static const char *landmark_data(const figure *f, const landmark_list *landmarks)
+/* A landmark is at the products that its step took here. Curve 0 is none: gnuplot refuses an empty
+ * block. */
+static const char *point_data(const figure *f, const landmark_list *landmarks)
 {
     text data = {f->memory};
     text_add(&data, "\n# curve, products, and log10 of the published value and of its "
@@ -228,6 +238,14 @@ static const char *landmark_data(const figure *f, const landmark_list *landmarks
                 text_printf(&data, "%zu,%.0f,%g,%g,%g\n", i + 1,
                             (double)f->traces[i].history.at[l->step].products, l->published, l->low,
                             l->high);
+    text_add(&data, "END\n\n# curve, products, and log10 of the value at its stop and of the "
+                    "estimate, and success\n$stops << END\n0,0,NaN,NaN,0\n");
+    for (size_t i = 0; i < f->trace_count; i++) {
+        const stop_mark *const m = &f->traces[i].mark;
+        if (m->reason)
+            text_printf(&data, "%zu,%.0f,%g,%g,%d\n", i + 1, (double)m->products, log10(m->value),
+                        log10(m->estimate), m->is_success);
+    }
     text_add(&data, "END\n");
     return data.data;
 }
@@ -247,13 +265,12 @@ bool draw_curves(const char *folder, const config *c, const cJSON *manifest, err
         return fail(e, NOT_MET, "no curve to draw");
     landmark_list landmarks;
     const char *const stem = format(&memory, "%s/%s", folder, c->name);
-    if (!draw(
-            &(drawing){stem, "curves.gp", false, settings, landmark_data(&f, &(landmark_list){0})},
-            e) ||
+    if (!draw(&(drawing){stem, "curves.gp", false, settings, point_data(&f, &(landmark_list){0})},
+              e) ||
         !landmarks_read(&memory, c, &landmarks, e))
         return false;
     return landmarks.count == 0 ||
            draw(&(drawing){format(&memory, "%s-landmarks", stem), "curves.gp", true, settings,
-                           landmark_data(&f, &landmarks)},
+                           point_data(&f, &landmarks)},
                 e);
 }

@@ -7,8 +7,10 @@
 static void draw_one(crew_task *task)
 {
     figure_job *const j = task->item;
-    j->is_drawn = (j->config->is_sweep ? draw_profile : draw_curves)(j->folder, j->config,
-                                                                     j->manifest, &j->failure);
+    j->is_drawn = j->config->is_sweep
+                      ? draw_profile(j->folder, j->config, j->manifest, &j->failure)
+                      : draw_curves(j->folder, j->config, j->manifest, &j->failure) &&
+                            draw_pictures(j->folder, j->config, j->manifest, &j->failure);
 }
 
 exit_status draw_figures(figure_job *jobs, size_t count)

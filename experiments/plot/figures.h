@@ -18,6 +18,8 @@ exit_status draw_figures(figure_job *jobs, size_t count);
 
 /* From the stored histories: a panel for each case, and again with the config's landmarks. */
 bool draw_curves(const char *folder, const config *c, const cJSON *manifest, error *e);
+/* The restored pictures, if there are any, as NAME-pictures.png. */
+bool draw_pictures(const char *folder, const config *c, const cJSON *manifest, error *e);
 /* A sweep's performance profiles (Dolan and More 2002), a panel for each case. */
 bool draw_profile(const char *folder, const config *c, const cJSON *manifest, error *e);
 /* A curve over its band, as STEM.png. */

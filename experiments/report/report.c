@@ -18,6 +18,7 @@ static const unsigned char style[] = {
 
 typedef struct {
     const char *name, *folder, *title, *anchor;
+    const char *section;                     /* empty for those that come first */
     const cJSON *manifest, *verdicts, *skip; /* any of them may be NULL */
     const char *fault;
 } result;
@@ -51,7 +52,8 @@ static void add_curve_row(text *page, const cJSON *c, bool is_sweep)
                 json_number(c, "steps", 0), json_number(c, "products", 0),
                 json_number(c, "best", 0));
     markup_add(page, "<td>%s", json_string(c, "stop", ""));
-    text_printf(page, "<td class=number>%.2f\n", json_number(c, "seconds", 0));
+    text_printf(page, "<td class=number>%.2f%s\n", json_number(c, "seconds", 0),
+                json_flag(c, "shared_basis") ? "&nbsp;(shared)" : "");
 }
 
 static void add_curves(text *page, const cJSON *manifest)
@@ -102,9 +104,12 @@ static void add_verdicts(text *page, const result *r, const char *kind, const ch
 static void add_provenance(text *page, const cJSON *manifest)
 {
     const cJSON *const machine = json_get(manifest, "environment");
-    const cJSON *const about = cJSON_GetArrayItem(json_get(manifest, "matrices"), 0);
+    const cJSON *about = NULL;
     text_add(page, "<p class=quiet>");
-    if (!json_flag(manifest, "sweep")) {
+    cJSON_ArrayForEach (about, json_get(manifest, "matrices")) {
+        if (json_flag(manifest, "sweep"))
+            break;
+        markup_add(page, "%s: ", json_string(about, "name", ""));
         text_printf(page, "%.0f × %.0f, %.0f nonzeros, ", json_number(about, "rows", 0),
                     json_number(about, "columns", 0), json_number(about, "nonzeros", 0));
         markup_add(page, "fingerprint %s.<br>", json_string(about, "fingerprint", ""));
@@ -133,6 +138,8 @@ static void add_result(text *page, const result *r)
                         ? "Performance profiles: the share of systems solved within a factor of "
                           "the fewest products."
                         : "Convergence, recomputed from each iterate.");
+        add_picture(page, r, format(page->memory, "%s-pictures.png", r->name),
+                    "Each method's picture at its stop, with its error and its products.");
         if (json_get(settings, "landmarks"))
             add_picture(page, r, format(page->memory, "%s-landmarks.png", r->name),
                         "The same, with the published points as circles and their bands for "
@@ -146,11 +153,18 @@ static void add_result(text *page, const result *r)
         add_provenance(page, r->manifest);
 }
 
+static bool starts_section(const result *results, const result *r)
+{
+    return !same(r->section, r > results ? r[-1].section : "");
+}
+
 static void add_overview(text *page, const result *results, size_t count)
 {
     text_add(page, "<div class=scroll><table>\n<tr><th>Experiment<th>Baseline<th>Published "
                    "points<th>Claims\n");
     for (const result *r = results; r < results + count; r++) {
+        if (starts_section(results, r))
+            markup_add(page, "<tr><th colspan=4>%s\n", r->section);
         markup_add(page, "<tr><td><a href=\"#%s\">%s</a>", r->anchor, r->title);
         const cJSON *const verdicts = r->skip ? NULL : r->verdicts;
         text_add(page, r->skip ? "<td><span class=\"badge skipped\">skipped</span>" : "<td>");
@@ -176,9 +190,11 @@ static const cJSON *read_part(pool *memory, result *r, const char *file,
     return part;
 }
 
-static int by_title(const void *a, const void *b)
+static int by_title(const void *first, const void *second)
 {
-    return strverscmp(((const result *)a)->title, ((const result *)b)->title);
+    const result *const a = first, *const b = second;
+    return same(a->section, b->section) ? strverscmp(a->title, b->title)
+                                        : strverscmp(a->section, b->section);
 }
 
 static result *find_results(pool *memory, const char *out, size_t *count)
@@ -197,6 +213,8 @@ static result *find_results(pool *memory, const char *out, size_t *count)
         r.verdicts = read_part(memory, &r, "check.json", verdicts_read);
         r.skip = read_part(memory, &r, "skipped.json", skip_read);
         r.title = json_string(r.manifest ? r.manifest : r.skip, "title", r.name);
+        r.section =
+            json_string(r.manifest ? json_get(r.manifest, "config") : r.skip, "section", "");
         if (r.manifest || r.verdicts || r.skip || r.fault)
             *APPEND(memory, results, *count) = r;
     }
@@ -224,6 +242,8 @@ static exit_status report(const invocation *call)
                     "range-symmetric systems, after Du, Fan and Wang, arXiv:2401.11788.</p>\n");
     add_overview(&page, results, count);
     for (size_t i = 0; i < count; i++) {
+        if (starts_section(results, &results[i]))
+            markup_add(&page, "<h1 class=section>%s</h1>\n", results[i].section);
         add_result(&page, &results[i]);
         if (results[i].fault)
             warn("%s", results[i].fault);

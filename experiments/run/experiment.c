@@ -52,11 +52,15 @@ static const char *identity_of(pool *memory, const problem *p, const rhs_source 
         text_add(&identity, digest_of(b, (size_t)p->a.csr.rows * sizeof *b).hex);
     else
         text_printf(&identity, "%s %" PRIu32, rhs_names[rhs->kind], rhs->seed);
+    if (rhs->noise > 0)
+        text_printf(&identity, " noise=%.17g", rhs->noise);
     return identity.data;
 }
 
 static metric default_metric(const experiment *x, rhs_kind kind)
 {
+    if (kind == RHS_A_TRUTH)
+        return TRUE_ERROR;
     if (kind != RHS_ONES && kind != RHS_RAND && kind != RHS_X_PLUS_Y)
         return RESIDUAL;
     for (size_t i = 0; i < x->method_count; i++)
@@ -67,7 +71,7 @@ static metric default_metric(const experiment *x, rhs_kind kind)
 
 static bool prepare_scenario(pool *memory, const experiment *x, scenario *s, error *e)
 {
-    const problem *const p = &x->problem;
+    const problem *const p = s->problem;
     case_spec *const spec = &s->spec;
     if (spec->metric == METRICS && x->config->is_sweep) /* the same for every matrix */
         spec->metric =
@@ -87,6 +91,10 @@ static bool prepare_scenario(pool *memory, const experiment *x, scenario *s, err
     s->id = x->config->is_sweep ? format(memory, "%s/%s", p->source->name, spec->name) : spec->name;
     s->identity = identity_of(memory, p, &spec->rhs, b);
     s->system = (linear_system){p->a, b};
+    if (spec->rhs.kind == RHS_A_TRUTH)
+        s->system.truth = problem_truth(memory, p);
+    else if (spec->wants[TRUE_ERROR])
+        return fail(e, BAD_INPUT, "the metric \"true_error\" needs \"A*x\"");
     return merge_empty_coordinates(memory, &s->system, e);
 }
 
@@ -106,20 +114,38 @@ void curve_fail(pool *memory, curve *c, const error *e)
     c->stop = "failed";
 }
 
+static bool suits(const problem *p, const method_spec *m, error *e)
+{
+    if (m->preconditioner && !is_square(&p->a))
+        return fail(e, BAD_INPUT, "a preconditioner needs a square matrix");
+    return check_method_suits(p, m->options.method, e);
+}
+
 static bool plan_curves(pool *memory, experiment *x, scenario *s, error *e)
 {
+    s->first_curve = x->curve_count;
     for (const method_spec *m = x->methods; m < x->methods + x->method_count; m++) {
+        if (!case_has_method(s->spec.json, m->name))
+            continue;
         curve *const c = APPEND(memory, x->curves, x->curve_count);
         *c = (curve){.scenario = s,
                      .method = m,
                      .id = format(memory, "%s/%s", s->id, m->name),
-                     .max_iterations = iteration_limit(&s->spec, m->name, x->problem.a.csr.rows)};
-        if (!check_method_suits(&x->problem, m->options.method, e))
+                     .max_iterations = iteration_limit(&s->spec, m->name, s->problem->a.csr.rows)};
+        s->curve_count++;
+        if (!suits(s->problem, m, e))
             curve_fail(memory, c, e);
         if (c->failure && !x->config->is_sweep)
             return fail_at(e, "%s", m->place);
     }
     return true;
+}
+
+static bool load_own_matrix(pool *memory, const collection *from, scenario *s, error *e)
+{
+    problem *const own = NEW(memory, problem, 1);
+    s->problem = own;
+    return problem_load(memory, from, s->spec.matrix, own, e);
 }
 
 bool experiment_prepare(pool *memory, const config *c, const collection *from,
@@ -132,13 +158,21 @@ bool experiment_prepare(pool *memory, const config *c, const collection *from,
                      ? sweep_methods(memory, c, &x->method_count)
                      : suitable_methods(memory, &x->problem, &x->method_count);
     for (size_t i = 0; i < c->case_count; i++) {
-        x->scenarios[i].spec = c->cases[i];
-        if (!prepare_scenario(memory, x, &x->scenarios[i], e))
+        scenario *const s = &x->scenarios[i];
+        *s = (scenario){c->cases[i], &x->problem};
+        if (s->spec.matrix && !load_own_matrix(memory, from, s, e))
+            return fail_at(e, "cases[%zu].matrix", i);
+        if (!prepare_scenario(memory, x, s, e))
             return fail_at(e, "cases[%zu].rhs", i);
-        if (!plan_curves(memory, x, &x->scenarios[i], e))
+        if (!plan_curves(memory, x, s, e))
             return false;
     }
     return true;
+}
+
+bool has_pictures(const scenario *s)
+{
+    return s->system.truth && s->problem->source->generator->is_picture;
 }
 
 bool scenario_complete(pool *memory, scenario *s, error *e)
@@ -158,5 +192,8 @@ digest curve_settings(const curve *c)
                 rsmar_method_describe(o->method)->name, o->restart, o->index, o->reorthogonalize,
                 o->orthogonalization == RSMAR_MGS_LOW_SYNC, c->max_iterations, spec->tolerance,
                 metric_names[spec->metric]);
+    if (c->method->preconditioner)
+        text_printf(&settings, " %s %d", c->method->preconditioner->name,
+                    c->method->is_on_the_right);
     return digest_of(settings.data, settings.length);
 }

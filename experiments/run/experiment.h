@@ -8,10 +8,21 @@
 /* A case, with all that its config left open settled. */
 typedef struct {
     case_spec spec;
+    const problem *problem;
+    size_t first_curve, curve_count;
     linear_system system;
     const char *id;       /* CASE, or MATRIX/CASE in a sweep */
     const char *identity; /* of A and b, the same on any machine */
 } scenario;
+
+/* Where a curve is stopped: by the discrepancy principle, or by the library left to itself. */
+typedef struct {
+    const char *reason; /* NULL if it is not */
+    bool is_success;
+    int64_t steps, products;
+    double value;    /* of the case's metric */
+    double estimate; /* the library's of that, or NaN */
+} stop_mark;
 
 typedef struct {
     scenario *scenario;
@@ -22,6 +33,8 @@ typedef struct {
 
     history history;
     const char *stop;
+    stop_mark mark;
+    const double *restored; /* a picture: the iterate at the mark, or else the last */
     double seconds;
     bool shared_basis, shared_cores; /* with other curves, during those seconds */
     bool reused;
@@ -51,6 +64,7 @@ int64_t iteration_limit(const case_spec *s, const char *method, int64_t n);
 digest curve_settings(const curve *c);
 void curve_fail(pool *memory, curve *c, const error *e);
 
+bool has_pictures(const scenario *s);
 /* Computes A^+ b if the scenario measures errors and has none yet. */
 bool scenario_complete(pool *memory, scenario *s, error *e);
 

@@ -10,8 +10,8 @@
 
 static const char leading_columns[] = "iteration,matvecs";
 
-const char *const metric_names[] = {"residual", "a_residual", "transpose_residual", "error",
-                                    "lifted_error"};
+const char *const metric_names[] = {"residual", "a_residual",   "transpose_residual",
+                                    "error",    "lifted_error", "true_error"};
 
 metric metric_find(const char *name)
 {

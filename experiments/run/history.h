@@ -4,7 +4,15 @@
 
 #include "support/text.h"
 
-typedef enum { RESIDUAL, A_RESIDUAL, TRANSPOSE_RESIDUAL, ERROR, LIFTED_ERROR, METRICS } metric;
+typedef enum {
+    RESIDUAL,
+    A_RESIDUAL,
+    TRANSPOSE_RESIDUAL,
+    ERROR,
+    LIFTED_ERROR,
+    TRUE_ERROR,
+    METRICS
+} metric;
 
 extern const char *const metric_names[METRICS];
 /* METRICS if there is none of that name. */

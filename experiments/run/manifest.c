@@ -1,6 +1,7 @@
 #include "experiments/run/manifest.h"
 
 #include "experiments/machine.h"
+#include "experiments/run/store.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -54,6 +55,9 @@ static void add_outcome(cJSON *row, const curve *c)
     cJSON_AddBoolToObject(row, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(row, "shared_cores", c->shared_cores);
     cJSON_AddBoolToObject(row, "reused", c->reused);
+    add_mark(row, &c->mark);
+    if (has_pictures(c->scenario))
+        cJSON_AddTrueToObject(row, "has_picture");
 }
 
 /* Fills in what the config left to its matrix. */
@@ -75,24 +79,32 @@ static void resolve_config(cJSON *json, const experiment *x)
             if (!json_get(row, settled[j][0]))
                 cJSON_AddStringToObject(row, settled[j][0], settled[j][1]);
         if (!json_get(row, "max_iterations"))
-            json_add_count(row, "max_iterations", iteration_limit(spec, "", x->problem.a.csr.rows));
+            json_add_count(row, "max_iterations",
+                           iteration_limit(spec, "", x->scenarios[i].problem->a.csr.rows));
     }
 }
 
-void manifest_add(cJSON *manifest, const experiment *x)
+static void add_matrix(cJSON *manifest, const problem *p)
 {
-    const problem *const p = &x->problem;
     cJSON *const about = add_row(manifest, "matrices");
     cJSON_AddStringToObject(about, "name", p->source->name);
     json_add_count(about, "rows", p->a.csr.rows);
     json_add_count(about, "columns", p->a.csr.columns);
     json_add_count(about, "nonzeros", nonzeros(&p->a));
     cJSON_AddStringToObject(about, "fingerprint", p->fingerprint.hex);
+}
+
+void manifest_add(cJSON *manifest, const experiment *x)
+{
+    add_matrix(manifest, &x->problem);
+    for (size_t i = 0; i < x->config->case_count; i++)
+        if (x->scenarios[i].spec.matrix)
+            add_matrix(manifest, x->scenarios[i].problem);
     if (!x->config->is_sweep)
         resolve_config(cJSON_GetObjectItemCaseSensitive(manifest, "config"), x);
     for (const curve *c = x->curves; c < x->curves + x->curve_count; c++) {
-        cJSON *const row =
-            add_curve(manifest, p->source, c->scenario->spec.name, c->method, c->stop);
+        cJSON *const row = add_curve(manifest, c->scenario->problem->source, c->scenario->spec.name,
+                                     c->method, c->stop);
         if (c->failure)
             cJSON_AddStringToObject(row, "failure", c->failure->message);
         else
@@ -165,6 +177,7 @@ bool skip_record(const char *folder, const config *c, const char *reason, error 
     }
     cJSON *const record = json_document(&memory, skip_format, VERSION);
     cJSON_AddStringToObject(record, "title", c->title);
+    cJSON_AddStringToObject(record, "section", json_string(c->json, "section", ""));
     cJSON_AddStringToObject(record, "reason", reason);
     return json_write(path, record, e);
 }

@@ -33,6 +33,7 @@ gauge gauge_create(pool *memory, const linear_system *system, const bool *wants,
                    .a_scale = moderating(largest_entry(&system->a)),
                    .solution_norm =
                        system->solution ? vector_length(system->solution, a->columns) : 0,
+                   .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
                    .r = NEW(memory, double, a->rows),
                    .scratch = NEW(memory, double, a->columns),
                    .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
@@ -79,13 +80,14 @@ static void measure_residuals(const gauge *g, const double *x, measurement *resu
     result->value[A_RESIDUAL] = sqrt(squares[1]) / g->r_scale / g->a_scale;
 }
 
-/* Of x - along r, relative to ||A^+ b|| unless that is zero. */
-static double error_of(const gauge *g, const double *x, double along)
+/* Of x - along r, relative to the norm of `exact` unless that is zero. */
+static double error_of(const gauge *g, const double *x, double along, const double *exact)
 {
     const int64_t n = g->system->a.csr.columns;
     for (int64_t i = 0; i < n; i++)
-        g->scratch[i] = (along == 0 ? x[i] : x[i] - along * g->r[i]) - g->system->solution[i];
-    return vector_length(g->scratch, n) / (g->solution_norm > 0 ? g->solution_norm : 1);
+        g->scratch[i] = (along == 0 ? x[i] : x[i] - along * g->r[i]) - exact[i];
+    const double norm = exact == g->system->truth ? g->truth_norm : g->solution_norm;
+    return vector_length(g->scratch, n) / (norm > 0 ? norm : 1);
 }
 
 /* The lift is x - (r'x / r'r) r. */
@@ -111,7 +113,9 @@ void gauge_measure(const gauge *g, const double *x, measurement *result)
     if (!is_square(a))
         result->value[A_RESIDUAL] = result->value[TRANSPOSE_RESIDUAL];
     if (g->wants[ERROR]) {
-        result->value[ERROR] = error_of(g, x, 0);
-        result->value[LIFTED_ERROR] = error_of(g, x, lift_coefficient(g, x));
+        result->value[ERROR] = error_of(g, x, 0, g->system->solution);
+        result->value[LIFTED_ERROR] = error_of(g, x, lift_coefficient(g, x), g->system->solution);
     }
+    if (g->wants[TRUE_ERROR])
+        result->value[TRUE_ERROR] = error_of(g, x, 0, g->system->truth);
 }

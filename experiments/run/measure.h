@@ -10,7 +10,7 @@ typedef struct {
     const bool *wants; /* by metric */
     bool lifts;
     double r_scale, a_scale; /* powers of two that keep squares in range */
-    double solution_norm;
+    double solution_norm, truth_norm;
     double *r, *scratch, *block_sums;
 } gauge;
 

@@ -1,5 +1,6 @@
 #include "experiments/run/schedule.h"
 
+#include "experiments/run/posed.h"
 #include "experiments/run/trace.h"
 
 #include <math.h>
@@ -62,7 +63,9 @@ static double cost_of(const curve *c, bool builds_basis)
     const rsmar_options *const o = &c->method->options;
     const double n = (double)a->csr.rows, k = (double)c->max_iterations;
     const double depth = o->restart > 0 ? fmin((double)o->restart, k) : k;
-    const double reads = rsmar_method_describe(o->method)->stores_basis ? 1 + 3 * builds_basis : 0;
+    const double reads = rsmar_method_describe(o->method)->stores_basis
+                             ? 1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop)
+                             : 0;
     return k * (20 * ((double)nonzeros(a) + n) + reads * n * depth / 2);
 }
 
@@ -71,6 +74,7 @@ static bool may_join(const family *f, const curve *c)
     const curve *const first = f->curves[0];
     const rsmar_options theirs = curve_options(first), own = curve_options(c);
     return first->scenario == c->scenario && first->copy == c->copy &&
+           !first->method->preconditioner && !c->method->preconditioner &&
            rsmar_can_share_basis(&theirs, &own) && fmax(bytes_of(first), bytes_of(c)) <= f->room;
 }
 

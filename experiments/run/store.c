@@ -3,6 +3,8 @@
 #include "experiments/machine.h"
 #include "support/files.h"
 
+#include <math.h>
+
 static const char stamp_format[] = "rsmar-stamp";
 enum { STAMP_VERSION = 1 };
 
@@ -11,50 +13,111 @@ const char *history_path(pool *memory, const char *folder, const char *id)
     return format(memory, "%s/%s.csv", folder, id);
 }
 
+const char *picture_path(pool *memory, const char *folder, const char *id)
+{
+    return format(memory, "%s/%s.restored.txt", folder, id);
+}
+
+const char *given_picture_path(pool *memory, const char *folder, const char *case_id, bool is_true)
+{
+    return format(memory, "%s/%s/%s.txt", folder, case_id, is_true ? "true" : "blurred");
+}
+
+static bool write_picture(const char *path, const double *x, int64_t n, error *e)
+{
+    SCOPED_POOL(memory);
+    const int64_t side = (int64_t)sqrt((double)n);
+    text rows = {&memory};
+    for (int64_t k = 0; k < n; k++)
+        text_printf(&rows, "%.4g%c", x[k], (k + 1) % side ? ' ' : '\n');
+    return write_file(path, &rows, e);
+}
+
+bool store_given_pictures(const char *folder, const scenario *s, error *e)
+{
+    SCOPED_POOL(memory);
+    const int64_t n = s->system.a.csr.rows;
+    return !has_pictures(s) ||
+           (write_picture(given_picture_path(&memory, folder, s->id, true), s->system.truth, n,
+                          e) &&
+            write_picture(given_picture_path(&memory, folder, s->id, false), s->system.b, n, e));
+}
+
+void add_mark(cJSON *object, const stop_mark *m)
+{
+    if (!m->reason)
+        return;
+    cJSON *const mark = cJSON_AddObjectToObject(object, "mark");
+    cJSON_AddStringToObject(mark, "stop", m->reason);
+    cJSON_AddBoolToObject(mark, "converged", m->is_success);
+    json_add_count(mark, "steps", m->steps);
+    json_add_count(mark, "products", m->products);
+    cJSON_AddNumberToObject(mark, "value", m->value);
+    cJSON_AddNumberToObject(mark, "error_estimate", m->estimate);
+}
+
+stop_mark read_mark(pool *memory, const cJSON *object)
+{
+    const cJSON *const mark = json_get(object, "mark");
+    return (stop_mark){mark ? format(memory, "%s", json_string(mark, "stop", "")) : NULL,
+                       json_flag(mark, "converged"),
+                       json_count(mark, "steps", 0),
+                       json_count(mark, "products", 0),
+                       json_number(mark, "value", NAN),
+                       json_number(mark, "error_estimate", NAN)};
+}
+
 static const char *stamp_path(pool *memory, const char *folder, const curve *c)
 {
     return format(memory, "%s/%s/.%s.stamp", folder, c->scenario->id, c->method->name);
 }
 
-static const char *inputs_of(pool *memory, const problem *p, const curve *c)
+static const char *inputs_of(pool *memory, const curve *c)
 {
     text inputs = {memory};
-    text_printf(&inputs, "%s %s %s ", curve_settings(c).hex, p->fingerprint.hex,
+    text_printf(&inputs, "%s %s %s ", curve_settings(c).hex, c->scenario->problem->fingerprint.hex,
                 solver_code_digest);
     for (metric m = 0; m < METRICS; m++)
         text_printf(&inputs, "%d", c->scenario->spec.wants[m]);
+    text_printf(&inputs, " %d", c->scenario->spec.marks_own_stop);
     return inputs.data;
 }
 
-bool store_recall(pool *memory, const char *folder, const problem *p, curve *c)
+bool store_recall(pool *memory, const char *folder, curve *c)
 {
     SCOPED_POOL(scratch);
     error ignored;
     text csv = {&scratch};
     const cJSON *const stamp = json_read_document(&scratch, stamp_path(&scratch, folder, c),
                                                   stamp_format, STAMP_VERSION, &ignored);
-    c->reused = same(json_string(stamp, "inputs", ""), inputs_of(&scratch, p, c)) &&
-                read_file(history_path(&scratch, folder, c->id), SIZE_MAX, &csv, &ignored) &&
-                same(json_string(stamp, "sha256", ""), digest_of(csv.data, csv.length).hex) &&
-                history_parse(memory, &csv, &c->history, &ignored);
+    c->reused =
+        same(json_string(stamp, "inputs", ""), inputs_of(&scratch, c)) &&
+        read_file(history_path(&scratch, folder, c->id), SIZE_MAX, &csv, &ignored) &&
+        same(json_string(stamp, "sha256", ""), digest_of(csv.data, csv.length).hex) &&
+        (!has_pictures(c->scenario) || file_exists(picture_path(&scratch, folder, c->id))) &&
+        history_parse(memory, &csv, &c->history, &ignored);
     c->stop = format(memory, "%s", json_string(stamp, "stop", ""));
     c->seconds = json_number(stamp, "seconds", 0);
+    c->mark = read_mark(memory, stamp);
     c->shared_basis = json_flag(stamp, "shared_basis");
     c->shared_cores = json_flag(stamp, "shared_cores");
     return c->reused;
 }
 
-bool store_keep(const char *folder, const problem *p, const curve *c, error *e)
+bool store_keep(const char *folder, const curve *c, error *e)
 {
     SCOPED_POOL(memory);
     const text csv = history_format(&memory, &c->history);
     cJSON *const stamp = json_document(&memory, stamp_format, STAMP_VERSION);
-    cJSON_AddStringToObject(stamp, "inputs", inputs_of(&memory, p, c));
+    cJSON_AddStringToObject(stamp, "inputs", inputs_of(&memory, c));
     cJSON_AddStringToObject(stamp, "sha256", digest_of(csv.data, csv.length).hex);
     cJSON_AddStringToObject(stamp, "stop", c->stop);
     cJSON_AddNumberToObject(stamp, "seconds", c->seconds);
     cJSON_AddBoolToObject(stamp, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
+    add_mark(stamp, &c->mark);
     return write_file(history_path(&memory, folder, c->id), &csv, e) &&
+           (!c->restored || write_picture(picture_path(&memory, folder, c->id), c->restored,
+                                          c->scenario->system.a.csr.columns, e)) &&
            json_write(stamp_path(&memory, folder, c), stamp, e);
 }

@@ -7,7 +7,16 @@
 const char *history_path(pool *memory, const char *folder, const char *id);
 
 /* Loads the curve if the problem, the settings, the solver code and the file are unchanged. */
-bool store_recall(pool *memory, const char *folder, const problem *p, curve *c);
-bool store_keep(const char *folder, const problem *p, const curve *c, error *e);
+bool store_recall(pool *memory, const char *folder, curve *c);
+bool store_keep(const char *folder, const curve *c, error *e);
+
+/* Pictures are rows of numbers: a curve's restored one, and a case's true x or its b. */
+const char *picture_path(pool *memory, const char *folder, const char *id);
+const char *given_picture_path(pool *memory, const char *folder, const char *case_id, bool is_true);
+bool store_given_pictures(const char *folder, const scenario *s, error *e);
+
+/* Under the key "mark", in a stamp or a manifest. */
+void add_mark(cJSON *object, const stop_mark *m);
+stop_mark read_mark(pool *memory, const cJSON *object);
 
 #endif

@@ -1,7 +1,7 @@
 #include "experiments/run/trace.h"
 
-#include "experiments/machine.h"
 #include "experiments/run/measure.h"
+#include "experiments/run/posed.h"
 #include "support/progress.h"
 
 #include <inttypes.h>
@@ -14,11 +14,32 @@ typedef struct {
     curve *curve;
     const crew_task *task;
     int threads;
+    const posed *posed;
     gauge gauge;
+    double *restored; /* or NULL */
     progress progress;
     bool grows; /* a step costs in proportion to those before it */
     bool reached_tolerance;
 } recorder;
+
+static void watch_discrepancy(const recorder *r, const double *x)
+{
+    curve *const c = r->curve;
+    const case_spec *const spec = &c->scenario->spec;
+    const measurement *const first = c->history.at, *const now = first + c->history.count - 1;
+    if (c->mark.reason)
+        return;
+    if (r->restored)
+        memcpy(r->restored, x, (size_t)r->posed->a.columns * sizeof *x);
+    if (spec->rhs.noise > 0 &&
+        now->value[RESIDUAL] <= RSMAR_DISCREPANCY_FACTOR * spec->rhs.noise * first->value[RESIDUAL])
+        c->mark = (stop_mark){rsmar_stop_name(RSMAR_STOP_DISCREPANCY),
+                              true,
+                              now - first,
+                              now->products,
+                              now->value[spec->metric],
+                              NAN};
+}
 
 static int record(void *context, const rsmar_iterate *iterate)
 {
@@ -27,7 +48,9 @@ static int record(void *context, const rsmar_iterate *iterate)
     const case_spec *const spec = &r->curve->scenario->spec;
     measurement *const row = APPEND(r->memory, h->at, h->count);
     row->products = iterate->products;
-    gauge_measure(&r->gauge, iterate->x, row);
+    const double *const x = posed_x(r->posed, iterate->x);
+    gauge_measure(&r->gauge, x, row);
+    watch_discrepancy(r, x);
     const double share = (double)iterate->iteration / (double)r->curve->max_iterations;
     if (r->task->is_foremost)
         progress_show(&r->progress, (double)iterate->iteration, (double)r->curve->max_iterations,
@@ -45,15 +68,6 @@ double curve_memory(const rsmar_options *options, int64_t n, int64_t steps)
     rsmar_options watched = *options;
     watched.monitor = record;
     return rsmar_memory_needed(n, steps, &watched);
-}
-
-rsmar_options curve_options(const curve *c)
-{
-    rsmar_options options = c->method->options;
-    options.max_iterations = c->max_iterations;
-    options.stop_at_floor = options.lift = false;
-    options.vector_path = chosen_vector_path();
-    return options;
 }
 
 static bool too_large(const curve *c, const station *at, error *e)
@@ -77,44 +91,73 @@ static bool check_memory(const curve *c, const station *at, error *e)
     return curve_memory(&c->method->options, n, steps) <= at->room || too_large(c, at, e);
 }
 
+static bool check_status(rsmar_status status, const rsmar_result *result, error *e)
+{
+    return status == RSMAR_OK ||
+           fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : NOT_MET, "%s", result->message);
+}
+
+/* A second solve, with the library's own limits, stop and lift. */
+static bool mark_own_stop(const recorder *r, const station *at, double *x, error *e)
+{
+    rsmar_options options = r->posed->options;
+    rsmar_result result;
+    measurement found;
+    options.max_iterations = -1;
+    options.max_memory = (int64_t)fmax(at->room - at->task->bytes, at->room / 4);
+    options.stop_at_floor = options.lift = true;
+    if (!check_status(rsmar_solve(&r->posed->seen, at->system->b, x, &options, &result), &result,
+                      e))
+        return false;
+    gauge_measure(&r->gauge, posed_x(r->posed, x), &found);
+    r->curve->mark = (stop_mark){
+        rsmar_stop_name(result.stop), result.converged,     result.iterations, result.products,
+        found.value[ERROR],           result.error_estimate};
+    return true;
+}
+
 static bool trace(pool *memory, curve *c, const station *at, error *e)
 {
     SCOPED_POOL(scratch);
     const linear_system *const system = at->system;
     const rsmar_method_info *const info = rsmar_method_describe(c->method->options.method);
     const int64_t n = system->a.csr.columns;
+    posed p;
+    if (!pose(&scratch, c, system, &p, e) || !check_memory(c, at, e))
+        return false;
     recorder r = {memory,
                   c,
                   at->task,
                   at->task->threads,
-                  gauge_create(&scratch, system, c->scenario->spec.wants, info->lifts),
+                  &p,
+                  gauge_create(&scratch, system, c->scenario->spec.wants,
+                               info->lifts && !c->method->preconditioner),
+                  has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
                   progress_start(c->id),
                   info->stores_basis && c->method->options.restart == 0};
     double *const x = NEW(&scratch, double, n);
-    rsmar_operator a;
-    if (rsmar_csr_operator(&system->a.csr, &a) != RSMAR_OK)
-        return fail(e, BAD_INPUT, "the matrix holds a NaN or an infinity");
-    if (!check_memory(c, at, e))
-        return false;
     omp_set_num_threads(r.threads);
-    rsmar_options options = curve_options(c);
+    rsmar_options options = p.options;
     options.max_memory = (int64_t)at->room;
     options.shared_basis = at->shared;
     options.monitor = record;
     options.monitor_context = &r;
 
     rsmar_result result;
-    const rsmar_status status = rsmar_solve(&a, system->b, x, &options, &result);
+    const rsmar_status status = rsmar_solve(&p.seen, system->b, x, &options, &result);
     progress_end(&r.progress);
-    if (status != RSMAR_OK || c->history.count == 0)
-        return fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : NOT_MET, "%s", result.message);
+    if (!check_status(status, &result, e))
+        return false;
+    if (c->history.count == 0)
+        return fail(e, NOT_MET, "%s", result.message);
     const bool ran_out = !r.reached_tolerance && c->history.count > c->max_iterations;
     if (result.stop == RSMAR_STOP_MEMORY_LIMIT)
         return too_large(c, at, e);
     c->stop = r.reached_tolerance ? "tolerance"
               : ran_out           ? rsmar_stop_name(RSMAR_STOP_ITERATION_LIMIT)
                                   : rsmar_stop_name(result.stop);
-    return true;
+    c->restored = r.restored;
+    return !c->scenario->spec.marks_own_stop || mark_own_stop(&r, at, x, e);
 }
 
 void curve_trace(pool *memory, curve *c, const station *at)
@@ -122,6 +165,7 @@ void curve_trace(pool *memory, curve *c, const station *at)
     error e;
     const double started = seconds_now();
     c->history = (history){0};
+    c->mark = (stop_mark){0};
     memcpy(c->history.has, c->scenario->spec.wants, sizeof c->history.has);
     if (!trace(memory, c, at, &e))
         curve_fail(memory, c, &e);

@@ -14,8 +14,6 @@ typedef struct {
 } station;
 
 void curve_trace(pool *memory, curve *c, const station *at);
-/* Those of the textbook method. */
-rsmar_options curve_options(const curve *c);
 /* About the bytes that it takes on n unknowns. */
 double curve_memory(const rsmar_options *options, int64_t n, int64_t steps);
 

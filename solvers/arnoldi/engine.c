@@ -158,6 +158,8 @@ static void run(engine *e)
     }
     const int64_t k = cycle_prefers_best(c) ? c->best_step : c->steps;
     c->products = products_for(e, c->steps);
+    if (k > 0 && c->damped_to > 0 && c->end != CYCLE_MONITOR)
+        projection_damp(&e->p, k, c->damped_to);
     if (k > 0)
         form_iterates(e, k, 1, 0, c->dx);
     else

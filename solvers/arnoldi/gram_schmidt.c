@@ -108,6 +108,18 @@ static int64_t block_at(const sweeper *s, int64_t index, int64_t i)
     return s->v->lag == 0 && index % 2 == 1 ? s->last_block - 1 - i : s->first_block + i;
 }
 
+/* What solving the phase before will read lies in other cores' caches, or in none. */
+static void fetch_for_solve(const sweeper *s, const phase *now)
+{
+    const basis *const v = s->v;
+    for (int64_t block = 0; block < v->space->blocks; block++)
+        __builtin_prefetch(block_sums(v, block, now->index + SLOTS - 1));
+    for (int thread = 0; thread < s->threads; thread++)
+        __builtin_prefetch(&s->posted[thread]);
+    for (int64_t j = 0; j < now->against.count; j++)
+        __builtin_prefetch(v->gram[now->against.first + j]);
+}
+
 static void sweep_share(const sweeper *s, const phase *now)
 {
     const space *const rows = s->v->space;
@@ -116,6 +128,8 @@ static void sweep_share(const sweeper *s, const phase *now)
         const int64_t block = block_at(s, now->index, i);
         const bool ends = i + 1 == blocks;
         const int64_t next = block_at(s, now->index + ends, (i + 1) % blocks);
+        if (ends && s->v->lag > 0)
+            fetch_for_solve(s, now);
         sweep_block(s, now, block,
                     ends * s->v->panel * s->v->stride + block_start(rows, next) -
                         block_start(rows, block + 1));

@@ -53,6 +53,9 @@ double projection_minimum(const projection *p, int64_t k);
 /* ||H s|| for the residual s of step k. It needs column k + depth + 1 of H. */
 double projection_h_times_residual(const projection *p, int64_t k);
 
+/* Changes t, so that step k gives the first of LSQR's iterates whose residual is this small. */
+void projection_damp(const projection *p, int64_t k, double residual);
+
 /* s = Q s and s = Q' s, with the rotations of the first k columns. */
 void q_multiply(const factorization *f, int64_t k, double *s);
 void q_transpose_multiply(const factorization *f, int64_t k, double *s);

@@ -49,6 +49,7 @@ typedef struct {
     double r0_norm;
     int index; /* of A, for the methods that take one */
     int64_t limit;
+    double damped_to; /* for GMRES and RRGMRES: the residual at which to damp the result, or 0 */
     reviewer reviewer;
     audience audience;
     double *like_x, *like_b; /* scratch */

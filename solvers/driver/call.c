@@ -26,6 +26,12 @@ const char *fault_in_options(const rsmar_options *o)
     if (o->index > 0 &&
         (o->precondition || o->rank_tolerance > 0 || o->preconditioner > RSMAR_PRECONDITIONER_NONE))
         return "the Drazin-inverse solution takes no preconditioner and no rank tolerance";
+    if (!(o->noise >= 0 && o->noise < 1))
+        return "the noise is relative to |b|, and must be at least 0 and less than 1";
+    if (o->noise > 0 && (o->index > 0 || o->precondition || o->rank_tolerance > 0 ||
+                         o->preconditioner > RSMAR_PRECONDITIONER_NONE))
+        return "with noise it is the early stop that regularises, which a preconditioner, a rank "
+               "tolerance or an index would undo";
     return NULL;
 }
 

@@ -23,6 +23,10 @@ static void try_to_earn(job *j, rsmar_result *result)
 void choose_route(job *j, rsmar_result *result)
 {
     const rsmar_options *const o = &j->options;
+    if (o->noise > 0) {
+        plain_route(j, INFINITY, result);
+        return;
+    }
     const bool needs_null_space =
         o->precondition || o->rank_tolerance > 0 || o->null_count > 0 || o->left_null_count > 0;
     const bool is_textbook = !o->stop_at_floor && !needs_null_space;

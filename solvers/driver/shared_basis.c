@@ -32,7 +32,8 @@ static int start_power(const rsmar_options *o)
 {
     const method *const m = method_at(o->method);
     if (!m || !m->arnoldi || o->stop_at_floor || o->restart > 0 || o->precondition ||
-        o->global_sum || o->rank_tolerance > 0 || o->null_count > 0 || o->left_null_count > 0)
+        o->global_sum || o->noise > 0 || o->rank_tolerance > 0 || o->null_count > 0 ||
+        o->left_null_count > 0)
         return -1;
     return m->arnoldi->by_index ? (int)greatest(o->index, 1) : m->arnoldi->start_power;
 }

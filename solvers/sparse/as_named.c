@@ -20,7 +20,7 @@ static rsmar_result solve_to_check(const call *c, double *x)
     o.max_memory = c->options->max_memory;
     o.rank_tolerance = c->options->rank_tolerance;
     rsmar_result surer = blank_result(RSMAR_AUTOMATIC);
-    if (c->options->stop_at_floor)
+    if (c->options->stop_at_floor && c->options->noise == 0)
         solve_by_pieces(&(call){c->a, &o, {c->task.b, c->task.x0, x}, c->b_scale}, true, &surer);
     forgive_overflow(&c->a->work);
     if (c->options->max_memory > 0 && c->a->work.held > (double)c->options->max_memory / 8)

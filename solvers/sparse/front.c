@@ -124,7 +124,7 @@ static const char *fault_in_call(const rsmar_sparse *a, const double *b, const d
 /* A method by itself cannot truncate a large spectrum, so a rank tolerance brings the factors. */
 static bool runs_as_named(const rsmar_options *o)
 {
-    if (o->precondition)
+    if (o->precondition || o->noise > 0)
         return true;
     if (o->preconditioner == RSMAR_PRECONDITIONER_DEFAULT)
         return (o->method != RSMAR_AUTOMATIC && o->rank_tolerance == 0) || !o->stop_at_floor;

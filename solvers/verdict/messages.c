@@ -36,6 +36,11 @@ static wording wording_of(rsmar_stop stop)
             {"preconditioner",
              "the preconditioner is unfit: it is singular on the range of A, or too poor to "
              "converge with, or not definite as a Lanczos method needs"},
+        [RSMAR_STOP_DISCREPANCY] = {"discrepancy", "x is a regularised solution: it fits b down to "
+                                                   "the noise, and its error cannot be known"},
+        [RSMAR_STOP_ABOVE_NOISE] = {"above-noise",
+                                    "the noise level cannot be reached: b holds more noise than "
+                                    "was stated, or a part that A cannot explain"},
     };
     return stops[(size_t)stop < sizeof stops / sizeof *stops ? stop : 0];
 }

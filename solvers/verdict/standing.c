@@ -14,6 +14,14 @@ goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double b_s
     return g;
 }
 
+void aim_at_noise(goal *g, double noise_norm, bool damps)
+{
+    g->residual = RSMAR_DISCREPANCY_FACTOR * noise_norm;
+    g->a_residual = 0;
+    g->is_noise = true;
+    g->damps = damps;
+}
+
 double rounding_scale(const goal *g, double x_norm)
 {
     return fmin(g->a->norm * x_norm, largest_amplification * g->b_norm) + g->b_norm;

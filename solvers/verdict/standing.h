@@ -11,6 +11,8 @@ typedef struct {
     double residual, a_residual;
     int power; /* of A in a_residual */
     bool stop_at_floor;
+    bool is_noise; /* `residual` is, and so must not be run past */
+    bool damps;    /* the method runs a little past it all the same, and damps its result */
 } goal;
 
 typedef struct {
@@ -31,6 +33,9 @@ static inline bool is_success(rsmar_stop stop)
 /* The user's tolerances, for ||r|| and ||A' r||, where b is b_scale times the user's. */
 goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double b_scale,
               double *like_x);
+
+/* The discrepancy principle, in place of any tolerance. */
+void aim_at_noise(goal *g, double noise_norm, bool damps);
 
 /* ||A|| ||x|| + ||b||: rounding leaves about epsilon times this in a residual. */
 double rounding_scale(const goal *g, double x_norm);

@@ -85,6 +85,27 @@ void judge(const evidence *e, const rsmar_options *options, rsmar_result *result
              options, result);
 }
 
+void judge_regularised(const evidence *e, rsmar_result *result)
+{
+    const bool was_cut_short = e->stop == RSMAR_STOP_ITERATION_LIMIT ||
+                               e->stop == RSMAR_STOP_MEMORY_LIMIT ||
+                               e->stop == RSMAR_STOP_MONITOR || e->stop == RSMAR_STOP_NOT_FINITE;
+    const bool fits = e->stop != RSMAR_STOP_NOT_FINITE && e->norms.r <= e->goal.residual;
+    give_up(fits            ? RSMAR_STOP_DISCREPANCY
+            : was_cut_short ? e->stop
+                            : RSMAR_STOP_ABOVE_NOISE,
+            result);
+    if (result->stop == RSMAR_STOP_ITERATION_LIMIT)
+        result->message = "the noise level was not reached within the limit on iterations";
+    result->converged = fits;
+    result->error_estimate = NAN;
+    result->method = e->method;
+    result->structure = e->structure;
+    result->residual = e->norms.r;
+    result->a_residual = e->a_residual;
+    result->transpose_residual = e->transpose_residual;
+}
+
 void judge_against(const rsmar_result *surer, double distance, double surer_norm,
                    bool met_tolerance, const rsmar_options *options, rsmar_result *result)
 {

@@ -26,6 +26,8 @@ typedef struct {
 
 /* Sets all of the result but its counts of work, and its ||A||. */
 void judge(const evidence *e, const rsmar_options *options, rsmar_result *result);
+/* The same for a b with noise, where no error can be known. */
+void judge_regularised(const evidence *e, rsmar_result *result);
 
 /* Judges the x of a result again, now that its distance from a surer one is known. */
 void judge_against(const rsmar_result *surer, double distance, double surer_norm,

@@ -8,12 +8,15 @@
 enum {
     LEAST_PATIENCE = 8,
     PATIENCE_SHARE = 16,
+    STEPS_FOR_DAMPING = 2, /* with fewer, the space may lack a part of LSQR's iterate */
     LARGEST_FALL = 8 /* of the least singular value, once r is noise: the rest is null space */
 };
 
 static bool wants_residual(void *context, const estimate *e, double a_norm)
 {
     watch *const w = context;
+    if (w->goal->is_noise)
+        return !isfinite(e->residual);
     /* ||A r|| <= ||A|| ||r||, so the target cannot be met before this holds. */
     const bool possible = e->a_residual < pow(a_norm, w->goal->power) * w->goal->residual;
     if (isfinite(e->residual) || !possible || e->a_residual > w->last_probe / 2)
@@ -80,6 +83,13 @@ static bool follow_to_floor(watch *w, int64_t k, const estimate *e, double a_nor
     return is_within(w, e, a_norm, DBL_EPSILON / 2, DBL_EPSILON) || (w->settling && lull);
 }
 
+/* Returns whether that is enough. */
+static bool reach_goal(watch *w, int64_t k, const estimate *e)
+{
+    keep(w, k, e);
+    return !w->goal->damps || w->steps_past++ == STEPS_FOR_DAMPING;
+}
+
 static review review_step(void *context, int64_t k, const estimate *e, double a_norm)
 {
     watch *const w = context;
@@ -89,7 +99,7 @@ static review review_step(void *context, int64_t k, const estimate *e, double a_
     if (w->goal->stop_at_floor && has_drifted(w, e, a_norm))
         w->found_null = true;
     else if (e->residual < w->goal->residual || e->a_residual < w->goal->a_residual)
-        keep(w, k, e);
+        is_last = reach_goal(w, k, e);
     else
         is_last = w->goal->stop_at_floor && follow_to_floor(w, k, e, a_norm);
     return (review){w->best_step == k, is_last};
@@ -115,6 +125,7 @@ void watch_cycle(watch *w, const goal *g, const norms *start, cycle *c)
                  .last_probe = INFINITY};
     c->r0_norm = start->r;
     c->index = g->power;
+    c->damped_to = g->damps ? g->residual : 0;
     c->best = first;
     if (g->stop_at_floor || g->residual > 0 || g->a_residual > 0)
         c->reviewer =

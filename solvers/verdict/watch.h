@@ -20,6 +20,7 @@ typedef struct {
     double singular_when_solved; /* least_singular when r first looked like noise, or 0 */
     bool settling;               /* near the floor, where a lull means the end */
     bool found_null;             /* the Krylov space holds a null vector */
+    int steps_past;              /* the goal */
 } watch;
 
 /* Makes `w` the reviewer of a cycle that starts with these norms. */

@@ -26,7 +26,7 @@ class Result:
         Whether x is what was asked for. `message` says what it is, and `stop` why the solve ended.
     error_estimate : float
         Of ``norm(x - pinv(A) @ b) / norm(pinv(A) @ b)``. After a success the error is at most 10
-        times this, or under 1e-12, given the `assumptions`.
+        times this, or under 1e-12, given the `assumptions`. NaN for a regularised solution.
     nullity : int or None
         Of A, if it was found.
     columns : tuple of Result
@@ -56,6 +56,7 @@ class Result:
     x_norm: float
     a_norm: float
     condition: float
+    regularised: bool
     lifted: bool
     range_symmetric: str
     minimum_norm: Optional[str] = None

@@ -100,6 +100,9 @@ def solve(A: Any, b: Any, M: Any = None, x0: Any = None, *, null_space: Any = No
         For a matrix with no M. The default is "auto", or "none" if a method is named.
     rank_tolerance : float, optional
         Singular values below this times ``norm(A, 2)`` count as zero.
+    noise : float, optional
+        b holds noise of norm about ``noise * norm(b)``. x is then a regularised solution, stopped
+        by the discrepancy principle, and not ``pinv(A) @ b``.
     tolerance, absolute_tolerance, a_tolerance : float, optional
         Stop early, at ``norm(r) <= tolerance * norm(b)``, ``norm(r) <= absolute_tolerance`` or
         ``norm(A @ r) <= a_tolerance * norm(A @ b)``. The default is all the accuracy there is.

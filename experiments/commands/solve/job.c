@@ -49,6 +49,7 @@ static bool read_options(const invocation *call, rsmar_options *o, error *e)
     if (!read_method(call, &o->method, e) || !read_preconditioner(call, &o->preconditioner, e) ||
         !flag_real(call, "--tolerance", &o->tolerance, e) ||
         !flag_real(call, "--a-tolerance", &o->a_tolerance, e) ||
+        !flag_real(call, "--noise", &o->noise, e) ||
         !read_rank_tolerance(call, &o->rank_tolerance, e) ||
         !flag_real(call, "--max-memory", &megabytes, e) ||
         !flag_count(call, "--max-iterations", 0, INT32_MAX, &o->max_iterations, e) ||

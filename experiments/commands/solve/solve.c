@@ -114,6 +114,7 @@ const command solve_command = {
         {"--preconditioner", "NAME",
          "auto, none, jacobi or factor (default: auto; none with --method)"},
         RANK_TOLERANCE_FLAG,
+        {"--noise", "E", "b holds noise of about E |b|: find a regularised solution"},
         {"--null-space", "FILE", "columns that span the null space of A; they are checked"},
         {"--left-null-space", "FILE", "the same for its transpose"},
         {"--tolerance", "T", "stop at |r| <= T |b| (default: all the accuracy there is)"},

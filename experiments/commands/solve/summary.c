@@ -29,6 +29,8 @@ static void describe(cJSON *s, const outcome *o, const rsmar_options *asked)
 
 static const char *advice_on(const job *j, rsmar_stop stop)
 {
+    if (j->options.noise > 0 && stop != RSMAR_STOP_MEMORY_LIMIT)
+        return "Try a larger --noise: compare the residual below with the norm of b.";
     if (stop == RSMAR_STOP_ITERATION_LIMIT)
         return "Raise --max-iterations, or try --preconditioner factor.";
     if (stop == RSMAR_STOP_MEMORY_LIMIT)
@@ -43,16 +45,21 @@ static void print_verdict(FILE *out, const job *j, const rsmar_result *r)
 {
     const double digits = fmin(floor(-log10(r->error_estimate)), 15);
     fprintf(out, "%s%s.\n", r->converged ? "" : "NOT CONVERGED: ", r->message);
-    if (j->options.index == 0 && digits >= 1)
+    const bool has_estimate = j->options.index == 0 && j->options.noise == 0;
+    if (has_estimate && digits >= 1)
         fprintf(out, "About %.0f digit%s right.\n", digits, digits > 1 ? "s of x are" : " of x is");
-    else if (j->options.index == 0)
+    else if (has_estimate)
         fputs("No digit of x is known to be right.\n", out);
     if (!r->converged)
         fprintf(out, "%s\n", advice_on(j, r->stop));
-    for (int64_t k = 0; j->b.count > 1 && k < j->b.count; k++)
-        fprintf(out, "Column %" PRId64 ": %s%s, error estimate %.0e.\n", k + 1,
-                j->columns[k].result.converged ? "" : "NOT CONVERGED, ",
-                rsmar_stop_name(j->columns[k].result.stop), j->columns[k].result.error_estimate);
+    for (int64_t k = 0; j->b.count > 1 && k < j->b.count; k++) {
+        const rsmar_result *const column = &j->columns[k].result;
+        fprintf(out, "Column %" PRId64 ": %s%s", k + 1, column->converged ? "" : "NOT CONVERGED, ",
+                rsmar_stop_name(column->stop));
+        if (j->options.noise == 0)
+            fprintf(out, ", error estimate %.0e", column->error_estimate);
+        fputs(".\n", out);
+    }
 }
 
 void print_remarks(FILE *out, const cJSON *summary)

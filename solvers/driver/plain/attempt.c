@@ -54,6 +54,9 @@ static norms begin(solver *s, linear_system *system)
     g->residual =
         fmax(j->options.tolerance * g->b_norm, j->options.absolute_tolerance * j->b_scale);
     g->a_residual = j->options.a_tolerance * (at_zero.r > 0 ? at_zero.a_r : n.a_r);
+    if (j->options.noise > 0)
+        aim_at_noise(g, j->options.noise * at_zero.r,
+                     j->options.method == RSMAR_AUTOMATIC && s->plan.id == RSMAR_RRGMRES);
     return n;
 }
 
@@ -135,7 +138,7 @@ static void attempt(solver *s, rsmar_method id, int64_t step_limit, rsmar_result
     s->step_limit = step_limit;
     s->doubts = (doubts){.sigma = s->doubts.sigma, .residual_left = INFINITY};
     const rsmar_method_info *const info = &s->plan.method->info;
-    const bool lifts = info->lifts && o->lift;
+    const bool lifts = info->lifts && o->lift && o->noise == 0;
     linear_system system = {
         .b = s->job->b,
         .x = s->job->x,
@@ -154,6 +157,11 @@ static void attempt(solver *s, rsmar_method id, int64_t step_limit, rsmar_result
     e.stop = iterate(s, &system, &e.norms);
     if (lifts)
         e.stop = lift(s, &system, e.stop, &e.norms, &e.lifted);
+    if (o->noise > 0) {
+        measure_both_ways(s, &e);
+        judge_regularised(&e, result);
+        return;
+    }
     gather(s, &e);
     judge(&e, o, result);
 }
@@ -169,6 +177,12 @@ static void choose_and_attempt(solver *s, rsmar_result *result)
     const int64_t n = s->a->domain.global_n;
     const int64_t limit = s->job->iteration_limit;
     const rsmar_structure structure = s->a->user.structure;
+    /* Only symmetry ties a Krylov space of A to the singular vectors that carry the signal. */
+    if (s->job->options.noise > 0) {
+        const bool needs_lsqr = structure != RSMAR_SYMMETRIC && map_has_transpose(s->a);
+        attempt(s, needs_lsqr ? RSMAR_LSQR : RSMAR_RRGMRES, limit, result);
+        return;
+    }
     if (!map_is_square(s->a) ||
         (structure == RSMAR_NOT_RANGE_SYMMETRIC && map_has_transpose(s->a))) {
         attempt(s, RSMAR_LSMR, limit, result);

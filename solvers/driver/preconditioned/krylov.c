@@ -146,7 +146,6 @@ bool krylov_start(krylov *k, job *j, const pseudoinverse *g, const units *u,
 /* While the null space is sought, the user's x stands still. */
 static bool show(void *context, int64_t step, int64_t products, double *y)
 {
-    (void)products;
     krylov *const k = context;
     job *const j = k->job;
     if (k->phase == SOLVING) {
@@ -155,7 +154,7 @@ static bool show(void *context, int64_t step, int64_t products, double *y)
         inverse_project(k->g, RIGHT, y, NULL);
     }
     vector_sum(vectors(k), y, 1, j->x, 1, k->phase == SOLVING ? y : NULL);
-    return show_iterate(j, j->iterations + step, j->a.products, y);
+    return show_iterate(j, j->iterations + step, k->products_before + products, y);
 }
 
 /* Only a method that starts from B r0, or that estimates nothing else, needs that product. */
@@ -177,6 +176,7 @@ static cycle run_cycle(krylov *k, double share, int64_t steps_left)
     const bool is_shown = j->options.monitor && k->phase != CHECKING;
     if (!uses_metric(k))
         vector_multiply(vectors(k), k->r, k->r, k->units->scale[opposite(k->to)]);
+    k->products_before = j->a.products;
     const norms n = start_norms(k);
     const goal wanted = {&k->b, n.r, share * n.r, 0, 1, true};
     cycle c = {.a = &k->b,

@@ -31,6 +31,7 @@ typedef struct {
     double *x; /* of that solve, so far */
     const double *zeros;
     double *r, *a_r, *y, *dx, *between[2], *like[2];
+    int64_t products_before; /* the current cycle */
 } krylov;
 
 /* Returns false after a fault. Without a preconditioner in the options, M is the scaling. */

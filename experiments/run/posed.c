@@ -1,0 +1,55 @@
+#include "experiments/run/posed.h"
+
+#include "experiments/machine.h"
+
+rsmar_options curve_options(const curve *c)
+{
+    rsmar_options options = c->method->options;
+    options.max_iterations = c->max_iterations;
+    /* The library's preconditioning has no textbook form, and ends by itself. */
+    options.stop_at_floor = options.lift = c->method->preconditioner && !c->method->is_on_the_right;
+    options.vector_path = chosen_vector_path();
+    return options;
+}
+
+static int apply_a_m(void *context, const double *y, double *out)
+{
+    const posed *const p = context;
+    return p->m.apply(p->m.context, y, p->between) || p->a.apply(p->a.context, p->between, out);
+}
+
+static int apply_a_m_transposed(void *context, const double *r, double *out)
+{
+    const posed *const p = context;
+    return p->a.apply_transpose(p->a.context, r, p->between) ||
+           p->m.apply_transpose(p->m.context, p->between, out);
+}
+
+bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, error *e)
+{
+    const preconditioner *const m = c->method->preconditioner;
+    *p = (posed){.options = curve_options(c), .is_on_the_right = c->method->is_on_the_right};
+    if (rsmar_csr_operator(&system->a.csr, &p->a) != RSMAR_OK)
+        return fail(e, BAD_INPUT, "the matrix holds a NaN or an infinity");
+    if (m && !m->build(memory, &system->a, &p->m, e))
+        return false;
+    if (c->scenario->problem->symmetry == SYMMETRIC)
+        p->a.structure = RSMAR_SYMMETRIC;
+    p->seen = p->a;
+    if (p->is_on_the_right) {
+        p->between = NEW(memory, double, p->a.rows);
+        p->seen = (rsmar_operator){p->a.rows, p->a.rows, apply_a_m, p, apply_a_m_transposed};
+    } else {
+        p->options.precondition = p->m.apply;
+        p->options.precondition_transpose = p->m.apply_transpose;
+        p->options.precondition_context = p->m.context;
+    }
+    return true;
+}
+
+const double *posed_x(const posed *p, const double *y)
+{
+    if (!p->is_on_the_right || p->m.apply(p->m.context, y, p->between) != 0)
+        return y;
+    return p->between;
+}
