@@ -59,11 +59,11 @@ do for [format in formats] {
                  with vectors nohead linewidth 0.6 linecolor rgb curve_color[c] notitle, \
              for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c ? $2 : NaN):4 \
                  with points pointtype 10 pointsize 2.6 linewidth 1.2 linecolor rgb curve_color[c] notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && !$5 ? $2 : NaN):3 \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 == 0 ? $2 : NaN):3 \
                  with points pointtype 2 pointsize 2.2 linewidth 1.8 linecolor rgb curve_color[c] notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 ? $2 : NaN):3 \
+             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 == 1 ? $2 : NaN):3 \
                  with points pointtype 7 pointsize 2.2 linecolor rgb curve_color[c] notitle, \
-             $stops using ($1 >= panel_first[p] && $1 <= panel_last[p] && $5 ? $2 : NaN):3 \
+             $stops using ($1 >= panel_first[p] && $1 <= panel_last[p] && $5 == 1 ? $2 : NaN):3 \
                  with points pointtype 6 pointsize 2.2 linewidth 0.6 linecolor rgb ink notitle
         empty_panel = first_empty(p)
 

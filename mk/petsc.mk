@@ -11,7 +11,7 @@ PETSC_COMPILE = $(PETSC_CC) $(COMPILE_FLAGS) $(PETSC_FLAGS)
 PLUGIN := $(BUILD)/librsmar_petsc.so
 PROBLEM_OBJECTS := $(filter-out $(BUILD)/obj/experiments/%,$(PROGRAM_OBJECTS))
 
-.PHONY: petsc test-petsc bench-programs bench accuracy
+.PHONY: petsc test-petsc bench-programs bench accuracy questions
 petsc: $(PLUGIN)
 
 # Rewritten only when another PETSc is chosen.
@@ -60,3 +60,6 @@ bench:
 accuracy: program $(BUILD)/tests/library/test_estimate
 	@mk/packages install test figures bench
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/accuracy.py
+
+questions: program | have-test-packages
+	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/questions.py

@@ -158,6 +158,9 @@ static void run(engine *e)
     }
     const int64_t k = cycle_prefers_best(c) ? c->best_step : c->steps;
     c->products = products_for(e, c->steps);
+    if (c->best_step > 0)
+        c->best.range_singular = fmin(c->best.range_singular,
+                                      projection_least_singular(&e->p, e->p.top > 0, c->best_step));
     if (k > 0 && c->damped_to > 0 && c->end != CYCLE_MONITOR)
         projection_damp(&e->p, k, c->damped_to);
     if (k > 0)

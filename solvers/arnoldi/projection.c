@@ -149,6 +149,26 @@ void projection_staircase(const projection *p, int64_t first, const staircase *y
             y->entries[j * y->stride + i] = i < first + j ? p->t[i] : 0;
 }
 
+double projection_least_singular(const projection *p, int level, int64_t k)
+{
+    enum { ROUNDS = 2 };
+    const triangle *const r = &p->level[level].r;
+    double *const u = p->scratch;
+    for (int64_t i = 0; i < k; i++) /* the running bound's vector, and a little of every other */
+        u[i] =
+            p->level[level].singular_vector[i] + 0.03 * (double)(i * i % 7 - 3) / sqrt((double)k);
+    for (int turn = 0; turn < 2 * ROUNDS; turn++) {
+        const double length = short_norm(u, k);
+        for (int64_t i = 0; i < k; i++)
+            u[i] /= length;
+        if (turn % 2 == 0)
+            triangle_solve(r, &(staircase){u, k, 1, k});
+        else
+            triangle_solve_transposed(r, u, k);
+    }
+    return 1 / short_norm(u, k);
+}
+
 double projection_minimum(const projection *p, int64_t k)
 {
     return short_norm(p->tails + k * (p->depth + 1), p->depth + 1);

@@ -48,6 +48,9 @@ bool projection_is_regular(const projection *p, int64_t k);
 /* Fills column j of Y with t_(1..first+j), then zeros. */
 void projection_staircase(const projection *p, int64_t first, const staircase *y);
 
+/* Of a level's R_k, by inverse iteration. The running bound can be ten times too large. */
+double projection_least_singular(const projection *p, int level, int64_t k);
+
 /* The minimum at step k. */
 double projection_minimum(const projection *p, int64_t k);
 /* ||H s|| for the residual s of step k. It needs column k + depth + 1 of H. */

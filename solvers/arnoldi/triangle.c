@@ -64,6 +64,17 @@ void triangle_solve(const triangle *r, const staircase *y)
     }
 }
 
+void triangle_solve_transposed(const triangle *r, double *s, int64_t order)
+{
+    for (int64_t j = 0; j < order; j++) {
+        const double *const column = triangle_column(r, j);
+        double rest = s[j];
+        for (int64_t i = 0; i < j; i++)
+            rest -= column[i] * s[i];
+        s[j] = rest / column[j];
+    }
+}
+
 void triangle_multiply(const triangle *r, double *restrict s, int64_t order)
 {
     for (int64_t j = 0; j < order; j++) {

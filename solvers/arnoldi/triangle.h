@@ -27,6 +27,8 @@ void triangle_append(triangle *r, const double *column);
 
 /* Y = R^-1 Y, with as much of R as Y has rows. */
 void triangle_solve(const triangle *r, const staircase *y);
+/* s = R'^-1 s, for the first `order` entries. */
+void triangle_solve_transposed(const triangle *r, double *s, int64_t order);
 /* s = R s, for the first `order` entries. */
 void triangle_multiply(const triangle *r, double *s, int64_t order);
 

@@ -88,7 +88,7 @@ def test_case(name, tmp_path):
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "rsmar-ii"}, {"rank_tolerance": 0.1},
-                                     {"method": "gmres", "max_iterations": 3}])
+                                     {"noise": 0.95}, {"method": "gmres", "max_iterations": 3}])
 def test_the_program_agrees(options, tmp_path):
     x, summary = program_solves(tmp_path, convection_diffusion(8), np.sqrt(np.arange(64)), options)
     pairs = "".join(f", {name!r}, {value!r}" for name, value in options.items())

@@ -124,7 +124,7 @@ def test_a_preconditioner_changes_the_work_and_not_x(wrap):
 
 @pytest.mark.parametrize("options", [{}, {"method": "rsmar-ii"}, {"rank_tolerance": 0.1},
                                      {"preconditioner": "jacobi"}, {"tolerance": 0.9},
-                                     {"method": "gmres", "max_iterations": 3}])
+                                     {"noise": 0.95}, {"method": "gmres", "max_iterations": 3}])
 def test_the_program_agrees(options, tmp_path):
     x, summary = program_solves(tmp_path, FLOW, B, options)
     with warnings.catch_warnings():
