@@ -42,8 +42,7 @@ static norms begin(solver *s, linear_system *system)
 {
     const job *const j = s->job;
     goal *const g = &system->goal;
-    vector_zero(&s->a->domain, j->x);
-    const norms at_zero = measure(s, system);
+    const norms at_zero = measure_at_zero(s, system);
     norms n = at_zero;
     if (j->x0) {
         vector_copy(&s->a->domain, j->x, j->x0);

@@ -22,6 +22,13 @@ norms measure(solver *s, const linear_system *system)
     return measure_r(s, system);
 }
 
+norms measure_at_zero(solver *s, const linear_system *system)
+{
+    vector_zero(&s->a->domain, system->x);
+    vector_copy(&s->a->range, s->r, system->b);
+    return measure_r(s, system);
+}
+
 /* A basis from A r0 carries that product's rounding error, some of it in the null space, where
  * the method amplifies it by 1 / sigma^2 and no residual shows it. */
 static double null_space_error(const solver *s, const cycle *c, const watch *w)

@@ -33,6 +33,8 @@ typedef struct {
 
 /* Recomputes s->r and s->a_r from the system's x. */
 norms measure(solver *s, const linear_system *system);
+/* The same, after making x zero. */
+norms measure_at_zero(solver *s, const linear_system *system);
 
 /* Improves system->x. *n must come from `measure`, and does again on return. */
 rsmar_stop iterate(solver *s, const linear_system *system, norms *n);
