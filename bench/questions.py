@@ -43,6 +43,11 @@ def at_end(curves: list[dict[str, Any]]) -> str:
     return f"{best:.0e}, {products:.0f}"
 
 
+def steps_products(summary: dict[str, Any]) -> Any:
+    """Counted as SciPy's are, without those that scale A and check x."""
+    return summary["iterations"] * (2 if summary["method"] == "lsqr" else 1) + 1
+
+
 def beside_lsqr(folder: Path, problem: ill_posed.Problem, level: float) -> str:
     a, truth = problem
     loads = np.array([ill_posed.with_noise(a @ truth, level, seed) for seed in range(SEEDS)])
@@ -53,7 +58,7 @@ def beside_lsqr(folder: Path, problem: ill_posed.Problem, level: float) -> str:
     for b, x, column in zip(loads, np.load(folder / "x.npy").T, summary["columns"]):
         theirs, their_products = ill_posed.lsqr(a, b, level)
         errors.append(np.linalg.norm(x - truth) / np.linalg.norm(theirs - truth))
-        products.append(column["products"] / their_products)
+        products.append(steps_products(column) / their_products)
     return f"{np.median(errors):.2f}, {max(errors):.2f}, {np.median(products):.2f}"
 
 

@@ -1,5 +1,6 @@
 /* Integral equations of the first kind, int K(s, t) x(t) dt = b(s), by the midpoint rule on n
- * points. Each K is symmetric. They are discussed in Hansen, Discrete Inverse Problems (2010). */
+ * points. Each K is symmetric. The three, with their true x, are among those that Hansen
+ * collected as Regularization Tools. */
 #include "problems/generators/generators.h"
 
 #include <math.h>
@@ -30,7 +31,7 @@ static bool discretize(pool *memory, const equation *q, const double *values, tr
     return true;
 }
 
-/* Gravity surveying (Wing 1991): the vertical field at s of a mass at t, at this depth. */
+/* Gravity surveying: the vertical field at s of a mass at t, at this depth. */
 static double gravity_kernel(const double *values, double s, double t)
 {
     return values[DEPTH] / pow(hypot(values[DEPTH], s - t), 3);
