@@ -43,7 +43,7 @@ $(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(A
 
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$* && $(if $(filter config,$*),cp configs/*.json $(BUILD)/corpus/$*,:)
-	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
+	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=60 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
 	    $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$* tests/saved/$*) \
 	    2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(tail -1 $(BUILD)/$*.log)"

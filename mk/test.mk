@@ -24,11 +24,12 @@ examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 test: all $(UNIT_TESTS)
 	@for part in library program curves; do $(MAKE) test-$$part || exit; done
 
-test-library: $(UNIT_TESTS)
-	$(Q)status=0; for t in $^; do $$t || status=1; done; exit $$status
+test-library: $(addprefix run/,$(UNIT_TESTS))
+run/%: %
+	$(Q)$< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
 
 test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
-	$(Q)$(PYTEST) tests/program
+	$(Q)$(PYTEST) -n auto --maxprocesses 8 tests/program
 
 # A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.
 test-curves: program

@@ -135,6 +135,11 @@ double control_group_room(const char *process)
     return room;
 }
 
+double address_space_used(void)
+{
+    return 1024 * kernel_figure("/proc/self", "status", "VmSize:", 0);
+}
+
 double memory_available(void)
 {
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
@@ -142,8 +147,7 @@ double memory_available(void)
     bytes = fmin(bytes, control_group_room("/proc/self"));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = fmin(bytes, (double)limit.rlim_cur -
-                                1024 * kernel_figure("/proc/self", "status", "VmSize:", 0));
+        bytes = fmin(bytes, (double)limit.rlim_cur - address_space_used());
     return fmax(bytes, 0);
 }
 

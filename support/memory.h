@@ -6,6 +6,7 @@
 
 /* Bytes, under the machine's, the control groups' and the process's limits. */
 double memory_available(void);
+double address_space_used(void);
 /* What a solve may take of them. */
 double memory_for_solver(void);
 bool require_memory(double bytes, const char *purpose, error *e);

@@ -122,10 +122,12 @@ static void solve(const mxArray *rows, linear_system *a, const columns *c, rsmar
     require(status == RSMAR_OK, &why);
 }
 
-void mexFunction(int out_count, mxArray *out[], int in_count, const mxArray *in[])
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
 {
+    const mxArray *const *const in = prhs;
+    mxArray **const out = plhs;
     complaint why = {"call rsmar, not this"};
-    require(in_count == INPUTS && out_count == 3, &why);
+    require(nrhs == INPUTS && nlhs == 3, &why);
     const double *const shape = mxGetPr(in[SHAPE]);
     const int64_t parts = shape[2] != 0 ? 2 : 1;
     linear_system a = {{parts * (int64_t)shape[0], parts * (int64_t)shape[1]}, parts == 2};

@@ -29,14 +29,21 @@ static bool pass_entries(FILE *pipe, bool sends, const triplets *t)
            pass(pipe, sends, t->imaginary, sizeof *t->imaginary, t->is_complex ? t->count : 0);
 }
 
-/* The time allowed is far more than unpacking a sound file takes. */
+/* Far more time and memory than a sound file takes, which zlib packs by 1000 at most. */
+static void limit_resources(size_t bytes)
+{
+    const rlim_t seconds = 5 + bytes / 100000;
+    const rlim_t room = (rlim_t)address_space_used() + 256000000 + 5000 * bytes;
+    (void)setrlimit(RLIMIT_CPU, &(struct rlimit){seconds, seconds});
+    (void)setrlimit(RLIMIT_AS, &(struct rlimit){room, room});
+    (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+}
+
 static _Noreturn void be_child(parser parse, text *bytes, selection wanted, heading *h, int out)
 {
-    const rlim_t seconds = 10 + bytes->length / 100000;
     FILE *const pipe = fdopen(out, "w");
     pool memory = {0};
-    (void)setrlimit(RLIMIT_CPU, &(struct rlimit){seconds, seconds});
-    (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    limit_resources(bytes->length);
     (void)signal(SIGSEGV, SIG_DFL);
     h->parsed = parse(&memory, bytes, wanted, &h->shape, &h->failure);
     _exit(!(pipe && pass(pipe, true, h, sizeof *h, 1) &&
