@@ -59,6 +59,8 @@ static PetscErrorCode set_from_options(KSP ksp, option_items PetscOptionsObject)
     PetscCall(PetscOptionsReal("-ksp_rsmar_rank_tolerance",
                                "Treat singular values below this |A| as zero", "rsmar",
                                o->rank_tolerance, &o->rank_tolerance, NULL));
+    PetscCall(PetscOptionsReal("-ksp_rsmar_noise", "b holds noise of about this |b|: regularise",
+                               "rsmar", o->noise, &o->noise, NULL));
     PetscCall(read_count(PetscOptionsObject, "-ksp_rsmar_index",
                          "rsmar-dgmres: the index, for the Drazin-inverse solution", &index));
     PetscCall(read_count(PetscOptionsObject, "-ksp_rsmar_threads", "OpenMP threads on each rank",

@@ -224,6 +224,7 @@ static KSPConvergedReason reason_for(KSP ksp, const rsmar_result *r)
         return ksp->reason;
     switch (r->stop) {
     case RSMAR_STOP_SOLVED:
+    case RSMAR_STOP_DISCREPANCY:
         return r->residual <= ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
     case RSMAR_STOP_LEAST_SQUARES:
     case RSMAR_STOP_DRAZIN:

@@ -89,3 +89,10 @@ def test_an_unmodified_tutorial(tmp_path):
     text = mpirun(2, tmp_path / "ex2", *LOAD, "-pc_type", "none", "-ksp_rtol", 1e-12,
                   "-ksp_monitor_true_residual")
     assert float(re.search(r"Norm of error (\S+)", text)[1]) < 1e-10
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_noise_stops_it_by_the_discrepancy_principle(ranks):
+    words = *GRID, "-m", 30, "-laplacian", "-ksp_type", "rsmar-auto", "-ksp_rsmar_noise", 0.01
+    _, residual, _, reason = mpirun(ranks, *words).split()
+    assert reason == "CONVERGED_RTOL" and 0.005 < float(residual) <= 0.0101
