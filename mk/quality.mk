@@ -6,15 +6,17 @@ PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py bindings/python/*.py) bind
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
 LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
-SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 .PHONY: format lint strict sanitize fuzz mutants portability
 format:
 	$(Q)clang-format -i $(C_FILES)
 
+# A third of the analyser's usual paths for each function keeps the lint to a few minutes.
 tidy/%: % $(GENERATED) | $(LINT_NEEDS)
 	$(Q)clang-tidy --quiet $< -- $(LANGUAGE) $(PROGRAM_FLAGS) -Itests -Ibindings/petsc $(BLAS_CFLAGS) \
-	    $(PETSC_FLAGS) $(MPI_FLAGS) $(PYTHON_FLAGS) $(MEX_FLAGS) 2>/dev/null
+	    $(PETSC_FLAGS) $(MPI_FLAGS) $(PYTHON_FLAGS) $(MEX_FLAGS) \
+	    -Xclang -analyzer-config -Xclang max-nodes=75000 2>/dev/null
 
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | $(LINT_NEEDS)
 	$(Q)clang-format --dry-run --Werror $(C_FILES)

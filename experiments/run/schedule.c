@@ -5,11 +5,15 @@
 
 #include <math.h>
 
+typedef struct {
+    curve *curve;
+} member;
+
 /* Curves of one system, with one basis if there are several. */
 typedef struct {
     const schedule *how;
     double room;
-    curve **curves;
+    member *members;
     size_t count;
     pool *memory;
 } family;
@@ -28,20 +32,21 @@ static void trace_family(crew_task *task)
 {
     SCOPED_POOL(scratch);
     const family *const f = task->item;
-    linear_system system = f->curves[0]->scenario->system;
+    linear_system system = f->members[0].curve->scenario->system;
     error e;
     const bool is_ready =
-        f->curves[0]->copy == 0 || permute(&scratch, &system, f->curves[0]->copy, &e);
+        f->members[0].curve->copy == 0 || permute(&scratch, &system, f->members[0].curve->copy, &e);
     const station at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
-    for (curve *const *c = f->curves; c < f->curves + f->count; c++) {
+    for (size_t i = 0; i < f->count; i++) {
+        curve *const c = f->members[i].curve;
         if (is_ready)
-            curve_trace(f->memory, *c, &at);
+            curve_trace(f->memory, c, &at);
         else
-            curve_fail(f->memory, *c, &e);
-        if (!(*c)->failure && f->how->finished)
-            f->how->finished(f->how->context, f->memory, *c);
+            curve_fail(f->memory, c, &e);
+        if (!c->failure && f->how->finished)
+            f->how->finished(f->how->context, f->memory, c);
     }
 }
 
@@ -71,7 +76,7 @@ static double cost_of(const curve *c, bool builds_basis)
 
 static bool may_join(const family *f, const curve *c)
 {
-    const curve *const first = f->curves[0];
+    const curve *const first = f->members[0].curve;
     const rsmar_options theirs = curve_options(first), own = curve_options(c);
     return first->scenario == c->scenario && first->copy == c->copy &&
            !first->method->preconditioner && !c->method->preconditioner &&
@@ -82,8 +87,8 @@ static crew_task task_for(family *f)
 {
     crew_task task = {f};
     for (size_t i = 0; i < f->count; i++) {
-        task.cost += f->how->is_alone ? 0 : cost_of(f->curves[i], i == 0);
-        task.bytes = fmax(task.bytes, bytes_of(f->curves[i]));
+        task.cost += f->how->is_alone ? 0 : cost_of(f->members[i].curve, i == 0);
+        task.bytes = fmax(task.bytes, bytes_of(f->members[i].curve));
     }
     return task;
 }
@@ -111,7 +116,7 @@ void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how
         if (f == end)
             *end++ = (family){how, room,
                               .memory = pool_adopt(memory, NEW(memory, pool, 1), release_pool)};
-        *APPEND(&scratch, f->curves, f->count) = c;
+        APPEND(&scratch, f->members, f->count)->curve = c;
     }
     crew_task *const tasks = NEW(&scratch, crew_task, end - families);
     for (family *f = families; f < end; f++)

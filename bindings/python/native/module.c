@@ -49,7 +49,9 @@ static PyObject *open_system(PyObject *module, PyObject *arguments)
 {
     (void)module;
     held_system *const a = calloc(1, sizeof *a);
-    PyObject *capsule = a ? PyCapsule_New(a, capsule_name, held_free) : PyErr_NoMemory();
+    if (!a)
+        return PyErr_NoMemory();
+    PyObject *capsule = PyCapsule_New(a, capsule_name, held_free);
     if (!capsule)
         free(a);
     else if (!open_held(a, arguments))
