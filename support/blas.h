@@ -8,12 +8,19 @@
 
 #include <cblas.h>
 #include <omp.h>
+#include <stdbool.h>
 
 /* Call once, at the start. */
 static inline void blas_start(void)
 {
     if (openblas_get_parallel() == OPENBLAS_THREAD)
         openblas_set_num_threads(1);
+}
+
+/* Its serial build has no locks. */
+static inline bool blas_is_reentrant(void)
+{
+    return openblas_get_parallel() != OPENBLAS_SEQUENTIAL;
 }
 
 static inline int blas_confine(void)

@@ -49,10 +49,14 @@ static void add_bands(pool *memory, baseline *b, const curve *c, const history *
 {
     for (metric i = 0; i < METRICS; i++) {
         const metric m = (c->scenario->spec.metric + i) % METRICS;
-        if (copies->has[m])
-            *APPEND(memory, b->curves, b->curve_count) = (baseline_curve){
-                format(memory, "%s", c->id), format(memory, "%.16s", curve_settings(c).hex),
-                band_measure(memory, copies, (size_t)b->copies, m, i > 0)};
+        if (!copies->has[m])
+            continue;
+        const band measured = band_measure(memory, copies, (size_t)b->copies, m, i > 0);
+        /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
+        for (size_t k = 0; is_preconditioned_by_library(c->method) && k < measured.count; k++)
+            measured.rows[k].products = -1;
+        *APPEND(memory, b->curves, b->curve_count) = (baseline_curve){
+            format(memory, "%s", c->id), format(memory, "%.16s", curve_settings(c).hex), measured};
     }
 }
 

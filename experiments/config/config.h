@@ -23,6 +23,11 @@ typedef struct {
     bool is_on_the_right;                 /* as in the textbook; else as librsmar applies it */
 } method_spec;
 
+static inline bool is_preconditioned_by_library(const method_spec *m)
+{
+    return m->preconditioner && !m->is_on_the_right;
+}
+
 typedef struct {
     const char *name;
     const matrix_source *matrix; /* its own, or NULL */

@@ -7,7 +7,7 @@ rsmar_options curve_options(const curve *c)
     rsmar_options options = c->method->options;
     options.max_iterations = c->max_iterations;
     /* The library's preconditioning has no textbook form, and ends by itself. */
-    options.stop_at_floor = options.lift = c->method->preconditioner && !c->method->is_on_the_right;
+    options.stop_at_floor = options.lift = is_preconditioned_by_library(c->method);
     options.vector_path = chosen_vector_path();
     return options;
 }

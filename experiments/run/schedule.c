@@ -2,6 +2,8 @@
 
 #include "experiments/run/posed.h"
 #include "experiments/run/trace.h"
+#include "problems/direct.h"
+#include "support/blas.h"
 
 #include <math.h>
 
@@ -28,14 +30,24 @@ static void release_pool(void *memory)
     pool_free(memory);
 }
 
+/* A reference solution has rounding errors too, which the copies must not have in common. */
+static bool make_copy(pool *memory, linear_system *s, uint32_t copy, error *e)
+{
+    if (!permute(memory, s, copy, e))
+        return false;
+    const double *const own = s->solution ? pseudoinverse_solution(memory, &s->a, s->b, e) : NULL;
+    s->solution = own ? own : s->solution;
+    return true;
+}
+
 static void trace_family(crew_task *task)
 {
     SCOPED_POOL(scratch);
     const family *const f = task->item;
     linear_system system = f->members[0].curve->scenario->system;
     error e;
-    const bool is_ready =
-        f->members[0].curve->copy == 0 || permute(&scratch, &system, f->members[0].curve->copy, &e);
+    const bool is_ready = f->members[0].curve->copy == 0 ||
+                          make_copy(&scratch, &system, f->members[0].curve->copy, &e);
     const station at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
@@ -121,5 +133,6 @@ void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how
     crew_task *const tasks = NEW(&scratch, crew_task, end - families);
     for (family *f = families; f < end; f++)
         tasks[f - families] = task_for(f);
-    crew_run(tasks, (size_t)(end - families), room, how->is_alone, trace_family);
+    crew_run(tasks, (size_t)(end - families), room, how->is_alone || !blas_is_reentrant(),
+             trace_family);
 }

@@ -8,7 +8,7 @@ from scratch import build, check, scratch_copy
 FAULTS = {
     "The recurrence's estimate in place of the residual": [
         ("solvers/arnoldi/engine.c", "static void show_iterates(",
-         "double planted;\nstatic void show_iterates("),
+         "_Thread_local double planted;\nstatic void show_iterates("),
         ("solvers/arnoldi/engine.c", "const int64_t k = ++e->shown;",
          "const int64_t k = ++e->shown;\n"
          "planted = projection_minimum(&e->p, k);\n"
@@ -16,7 +16,7 @@ FAULTS = {
         ("solvers/rsmar.h", "typedef struct rsmar_iterate {",
          "typedef struct rsmar_iterate {\nconst double *estimate;"),
         ("solvers/driver/job.c", "const rsmar_iterate iterate = {",
-         "extern double planted;\nplanted /= j->b_scale;\n"
+         "extern _Thread_local double planted;\nplanted /= j->b_scale;\n"
          "const rsmar_iterate iterate = {&planted, "),
         ("experiments/run/trace.c", "    const double share =",
          "if (iterate->iteration && *iterate->estimate != 0)\n"
