@@ -36,8 +36,9 @@ def test_a_named_method_stops_at_the_first_step_that_fits(method):
     a, truth = PROBLEMS["phillips"]
     words = save(1e30 * a, ill_posed.with_noise(a @ truth, 1e-3, 0)), "--noise", 1e-3
     steps = solve(*words, "--method", method)[1]["iterations"]
-    assert "noise level was not reached" in rsmar("solve", *words, "--method", method, "-o", "x.mtx",
-                                                  "--max-iterations", steps - 1, status=1)
+    said = rsmar("solve", *words, "--method", method, "-o", "x.mtx", "--max-iterations", steps - 1,
+                 status=1)
+    assert "noise level was not reached" in said
 
 
 @pytest.mark.parametrize("name", ["shaw", "Laplace transform"])
