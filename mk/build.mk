@@ -94,7 +94,8 @@ GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDE
 
 # A stored history is reused only while these are unchanged.
 SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
-                 $(addprefix experiments/run/,experiment.c trace.c measure.c history.c)))
+                 problems/generators/*.c \
+                 $(addprefix experiments/run/,experiment.c posed.c trace.c measure.c history.c)))
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)
 	$(call say,GEN)
