@@ -24,6 +24,9 @@ examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 test: all $(UNIT_TESTS)
 	@for part in library program curves; do $(MAKE) test-$$part || exit; done
 
+# Tests run side by side, so an idle OpenMP thread must leave its core to another.
+test-library test-program: export OMP_WAIT_POLICY := passive
+
 test-library: $(addprefix run/,$(UNIT_TESTS))
 run/%: %
 	$(Q)$< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
