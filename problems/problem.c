@@ -112,8 +112,8 @@ static bool has_truth(const problem *p)
 
 double *problem_truth(pool *memory, const problem *p)
 {
-    double *const x = has_truth(p) ? NEW(memory, double, p->a.csr.columns) : NULL;
-    for (int64_t k = 0; x && k < p->a.csr.columns; k++)
+    double *const x = NEW(memory, double, p->a.csr.columns);
+    for (int64_t k = 0; k < p->a.csr.columns; k++)
         x[k] = p->source->generator->truth(p->source->parameters, k);
     return x;
 }

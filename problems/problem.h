@@ -58,7 +58,7 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
 rsmar_structure problem_structure(const problem *p);
 bool check_method_suits(const problem *p, rsmar_method id, error *e);
 
-/* The true x that the generator brings, or NULL. */
+/* The true x of a generator that brings one. */
 double *problem_truth(pool *memory, const problem *p);
 /* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */
 rhs_kind rhs_resolve(const problem *p, rhs_kind kind);

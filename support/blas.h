@@ -10,10 +10,15 @@
 #include <omp.h>
 #include <stdbool.h>
 
+static inline bool blas_has_own_threads(void)
+{
+    return openblas_get_parallel() == OPENBLAS_THREAD;
+}
+
 /* Call once, at the start. */
 static inline void blas_start(void)
 {
-    if (openblas_get_parallel() == OPENBLAS_THREAD)
+    if (blas_has_own_threads())
         openblas_set_num_threads(1);
 }
 

@@ -1,9 +1,8 @@
 #include "bindings/common/guest.h"
 
-#include <cblas.h>
-#include <omp.h>
+#include "support/blas.h"
+
 #include <pthread.h>
-#include <stdbool.h>
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int calls, host_threads;
@@ -23,11 +22,6 @@ static void after_fork(void)
 __attribute__((constructor)) static void prepare_for_forks(void)
 {
     (void)pthread_atfork(before_fork, after_fork, after_fork);
-}
-
-static bool blas_has_own_threads(void)
-{
-    return openblas_get_parallel() == OPENBLAS_THREAD;
 }
 
 void guest_enter(void)

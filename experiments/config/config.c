@@ -97,19 +97,24 @@ bool config_parse(pool *memory, const char *path, const cJSON *json, config *c, 
     return read_cases(memory, c, e) && config_sources(memory, c, NULL, &sources, e);
 }
 
+static bool check_file(const char *key, const char *path, error *e)
+{
+    return !path || file_exists(path) ||
+           fail(e, BAD_INPUT, "%s.file: there is no file %s", key, path);
+}
+
 static bool check_files(pool *memory, const config *c, error *e)
 {
     const char *const name =
         c->is_sweep ? NULL : json_string(json_get(c->json, "matrix"), "file", NULL);
-    if (name && !file_exists(path_beside(memory, c->path, name)))
-        return fail(e, BAD_INPUT, "matrix.file: there is no file %s",
-                    path_beside(memory, c->path, name));
-    for (size_t i = 0; i < 2 * c->case_count; i++) {
-        const case_spec *const s = &c->cases[i / 2];
-        const char *const file = i % 2 ? s->rhs.file : s->matrix ? s->matrix->file : NULL;
-        if (file && !file_exists(file))
-            return fail(e, BAD_INPUT, "cases[%zu].%s.file: there is no file %s", i / 2,
-                        i % 2 ? "rhs" : "matrix", file);
+    if (name && !check_file("matrix", path_beside(memory, c->path, name), e))
+        return false;
+    for (size_t i = 0; i < c->case_count; i++) {
+        const case_spec *const s = &c->cases[i];
+        if ((s->matrix &&
+             !check_file(format(memory, "cases[%zu].matrix", i), s->matrix->file, e)) ||
+            !check_file(format(memory, "cases[%zu].rhs", i), s->rhs.file, e))
+            return false;
     }
     return true;
 }

@@ -12,7 +12,7 @@ typedef struct {
     double *between;
 } posed;
 
-/* Those of the textbook method. */
+/* With no lift and no stop at the rounding floor, unless the library preconditions. */
 rsmar_options curve_options(const curve *c);
 bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, error *e);
 /* The x for which the method's iterate y stands. It lasts until the next product. */

@@ -44,10 +44,10 @@ static void trace_family(crew_task *task)
 {
     SCOPED_POOL(scratch);
     const family *const f = task->item;
-    linear_system system = f->members[0].curve->scenario->system;
+    const curve *const first = f->members[0].curve;
+    linear_system system = first->scenario->system;
     error e;
-    const bool is_ready = f->members[0].curve->copy == 0 ||
-                          make_copy(&scratch, &system, f->members[0].curve->copy, &e);
+    const bool is_ready = first->copy == 0 || make_copy(&scratch, &system, first->copy, &e);
     const station at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};

@@ -1,4 +1,4 @@
-/* Runs one curve: no lift, no stop at the rounding floor, and every iterate measured. */
+/* Runs one curve, and measures every iterate. */
 #ifndef EXPERIMENTS_TRACE_H
 #define EXPERIMENTS_TRACE_H
 
