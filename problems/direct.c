@@ -216,7 +216,7 @@ bool find_range(const matrix *a, matrix_range *range, error *e)
     SCOPED_POOL(memory);
     SERIAL_BLAS;
     linear_system core = {*a, NEW(&memory, double, a->csr.rows)};
-    if (!merge_empty_coordinates(&memory, &core, e))
+    if (!merge_empty_coordinates(&memory, &core, MERGE_ALL, e))
         return false;
     return (longer_side(&core.a) <= LARGEST_SVD && range_by_svd(&core.a, range)) ||
            range_by_qr(&core.a, range, e);

@@ -18,7 +18,7 @@ static bool renumber(pool *memory, matrix *a, const int64_t *new_row, const int6
     return matrix_assemble(memory, &t, a, e);
 }
 
-bool merge_empty_coordinates(pool *memory, linear_system *s, error *e)
+bool merge_empty_coordinates(pool *memory, linear_system *s, merging which, error *e)
 {
     SCOPED_POOL(scratch);
     const rsmar_csr old = s->a.csr;
@@ -32,7 +32,8 @@ bool merge_empty_coordinates(pool *memory, linear_system *s, error *e)
     double *const merged = NEW(&scratch, double, old.rows);
     int64_t kept = 0;
     for (int64_t i = 0; i < old.rows; i++) {
-        if (has_column[i] || old.row_start[i] < old.row_start[i + 1])
+        if (has_column[i] || old.row_start[i] < old.row_start[i + 1] ||
+            (which == MERGE_WHERE_B_IS_ZERO && s->b[i] != 0))
             b[position[i] = kept++] = s->b[i];
         else
             merged[i] = s->b[i];

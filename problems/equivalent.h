@@ -12,8 +12,10 @@ typedef struct {
 } linear_system;
 
 /* Coordinates whose row and column are both empty become one, which carries the norm of their part
- * of b. That is an orthogonal change of basis, since every Krylov vector is parallel to b there. */
-bool merge_empty_coordinates(pool *memory, linear_system *s, error *e);
+ * of b. That is an orthogonal change of basis, since every Krylov vector is parallel to b there.
+ * Merging only those where b is zero drops only zeros from sums, so a sequential sum keeps its bits. */
+typedef enum { MERGE_ALL, MERGE_WHERE_B_IS_ZERO } merging;
+bool merge_empty_coordinates(pool *memory, linear_system *s, merging which, error *e);
 
 /* Reorders the unknowns, and the equations alike, at random. Only the rounding changes. */
 bool permute(pool *memory, linear_system *s, uint32_t seed, error *e);

@@ -94,6 +94,13 @@ typedef enum rsmar_orthogonalization {
     RSMAR_MGS_LOW_SYNC       /* two reads of the basis and two reductions a step */
 } rsmar_orthogonalization;
 
+/* How the Arnoldi, Lanczos and Golub-Kahan processes sum the norm of a new basis vector. Either
+ * way, no bit depends on the number of threads. */
+typedef enum rsmar_summation {
+    RSMAR_SUM_BLOCKED = 0, /* many partial sums: the more accurate, and the faster */
+    RSMAR_SUM_SEQUENTIAL   /* one sum, from the first entry of a process's slice to its last */
+} rsmar_summation;
+
 /* The widest instructions to use. AVX2 and AVX512 give the same bits. So does PORTABLE, but for the
  * Arnoldi basis, where the others fuse multiply-adds: there it agrees with them to rounding. */
 typedef enum rsmar_vector_path {
@@ -205,7 +212,7 @@ typedef struct rsmar_options {
     rsmar_progress progress;
     void *progress_context;
     rsmar_preconditioner preconditioner;
-    int32_t reserved_half;
+    rsmar_summation summation; /* sequential gives the curves that Du, Fan and Wang published */
 
     /* Optional, for textbook runs: a named method, stop_at_floor false, and no M or global sum.
      * Steps that an earlier solve took are not computed again. No iterate changes by a bit. */

@@ -38,6 +38,8 @@ static case_spec *add_case(pool *memory, config *c, const char *name, const cJSO
                      .tolerance = json_number(json, "tolerance", c->is_sweep ? sweep_tolerance : 0),
                      .marks_own_stop = json_flag(json, "own_stop"),
                      .json = json};
+    if (same(json_string(json, "summation", json_string(c->json, "summation", "")), "sequential"))
+        s->summation = RSMAR_SUM_SEQUENTIAL;
     if (s->marks_own_stop && s->metric == METRICS)
         s->metric = LIFTED_ERROR;
     const metric also = metric_find(json_string(json_get(json, "plot"), "also", ""));

@@ -36,6 +36,7 @@ typedef struct {
     bool wants[METRICS];
     double tolerance;
     bool marks_own_stop;
+    rsmar_summation summation;
     const cJSON *json; /* for its limits, plot and claims */
 } case_spec;
 

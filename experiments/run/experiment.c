@@ -95,7 +95,9 @@ static bool prepare_scenario(pool *memory, const experiment *x, scenario *s, err
         s->system.truth = problem_truth(memory, p);
     else if (spec->wants[TRUE_ERROR])
         return fail(e, BAD_INPUT, "the metric \"true_error\" needs \"A*x\"");
-    return merge_empty_coordinates(memory, &s->system, e);
+    return merge_empty_coordinates(
+        memory, &s->system,
+        spec->summation == RSMAR_SUM_SEQUENTIAL ? MERGE_WHERE_B_IS_ZERO : MERGE_ALL, e);
 }
 
 int64_t iteration_limit(const case_spec *s, const char *method, int64_t n)
@@ -195,5 +197,7 @@ digest curve_settings(const curve *c)
     if (c->method->preconditioner)
         text_printf(&settings, " %s %d", c->method->preconditioner->name,
                     c->method->is_on_the_right);
+    if (spec->summation == RSMAR_SUM_SEQUENTIAL)
+        text_add(&settings, " sequential");
     return digest_of(settings.data, settings.length);
 }

@@ -60,7 +60,7 @@ bool experiment_prepare(pool *memory, const config *c, const collection *from,
 const method_spec *sweep_methods(pool *memory, const config *c, size_t *count);
 int64_t iteration_limit(const case_spec *s, const char *method, int64_t n);
 
-/* Of all that the curve depends on in exact arithmetic. */
+/* Of the problem and the settings: all that the curve depends on, but for the code and the CPU. */
 digest curve_settings(const curve *c);
 void curve_fail(pool *memory, curve *c, const error *e);
 

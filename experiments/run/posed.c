@@ -8,6 +8,7 @@ rsmar_options curve_options(const curve *c)
     options.max_iterations = c->max_iterations;
     /* The library's preconditioning has no textbook form, and ends by itself. */
     options.stop_at_floor = options.lift = is_preconditioned_by_library(c->method);
+    options.summation = c->scenario->spec.summation;
     options.vector_path = chosen_vector_path();
     return options;
 }

@@ -168,6 +168,8 @@ static double *gather(const sweeper *s, const phase *done)
         for (int64_t block = 0; block < v->space->blocks; block++)
             sums[j] += block_sums(v, block, done->index)[j];
     }
+    if (done->last && work->summation == RSMAR_SUM_SEQUENTIAL)
+        sums[count - 1] = sequential_dot(v->space, v->vector[v->count], v->vector[v->count]);
     if (s->thread == 0)
         reduce(work, sums, count);
     if (work->global_sum) {
@@ -205,6 +207,9 @@ static void normalize(const sweeper *s, const phase *last, double *h)
         h[v->count] = failed(v->space->work) ? 0 : norm;
         for (int64_t j = 0; norm > 0 && j < last->against.count; j++)
             v->gram[v->count][j] = sums[j] / norm;
+    }
+    if (v->space->work->summation == RSMAR_SUM_SEQUENTIAL) {
+#pragma omp barrier /* each thread sums all of w, so none may scale its share before that */
     }
     if (norm > 0)
         v->space->work->kernels->combine(block_start(v->space, s->first_block),

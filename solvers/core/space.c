@@ -139,12 +139,34 @@ void vector_assign(const space *s, const assignment *list, int count)
     (void)assign_locally(s, list, count, NULL, NULL);
 }
 
+static double over_processes(const space *s, double local_sum)
+{
+    double sum[2] = {local_sum};
+    reduce(s->work, sum, 1);
+    return failed(s->work) ? (double)NAN : sum[0];
+}
+
 double vector_assign_dot(const space *s, const assignment *list, int count, const double *x,
                          const double *y)
 {
-    double dot[2] = {assign_locally(s, list, count, x, y)};
-    reduce(s->work, dot, 1);
-    return failed(s->work) ? (double)NAN : dot[0];
+    return over_processes(s, assign_locally(s, list, count, x, y));
+}
+
+double sequential_dot(const space *s, const double *x, const double *y)
+{
+    double sum = 0;
+    for (int64_t i = 0; i < s->n; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
+double vector_assign_square(const space *s, const assignment *list, int count, const double *x,
+                            const double *y)
+{
+    if (s->work->summation == RSMAR_SUM_BLOCKED)
+        return vector_assign_dot(s, list, count, x, y);
+    vector_assign(s, list, count);
+    return over_processes(s, sequential_dot(s, x, y));
 }
 
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y)

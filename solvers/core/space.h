@@ -49,6 +49,12 @@ void vector_assign(const space *s, const assignment *list, int count);
 /* The same, and then returns x' y from that same pass. */
 double vector_assign_dot(const space *s, const assignment *list, int count, const double *x,
                          const double *y);
+/* The same where x' y is the squared norm of a basis vector, which the options may want summed in
+ * sequence. */
+double vector_assign_square(const space *s, const assignment *list, int count, const double *x,
+                            const double *y);
+/* x' y over this process's rows, in one accumulator from the first row to the last. */
+double sequential_dot(const space *s, const double *x, const double *y);
 /* out = a x + b y */
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
 

@@ -14,6 +14,7 @@ typedef enum { FAULT_NONE, FAULT_MEMORY, FAULT_OPERATOR, FAULT_GLOBAL_SUM, FAULT
 
 typedef struct {
     const kernels *kernels;
+    rsmar_summation summation;
     rsmar_global_sum global_sum;
     void *global_sum_context;
     rsmar_progress progress;

@@ -16,8 +16,9 @@ const char *fault_in_options(const rsmar_options *o)
     if (o->index > 0 && o->method != RSMAR_DGMRES)
         return "options.index is for RSMAR_DGMRES only";
     if ((unsigned)o->orthogonalization > RSMAR_MGS_LOW_SYNC ||
-        (unsigned)o->vector_path > RSMAR_VECTOR_AVX512)
-        return "options.orthogonalization or vector_path is not one of its values";
+        (unsigned)o->vector_path > RSMAR_VECTOR_AVX512 ||
+        (unsigned)o->summation > RSMAR_SUM_SEQUENTIAL)
+        return "options.orthogonalization, vector_path or summation is not one of its values";
     if (!(o->rank_tolerance >= 0 && o->rank_tolerance < 1))
         return "the rank tolerance must be at least 0, and less than 1";
     if (o->null_count < 0 || o->left_null_count < 0 ||

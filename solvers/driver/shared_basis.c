@@ -42,6 +42,7 @@ bool rsmar_can_share_basis(const rsmar_options *a, const rsmar_options *b)
 {
     return start_power(a) >= 0 && start_power(a) == start_power(b) &&
            a->reorthogonalize == b->reorthogonalize && a->vector_path == b->vector_path &&
+           a->summation == b->summation &&
            (a->orthogonalization == RSMAR_MGS_LOW_SYNC) ==
                (b->orthogonalization == RSMAR_MGS_LOW_SYNC);
 }

@@ -17,12 +17,17 @@ void process_init(process *p, linear_map *a, linear_map *m, process_kind kind, a
         p->m_r0 = vector_new(&a->domain, memory);
 }
 
+static double basis_norm(const space *s, const double *v)
+{
+    return sqrt(vector_assign_square(s, NULL, 0, v, v));
+}
+
 /* w = (w, which holds a product with `source` as stored) / ||source|| + other. Returns ||w||. */
 static double recur(const space *s, basis_vector *w, basis_vector source, term other)
 {
     const assignment step = {w->entries,
                              {times(1, (basis_vector){w->entries, source.norm}), other}};
-    w->norm = sqrt(vector_assign_dot(s, &step, 1, w->entries, w->entries));
+    w->norm = sqrt(vector_assign_square(s, &step, 1, w->entries, w->entries));
     return w->norm;
 }
 
@@ -30,7 +35,7 @@ static double recur(const space *s, basis_vector *w, basis_vector source, term o
 static double precondition(process *p, const double *u, double *v)
 {
     map_apply(p->m, u, v);
-    const double square = vector_dot(&p->a->domain, u, v);
+    const double square = vector_assign_square(&p->a->domain, NULL, 0, u, v);
     p->is_indefinite |= square < 0;
     return square > 0 ? sqrt(square) : 0;
 }
@@ -107,10 +112,10 @@ void process_start(process *p, const double *r0, const double *a_r0)
         return;
     }
     vector_copy(domain, p->v_next.entries, p->kind == LANCZOS_FROM_R0 ? r0 : a_r0);
-    p->v_next.norm = vector_norm(domain, p->v_next.entries);
+    p->v_next.norm = basis_norm(domain, p->v_next.entries);
     if (p->kind == GOLUB_KAHAN) {
         vector_copy(&p->a->range, p->u.entries, r0);
-        p->beta_next = p->u.norm = vector_norm(&p->a->range, r0);
+        p->beta_next = p->u.norm = basis_norm(&p->a->range, r0);
         p->alpha_next = p->v_next.norm / p->beta_next;
     } else {
         p->beta_next = p->v_next.norm;
