@@ -11,7 +11,7 @@ PETSC_COMPILE = $(PETSC_CC) $(COMPILE_FLAGS) $(PETSC_FLAGS)
 PLUGIN := $(BUILD)/librsmar_petsc.so
 PROBLEM_OBJECTS := $(filter-out $(BUILD)/obj/experiments/%,$(PROGRAM_OBJECTS))
 
-.PHONY: petsc test-petsc bench-programs bench accuracy questions
+.PHONY: petsc test-petsc bench-programs bench accuracy questions observations
 petsc: $(PLUGIN)
 
 # Rewritten only when another PETSc is chosen.
@@ -61,5 +61,6 @@ accuracy: program $(BUILD)/tests/library/test_estimate
 	@mk/packages install test figures bench
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/accuracy.py
 
-questions: program | have-test-packages
-	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/questions.py
+questions observations: program | have-test-packages
+	@mk/packages install bench
+	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/$@.py

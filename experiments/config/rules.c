@@ -54,15 +54,17 @@ static bool check_claim(pool *memory, const config *c, const cJSON *in_case, con
                         error *e)
 {
     const char *const kind = json_string(claim, "claim", "");
-    const bool compares =
-        same(kind, "first") || same(kind, "more-accurate") || same(kind, "stops-first");
+    const bool is_likeness = same(kind, "as-accurate") || same(kind, "coincides");
+    const bool is_shape = same(kind, "monotone") || same(kind, "smooth") || same(kind, "erratic");
+    const bool compares = is_likeness || same(kind, "first") || same(kind, "more-accurate") ||
+                          same(kind, "stops-first");
     const struct {
         const char *key;
         bool applies;
     } keys[] = {{"than", compares},
-                {"level", same(kind, "first") || same(kind, "monotone")},
+                {"level", is_shape || same(kind, "first") || same(kind, "coincides")},
                 {"at", same(kind, "more-accurate")},
-                {"decades", same(kind, "unstable") || same(kind, "stops-near-best")}};
+                {"decades", is_likeness || same(kind, "unstable") || same(kind, "stops-near-best")}};
     for (size_t i = 0; i < COUNT(keys); i++)
         if (json_get(claim, keys[i].key) && !keys[i].applies)
             return fail(e, BAD_INPUT, "the claim \"%s\" takes no \"%s\"", kind, keys[i].key);
