@@ -8,7 +8,8 @@
 # make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
 # make bench          the benchmark
 # make lint           the linters; also format, strict, sanitize, fuzz, mutants and portability
-# STRICT=1 fails on a matrix that cannot be had. V=1 shows the commands.
+# STRICT=1 fails on a matrix that cannot be had. ALLOW_CODE=1 runs the code that configs name.
+# V=1 shows the commands.
 
 BUILD ?= build
 OUT ?= results
@@ -17,7 +18,7 @@ PYTHON ?= /usr/bin/python3
 CONFIGS ?= configs/*.json
 VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
 RSMAR := $(BUILD)/rsmar
-IF_MISSING := $(if $(filter-out 0,$(STRICT)),,--allow-missing)
+RUN_FLAGS := $(if $(filter-out 0,$(STRICT)),,--allow-missing) $(if $(filter 1,$(ALLOW_CODE)),--allow-code)
 JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc))
 
 .DEFAULT_GOAL := all
@@ -55,16 +56,17 @@ deps:
 have-%-packages:
 	@$(if $(filter 0,$(PACKAGE_CHECK)),:,mk/packages require $*)
 
-# The report is written even if a figure failed, and the failure is still make's.
+# Outside methods run under the Python that has SciPy from `make deps`, unless another is named.
+figures check baselines test-curves: export RSMAR_PYTHON ?= $(PYTHON)
+
 figures: program
-	@$(RSMAR) run $(CONFIGS) --out "$(OUT)" $(IF_MISSING); status=$$?; \
-	    [ $$status = 2 ] || $(RSMAR) report --out "$(OUT)" || status=$$?; exit $$status
+	@$(RSMAR) run $(CONFIGS) --out "$(OUT)" --report $(RUN_FLAGS)
 
 check: program
-	@$(RSMAR) check $(CONFIGS) --out "$(OUT)" $(IF_MISSING)
+	@$(RSMAR) check $(CONFIGS) --out "$(OUT)" --report $(RUN_FLAGS)
 
 baselines: program
-	@$(RSMAR) baseline $(CONFIGS) $(IF_MISSING)
+	@$(RSMAR) baseline $(CONFIGS) $(RUN_FLAGS)
 
 clean:
 	rm -rf $(BUILD)

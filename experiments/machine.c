@@ -69,11 +69,14 @@ void describe_machine(cJSON *object)
     json_add_count(object, "threads", omp_get_max_threads());
 }
 
+const char *program_path(pool *memory)
+{
+    return absolute_path(memory, "/proc/self/exe");
+}
+
 const char *installed_file(pool *memory, const char *name)
 {
-    char *const program = realpath("/proc/self/exe", NULL);
-    const char *const folder = program ? folder_of(memory, program) : ".";
-    free(program);
+    const char *const folder = folder_of(memory, program_path(memory));
     const char *const in_build = format(memory, "%s/share/rsmar/%s", folder, name);
     return file_exists(in_build) ? in_build : format(memory, "%s/../share/rsmar/%s", folder, name);
 }

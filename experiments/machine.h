@@ -13,6 +13,7 @@ bool machine_start(error *e);
 /* From RSMAR_VECTOR_PATH. */
 rsmar_vector_path chosen_vector_path(void);
 void describe_machine(cJSON *object);
+const char *program_path(pool *memory);
 /* A file that is installed with the program, such as "figures/style.gp". */
 const char *installed_file(pool *memory, const char *name);
 

@@ -1,11 +1,10 @@
 # ---- A curve that failed its check, over the band of its baseline. Both are log10 of the metric.
 
-eval "set terminal " . terminal("png") . " font sans . ',12' background 'white'"
+set terminal pngcairo size 900, 720 fontscale 1.875 linewidth 2.5 font sans . ",12" background "white"
 set output picture("png")
-set margins at screen page_x(1, 0), at screen page_x(1, 1), at screen page_y(1, 0), at screen page_y(1, 1)
-set title curve_name font title_font(curve_name)
+set title curve_name font sprintf("%s,%.1f", typewriter, strlen(curve_name) > 33 ? 429.0 / strlen(curve_name) : 13)
 set xlabel "Step"
-set ylabel axis_label(metric)
+set ylabel y_label
 set ytics format "10^{%g}"
 set autoscale xfix
 set key top right

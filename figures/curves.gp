@@ -1,28 +1,67 @@
-# ---- Convergence curves: a panel for each case, with its insets.
-# The y axis is linear in log10 of the metric, so that ranges can end between decades.
+# ---- Convergence curves or performance profiles: a panel for each case, with its insets.
+# A logarithmic axis is linear in the logarithm, so that ranges can end between decades.
 
-level(c) = log10(column(curve_metric[c]))
-set pointintervalbox 0
+# Lengths are in inches. Type, lines and symbols all grow with `scale`.
+dpi = 900.0 / cell_width
+terminal(format) = \
+    format eq "pdf" ? sprintf("pdfcairo size %fin,%fin fontscale %f linewidth %f", page_width, page_height, 0.75 * scale, 2.0 * scale) : \
+    format eq "png" ? sprintf("pngcairo size %.0f,%.0f fontscale %f linewidth %f", dpi * page_width, dpi * page_height, dpi * scale / 96, dpi * scale / 72) : \
+                      sprintf("svg size %.0f,%.0f fontscale %f linewidth %f", 100.0 * page_width, 100.0 * page_height, 1.38 * scale, 1.38 * scale)
+point_scale(format) = scale * (format eq "png" ? dpi / 180 : 0.39)
+
+# From parts of a panel's plotting area to parts of the page.
+cell_x(p) = 1.0 * ((p - 1) % across) * cell_width
+cell_y(p) = 1.0 * page_height - ((p - 1) / across + 1) * cell_height
+page_x(p, x) = (cell_x(p) + plot_left + plot_width * x) / page_width
+page_y(p, y) = (cell_y(p) + plot_bottom + plot_height * y) / page_height
+
+# A history holds norms, of which zero is drawn at the least level; other data holds their logarithms.
+logarithm(c, value) = log10(value < curve_least[c] ? curve_least[c] : value) - curve_offset[c]
+level(c) = curve_metric[c] eq "y" ? column("y") : logarithm(c, column(curve_metric[c]))
+if (has_math) { set key enhanced; set title enhanced }
 
 do for [format in formats] {
     eval "set terminal " . terminal(format) . " font sans . ',12' background 'white'"
     set output picture(format)
     set multiplot
+    dot = 2.2 * point_scale(format)
+
+    do for [n = 1:footnotes] {
+        if (footnote_symbol[n] eq "none") {
+            set label n footnote_words[n] font serif . ",11" nopoint
+        } else {
+            set label n footnote_words[n] font serif . ",11" offset 0.6, 0 \
+                point pointtype symbol(footnote_symbol[n]) pointsize dot linewidth 1.2 linecolor rgb ink
+        }
+        set label n at screen footnote_x[n] / page_width, footnote_y[n] / page_height
+    }
 
     do for [p = 1:panels] {
         set margins at screen page_x(p, 0), at screen page_x(p, 1), at screen page_y(p, 0), at screen page_y(p, 1)
-        set title as_typed(panel_title[p]) font title_font(panel_title[p])
-        set xlabel "Number of matrix-vector products"
-        set ylabel axis_label(panel_metric[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
+        set title as_typed(panel_title[p]) font sprintf("%s,%.1f", has_math ? serif : typewriter, 1.0 * panel_title_size[p] / scale)
+        set xlabel as_typed(panel_x_label[p])
+        set ylabel as_typed(panel_y_label[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
         set xrange [panel_x_min[p]:panel_x_max[p]]
         set yrange [panel_y_min[p]:panel_y_max[p]]
         set xtics panel_x_tick[p] font sans . ",10" offset 0, 0.3
-        set ytics panel_y_tick[p] format "10^{%.0f}" font sans . ",10"
-        set mytics panel_y_tick[p]
-        set key on at graph panel_legend_x[p], panel_legend_y[p] top left
-        longest = longest_label(panel_first[p], panel_last[p])
-        set key width legend_room(longest) font serif . legend_size(longest, panel_last[p] - panel_first[p] + 1)
-        if (panel_legend_from_right[p]) { set key right }
+        set ytics panel_y_tick[p] font sans . ",10"
+        if (panel_is_profile[p]) {
+            set for [k = 0:panel_x_max[p]:panel_x_tick[p]] xtics add (sprintf("%.0f", 2.0**k) k)
+        } else {
+            set ytics format "10^{%.0f}"
+            set mytics panel_y_tick[p]
+        }
+
+        set key on width panel_legend_room[p] font serif . sprintf(",%.1f", 1.0 * panel_legend_size[p] / scale)
+        set key vertical maxrows panel_legend_rows[p]
+        if (panel_legend[p] eq "outside") {
+            set key nobox at screen (cell_x(p) + cell_width / 2.0) / page_width, \
+                screen (cell_y(p) + legend_height - 0.04 * scale) / page_height top center
+        } else {
+            set key box linewidth 0.7 at graph panel_legend_x[p], panel_legend_y[p] top left
+            if (panel_legend_from_right[p]) { set key right }
+        }
+        if (panel_legend[p] eq "none") { set key off }
 
         # A box marks what an inset shows, and an arrow leads from it to the inset.
         across_x(x) = 1.0 * (x - panel_x_min[p]) / (panel_x_max[p] - panel_x_min[p])
@@ -48,25 +87,40 @@ do for [format in formats] {
                 to graph inset_left[i] - 0.012, middle front size graph 0.015, 22 filled linewidth 0.5 linecolor rgb ink
         }
 
-        plot for [c = panel_first[p]:panel_last[p]] curve_file[c] using "matvecs":(level(c)) \
-                 with lines linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) \
-                 title as_typed(curve_label[c]), \
-             for [c = panel_first[p]:panel_last[p]] $landmarks using ($1 == c ? $2 : NaN):3:4:5 \
+        if (own_commands ne "") { load own_commands }
+
+        first = panel_first[p]
+        last = panel_last[p]
+        do for [b = 1:beyonds] {
+            if (beyond_panel[b] != p) { continue }
+            set label sprintf("%g", beyond_true_x[b]) at beyond_x[b], beyond_y[b] right rotate by 90 offset 0, -0.4 font sans . ",9"
+        }
+        plot for [c = first:last] sprintf("$shade_%d", c) using 1:2:3 \
+                 with filledcurves fillstyle transparent solid 0.2 noborder fillcolor rgb curve_color[c] notitle, \
+             for [c = first:last] curve_file[c] using (column(curve_x[c])):(level(c)) \
+                 with lines linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) notitle, \
+             for [c = first:last] keyentry \
+                 with linespoints linewidth thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) \
+                 pointtype symbol(curve_marker[c]) pointsize (curve_marker[c] eq "none" ? 0 : 1.2 * dot) title as_typed(curve_label[c]), \
+             for [c = first:last] $markers using ($1 == c ? $2 : NaN):3 \
+                 with points pointtype symbol(curve_marker[c]) pointsize 1.2 * dot linewidth 1.2 linecolor rgb curve_color[c] notitle, \
+             for [c = first:last] $landmarks using ($1 == c ? $2 : NaN):3:4:5 \
                  with yerrorbars pointtype 0 linewidth 0.6 linecolor rgb curve_color[c] notitle, \
-             $landmarks using ($1 >= panel_first[p] && $1 <= panel_last[p] ? $2 : NaN):3 \
-                 with points pointtype 6 pointsize 1.4 linewidth 0.6 linecolor rgb ink notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c ? $2 : NaN):3:(0):($4 - $3) \
+             $landmarks using ($1 >= first && $1 <= last ? $2 : NaN):3 \
+                 with points pointtype 6 pointsize 0.64 * dot linewidth 0.6 linecolor rgb ink notitle, \
+             for [c = first:last] $stops using ($1 == c ? $2 : NaN):3:(0):($4 - $3) \
                  with vectors nohead linewidth 0.6 linecolor rgb curve_color[c] notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c ? $2 : NaN):4 \
-                 with points pointtype 10 pointsize 2.6 linewidth 1.2 linecolor rgb curve_color[c] notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 == 0 ? $2 : NaN):3 \
-                 with points pointtype 2 pointsize 2.2 linewidth 1.8 linecolor rgb curve_color[c] notitle, \
-             for [c = panel_first[p]:panel_last[p]] $stops using ($1 == c && $5 == 1 ? $2 : NaN):3 \
-                 with points pointtype 7 pointsize 2.2 linecolor rgb curve_color[c] notitle, \
-             $stops using ($1 >= panel_first[p] && $1 <= panel_last[p] && $5 == 1 ? $2 : NaN):3 \
-                 with points pointtype 6 pointsize 2.2 linewidth 0.6 linecolor rgb ink notitle
+             for [c = first:last] $stops using ($1 == c ? $2 : NaN):4 \
+                 with points pointtype symbol("estimate") pointsize 1.2 * dot linewidth 1.2 linecolor rgb curve_color[c] notitle, \
+             for [c = first:last] $stops using ($1 == c && $5 == 0 ? $2 : NaN):3 \
+                 with points pointtype symbol("failure") pointsize dot linewidth 1.8 linecolor rgb curve_color[c] notitle, \
+             for [c = first:last] $stops using ($1 == c && $5 == 1 ? $2 : NaN):3 \
+                 with points pointtype symbol("success") pointsize dot linecolor rgb curve_color[c] notitle, \
+             $stops using ($1 >= first && $1 <= last && $5 == 1 ? $2 : NaN):3 \
+                 with points pointtype symbol("circle") pointsize dot linewidth 0.6 linecolor rgb ink notitle
         empty_panel = first_empty(p)
 
+        unset label
         unset for [i = 1:insets] object i
         unset for [i = 1:insets] arrow i
         do for [i = 1:insets] {
@@ -82,7 +136,7 @@ do for [format in formats] {
             set xtics inset_x_tick[i] font sans . ",8" offset 0, 0.45
             set ytics inset_y_tick[i] font sans . ",8"
             set object 99 rectangle from graph 0, 0 to graph 1, 1 behind fillstyle solid noborder fillcolor "white"
-            plot for [c = panel_first[p]:panel_last[p]] curve_file[c] using "matvecs":(level(c)) \
+            plot for [c = first:last] curve_file[c] using (column(curve_x[c])):(level(c)) \
                 with lines linewidth 0.75 * thick linecolor rgb curve_color[c] dashtype dashes(curve_line[c]) notitle
             unset object 99
         }

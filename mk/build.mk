@@ -94,8 +94,8 @@ GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDE
 
 # A stored history is reused only while these are unchanged.
 SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
-                 problems/generators/*.c \
-                 $(addprefix experiments/run/,experiment.c posed.c trace.c measure.c history.c)))
+                 problems/generators/*.c experiments/outside/protocol.c \
+                 $(patsubst %,experiments/run/%.c,defaults experiment history limits measure posed recorder trace)))
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)
 	$(call say,GEN)
@@ -120,8 +120,9 @@ $(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(ARCHIVES)
 	$(call say,LD)
 	$(Q)$(LINK) $^ $(PROGRAM_LIBS) -o $@
 
-# The program finds its gnuplot scripts beside itself, here as when it is installed.
-TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(wildcard figures/*.gp))
+# The program finds these beside itself, here as when it is installed.
+PROGRAM_FILES := $(wildcard figures/*.gp runners/*.py runners/*.m study/*.* study/Makefile study/gitignore)
+TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(PROGRAM_FILES))
 $(TEMPLATES): $(BUILD)/share/rsmar/%: %
 	@mkdir -p $(@D) && cp $< $@
 

@@ -2,7 +2,7 @@
 
 PREFIX ?= /usr/local
 ROOT := $(DESTDIR)$(PREFIX)
-SHARED_FILES := $(wildcard figures/*.gp schema/*.json configs/*.json configs/*.csv configs/*/*.*)
+SHARED_FILES := $(PROGRAM_FILES) $(wildcard schema/*.json configs/*.json configs/*.csv configs/*/*.*)
 LIBRARIES := rsmar rsmar_sparse
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 ABOUT_rsmar := 'Description: Krylov solvers for singular range-symmetric systems' \
@@ -10,8 +10,8 @@ ABOUT_rsmar := 'Description: Krylov solvers for singular range-symmetric systems
 ABOUT_rsmar_sparse := 'Description: The pseudoinverse solution of a sparse system' 'Requires: rsmar' \
                       'Libs.private: -fopenmp $(SPARSE_LIBS)'
 DIST := rsmar-$(VERSION)
-DIST_FILES := Makefile README.md pyproject.toml pytest.ini .gitignore .clang-format .clang-tidy .ci .github mk solvers support \
-              problems experiments figures schema configs bindings examples bench tests docs
+DIST_FILES := Makefile README.md CITATION.cff pyproject.toml pytest.ini .gitignore .clang-format .clang-tidy .ci .github mk solvers support \
+              problems experiments figures runners study schema configs bindings examples bench tests docs
 
 .PHONY: install uninstall dist
 install-library-%: all
@@ -40,6 +40,6 @@ uninstall:
 
 dist:
 	@mkdir -p $(BUILD)
-	tar czf $(BUILD)/$(DIST).tar.gz.partial --owner=0 --group=0 --sort=name --exclude=__pycache__ \
+	tar czf $(BUILD)/$(DIST).tar.gz.partial --owner=0 --group=0 --sort=name --exclude=__pycache__ --exclude=minimal_residual \
 	    --transform 's,^,$(DIST)/,' $(DIST_FILES)
 	mv $(BUILD)/$(DIST).tar.gz.partial $(BUILD)/$(DIST).tar.gz

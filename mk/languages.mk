@@ -13,7 +13,7 @@ $(BUILD)/obj/guest/%.o: %.cc $(BUILD)/flags
 	$(call say,CC)
 	$(Q)$(CC) -std=c++17 -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) $(GUEST_FLAGS) -c $< -o $@
 
-.PHONY: python wheel test-python test-wheel octave test-octave
+.PHONY: python wheel test-python test-wheel octave outside-example test-octave
 
 # ---- Python. pip comes here too, through bindings/python/build_hook.py.
 
@@ -73,6 +73,14 @@ $(BUILD)/octave/rsmar.m: bindings/octave/rsmar.m $(MEX_OBJECTS) $(ARCHIVES)
 	$(Q)cp $< $@
 
 octave: $(BUILD)/octave/rsmar.m
+
+# The example of methods from outside, one of which is in Octave.
+examples/outside/minimal_residual: examples/outside/minimal_residual.c
+	$(CC) $(CFLAGS) $< -o $@
+
+outside-example: export RSMAR_PYTHON ?= $(PYTHON)
+outside-example: program examples/outside/minimal_residual | have-octave-packages have-scipy-packages
+	$(RSMAR) run examples/outside/compare.json --out "$(OUT)" --allow-code --report
 
 test-octave: octave program | have-test-packages
 	$(Q)$(PYTEST) tests/octave

@@ -2,7 +2,7 @@
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
-PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py bindings/python/*.py) bindings/python/rsmar
+PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py examples/*/*.py runners/*.py study/*.py bindings/python/*.py) bindings/python/rsmar
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
 LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
@@ -22,7 +22,7 @@ lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | $(LINT_NEEDS)
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
 	mk/layers
 	shellcheck $(SHELL_SCRIPTS)
-	flake8 --max-line-length 100 --filename '*.py,*.pyi' --extend-ignore E704 bench tests examples bindings
+	flake8 --max-line-length 100 --filename '*.py,*.pyi' --extend-ignore E704 bench tests examples runners study bindings
 	mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
 
 strict:

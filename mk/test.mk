@@ -37,7 +37,7 @@ test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-
 # A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.
 test-curves: program
 	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
-	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(IF_MISSING)
+	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS)
 
 # Installing another build of OpenBLAS would change the system's choice, so they are only unpacked.
 $(BUILD)/blas:

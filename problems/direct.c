@@ -1,6 +1,5 @@
 #include "problems/direct.h"
 
-#include "problems/equivalent.h"
 #include "problems/random.h"
 #include "support/blas.h"
 
@@ -189,25 +188,62 @@ static double svd_cutoff(const matrix *a)
     return (double)(longer_side(a) + 20) * DBL_EPSILON;
 }
 
-static bool range_by_svd(const matrix *a, matrix_range *range)
+typedef struct {
+    const double *u; /* square; its columns from `rank` on span the null space of A' */
+    int64_t rank;
+    double condition;
+} left_svd;
+
+/* False if A is too large, or the SVD fails. */
+static bool find_left_svd(pool *memory, const matrix *a, left_svd *svd)
 {
-    SCOPED_POOL(memory);
+    if (longer_side(a) > LARGEST_SVD)
+        return false;
     const int rows = (int)a->csr.rows;
-    double *const sigma = NEW(&memory, double, longer_side(a));
-    double *const u = NEW(&memory, double, rows *rows);
+    double *const sigma = NEW(memory, double, longer_side(a));
+    double *const u = NEW(memory, double, rows *rows);
     if (LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', rows, (int)a->csr.columns,
-                       dense_copy(&memory, &a->csr), rows, sigma, u, rows, NULL, 1,
-                       NEW(&memory, double, longer_side(a))) != 0)
+                       dense_copy(memory, &a->csr), rows, sigma, u, rows, NULL, 1,
+                       NEW(memory, double, longer_side(a))) != 0)
         return false;
     int64_t rank = 0;
     while (rank < rows && sigma[rank] > svd_cutoff(a) * sigma[0])
         rank++;
+    *svd = (left_svd){u, rank, rank > 0 ? sigma[0] / sigma[rank - 1] : 1};
+    return true;
+}
+
+static bool range_by_svd(const matrix *a, matrix_range *range)
+{
+    SCOPED_POOL(memory);
+    const int64_t rows = a->csr.rows;
+    left_svd svd;
+    if (!find_left_svd(&memory, a, &svd))
+        return false;
     const double *const weight = random_vector(&memory, rows);
     double *const z = NEW(&memory, double, rows);
-    for (int64_t k = rank * rows; k < a->csr.rows * rows; k++)
-        z[k % rows] += weight[k / rows] * u[k];
-    *range =
-        (matrix_range){rank, true, judge_range(a, z, rank > 0 ? sigma[0] / sigma[rank - 1] : 1)};
+    for (int64_t k = svd.rank * rows; k < rows * rows; k++)
+        z[k % rows] += weight[k / rows] * svd.u[k];
+    *range = (matrix_range){svd.rank, true, judge_range(a, z, svd.condition)};
+    return true;
+}
+
+bool distance_from_range(const matrix *a, const double *b, double *distance, double *uncertainty)
+{
+    SCOPED_POOL(memory);
+    SERIAL_BLAS;
+    linear_system core = {*a, b};
+    left_svd svd;
+    error ignored;
+    if (!merge_empty_coordinates(&memory, &core, MERGE_ALL, &ignored) ||
+        !find_left_svd(&memory, &core.a, &svd))
+        return false;
+    const int rows = (int)core.a.csr.rows;
+    *distance = 0;
+    for (int64_t j = svd.rank; j < rows; j++)
+        *distance = hypot(*distance, cblas_ddot(rows, svd.u + j * rows, 1, core.b, 1));
+    /* Wedin's bound on the angle between the computed range and the true one. */
+    *uncertainty = DBL_EPSILON * svd.condition * vector_length(core.b, rows);
     return true;
 }
 
@@ -218,8 +254,7 @@ bool find_range(const matrix *a, matrix_range *range, error *e)
     linear_system core = {*a, NEW(&memory, double, a->csr.rows)};
     if (!merge_empty_coordinates(&memory, &core, MERGE_ALL, e))
         return false;
-    return (longer_side(&core.a) <= LARGEST_SVD && range_by_svd(&core.a, range)) ||
-           range_by_qr(&core.a, range, e);
+    return range_by_svd(&core.a, range) || range_by_qr(&core.a, range, e);
 }
 
 /* x holds b. Projects it on the range of A, then takes the shortest solution from A' = Q R E'. */
@@ -249,13 +284,16 @@ static bool solve_by_svd(const matrix *a, int longer, double *x, error *e)
            fail(e, NOT_MET, "the SVD for the reference solution did not converge");
 }
 
-double *pseudoinverse_solution(pool *memory, const matrix *a, const double *b, error *e)
+double *pseudoinverse_solution(pool *memory, const linear_system *s, error *e)
 {
+    const matrix *const a = &s->a;
     const int64_t longer = longer_side(a);
     double *const x = NEW(memory, double, longer);
-    memcpy(x, b, (size_t)a->csr.rows * sizeof *x);
+    memcpy(x, initial_residual(memory, s), (size_t)a->csr.rows * sizeof *x);
     SERIAL_BLAS;
     const bool solved =
         longer <= LARGEST_SVD ? solve_by_svd(a, (int)longer, x, e) : solve_by_qr(a, x, e);
+    for (int64_t i = 0; s->x0 && i < a->csr.columns; i++)
+        x[i] += s->x0[i];
     return solved ? x : NULL;
 }

@@ -3,6 +3,27 @@
 #include "problems/random.h"
 #include "problems/triplets.h"
 
+const double *initial_residual(pool *memory, const linear_system *s)
+{
+    if (!s->x0)
+        return s->b;
+    double *const r = NEW(memory, double, s->a.csr.rows);
+    matrix_multiply(&s->a, s->x0, r);
+    for (int64_t i = 0; i < s->a.csr.rows; i++)
+        r[i] = s->b[i] - r[i];
+    return r;
+}
+
+const double *unmerged(pool *memory, const linear_system *merged, int64_t given_order)
+{
+    if (!merged->origin)
+        return merged->solution;
+    double *const x = NEW(memory, double, given_order);
+    for (int64_t i = 0; i + 1 < merged->a.csr.rows; i++)
+        x[merged->origin[i]] = merged->solution[i];
+    return x;
+}
+
 /* Moves entry (i, j) to (new_row[i], new_column[j]) of a matrix with `dropped` fewer of each. */
 static bool renumber(pool *memory, matrix *a, const int64_t *new_row, const int64_t *new_column,
                      int64_t dropped, error *e)
@@ -22,7 +43,7 @@ bool merge_empty_coordinates(pool *memory, linear_system *s, merging which, erro
 {
     SCOPED_POOL(scratch);
     const rsmar_csr old = s->a.csr;
-    if (s->truth || !is_square(&s->a) || empty_rows(&s->a) < 2)
+    if (s->truth || s->x0 || !is_square(&s->a) || empty_rows(&s->a) < 2)
         return true;
     bool *const has_column = NEW(&scratch, bool, old.rows);
     for (int64_t k = 0; k < nonzeros(&s->a); k++)
@@ -30,18 +51,22 @@ bool merge_empty_coordinates(pool *memory, linear_system *s, merging which, erro
     int64_t *const position = NEW(&scratch, int64_t, old.rows);
     double *const b = NEW(memory, double, old.rows);
     double *const merged = NEW(&scratch, double, old.rows);
+    int64_t *const origin = NEW(memory, int64_t, old.rows);
     int64_t kept = 0;
     for (int64_t i = 0; i < old.rows; i++) {
         if (has_column[i] || old.row_start[i] < old.row_start[i + 1] ||
-            (which == MERGE_WHERE_B_IS_ZERO && s->b[i] != 0))
+            (which == MERGE_WHERE_B_IS_ZERO && s->b[i] != 0)) {
+            origin[kept] = i;
             b[position[i] = kept++] = s->b[i];
-        else
+        } else {
             merged[i] = s->b[i];
+        }
     }
     if (kept == old.rows)
         return true;
     b[kept] = vector_length(merged, old.rows);
     s->b = b;
+    s->origin = origin;
     return renumber(memory, &s->a, position, position, old.rows - kept - 1, e);
 }
 
@@ -73,5 +98,6 @@ bool permute(pool *memory, linear_system *s, uint32_t seed, error *e)
     s->b = reordered(memory, s->b, rows, s->a.csr.rows);
     s->solution = reordered(memory, s->solution, columns, s->a.csr.columns);
     s->truth = reordered(memory, s->truth, columns, s->a.csr.columns);
+    s->x0 = reordered(memory, s->x0, columns, s->a.csr.columns);
     return renumber(memory, &s->a, rows, columns, 0, e);
 }

@@ -140,6 +140,11 @@ static bool has_grid(const problem *p)
     return p->source->generator && p->source->generator->x_plus_y;
 }
 
+rhs_kind rhs_without_ones(const problem *p, rhs_kind kind)
+{
+    return kind == RHS_CONSISTENT ? RHS_A_RAND : has_grid(p) ? RHS_X_PLUS_Y : RHS_RAND;
+}
+
 rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
 {
     if (kind < RHS_CONSISTENT)
@@ -151,7 +156,20 @@ rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
     if (a_ones > 1e-10 * vector_length(p->a.csr.value, nonzeros(&p->a)))
         return kind == RHS_CONSISTENT ? RHS_A_ONES : RHS_ONES;
     /* The ones are a null vector, so neither they nor their image leave anything to solve. */
-    return kind == RHS_CONSISTENT ? RHS_A_RAND : has_grid(p) ? RHS_X_PLUS_Y : RHS_RAND;
+    return rhs_without_ones(p, kind);
+}
+
+double *start_build(pool *memory, const problem *p, const rhs_source *source, error *e)
+{
+    const int64_t n = p->a.csr.columns;
+    if (source->kind == RHS_FILE)
+        return read_vector(memory, source->file,
+                           (selection){A_VECTOR, source->variable, .usual = "x0"}, n, e);
+    double *const x0 = NEW(memory, double, n);
+    twister random = twister_start(source->seed + 1); /* not the stream that made b */
+    for (int64_t i = 0; i < n; i++)
+        x0[i] = source->kind == RHS_RAND ? twister_uniform(&random) : 1;
+    return x0;
 }
 
 static double *exact_rhs(pool *memory, const problem *p, const rhs_source *source, error *e)

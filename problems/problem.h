@@ -62,7 +62,11 @@ bool check_method_suits(const problem *p, rsmar_method id, error *e);
 double *problem_truth(pool *memory, const problem *p);
 /* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */
 rhs_kind rhs_resolve(const problem *p, rhs_kind kind);
+/* The same for a matrix on which the ones give no curve. */
+rhs_kind rhs_without_ones(const problem *p, rhs_kind kind);
 /* NULL on failure. */
 double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e);
+/* x0, from a source of the kind RHS_ONES, RHS_RAND or RHS_FILE. NULL on failure. */
+double *start_build(pool *memory, const problem *p, const rhs_source *source, error *e);
 
 #endif

@@ -1,5 +1,7 @@
 #include "support/files.h"
 
+#include "support/digest.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -166,6 +168,31 @@ char *path_to_bytes(pool *memory, const text *contents, error *e)
         return path;
     error_set(e, UNAVAILABLE, "%s: cannot write: %s", path, strerror(errno));
     return NULL;
+}
+
+const char *hash_of_file(pool *memory, const char *path)
+{
+    SCOPED_POOL(scratch);
+    text bytes = {&scratch};
+    error ignored;
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode) &&
+                   read_file(path, SIZE_MAX, &bytes, &ignored)
+               ? format(memory, "%s", digest_of(bytes.data, bytes.length).hex)
+               : "";
+}
+
+const char *absolute_path(pool *memory, const char *path)
+{
+    char *const resolved = realpath(path, NULL);
+    return resolved ? pool_adopt(memory, resolved, free) : path;
+}
+
+bool copy_file(const char *from, const char *to, error *e)
+{
+    SCOPED_POOL(memory);
+    text contents = {&memory};
+    return read_file(from, SIZE_MAX, &contents, e) && write_file(to, &contents, e);
 }
 
 bool file_exists(const char *path)

@@ -21,6 +21,11 @@ void remove_stale_temporaries(const char *folder);
 /* A path to the bytes, for libraries that read only files. It lasts as long as the pool. */
 char *path_to_bytes(pool *memory, const text *contents, error *e);
 
+/* Its SHA-256, or "" if it cannot be read. */
+const char *hash_of_file(pool *memory, const char *path);
+/* With every link followed; or the path as it is, if it leads nowhere. */
+const char *absolute_path(pool *memory, const char *path);
+bool copy_file(const char *from, const char *to, error *e);
 bool file_exists(const char *path);
 char *folder_of(pool *memory, const char *path);
 const char *base_name(const char *path);

@@ -1,5 +1,6 @@
 #include "support/markup.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -28,4 +29,13 @@ void markup_add(text *t, const char *template, ...)
     }
     text_add(t, template);
     va_end(arguments);
+}
+
+const char *url_path(pool *memory, const char *path)
+{
+    text url = {memory};
+    text_add(&url, "");
+    for (const unsigned char *c = (const unsigned char *)path; *c; c++)
+        text_printf(&url, *c < 128 && (isalnum(*c) || strchr("/-._~", *c)) ? "%c" : "%%%02X", *c);
+    return url.data;
 }

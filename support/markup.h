@@ -6,5 +6,7 @@
 
 /* Appends the template, with each %s replaced by an escaped string. It knows no other format. */
 PRINTS(2) void markup_add(text *t, const char *template, ...);
+/* A file's path as part of a URL. */
+const char *url_path(pool *memory, const char *path);
 
 #endif

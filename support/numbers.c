@@ -69,3 +69,14 @@ bool read_real(const char *word, double *value, error *e)
     return fail(e, BAD_INPUT, "\"%.40s\" is not a %snumber", word,
                 isfinite(strtod(word, NULL)) ? "" : "finite ");
 }
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double sort_for_median(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, ascending);
+    return values[(count - 1) / 2] / 2 + values[count / 2] / 2;
+}

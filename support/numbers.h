@@ -4,6 +4,7 @@
 
 #include "support/error.h"
 
+#include <stddef.h>
 #include <stdint.h>
 
 bool parse_count(const char *word, int64_t *count);
@@ -13,5 +14,8 @@ bool parse_real(const char *word, double *value);
 bool parse_complex(const char *word, double value[2]);
 /* As parse_real, and on failure says what is wrong with the word. */
 bool read_real(const char *word, double *value, error *e);
+
+/* Sorts at least one value, lowest first. */
+double sort_for_median(double *values, size_t count);
 
 #endif

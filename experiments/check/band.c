@@ -19,11 +19,15 @@ typedef struct {
     double low, high;
 } interval;
 
+double least_level(const history *h, metric m)
+{
+    return (h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0) - deepest;
+}
+
 double level_at(const history *h, metric m, int64_t step)
 {
-    const double start = h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0;
     const double level = log10(h->at[step].value[m]);
-    return level < start - deepest ? start - deepest : level;
+    return level < least_level(h, m) ? least_level(h, m) : level;
 }
 
 static interval hull(interval a, interval b)
@@ -118,39 +122,67 @@ static bool is_finite(const history *h, int64_t k)
     return true;
 }
 
-const char *band_departure(pool *memory, const band *b, const history *h)
+/* In decades; negative inside the band. */
+static double excess_of(double level, interval allowed)
+{
+    return fmax(level - allowed.high, allowed.low - level);
+}
+
+static const char *excess_in_words(pool *memory, const history *h, metric m, int64_t k,
+                                   interval allowed)
+{
+    const double level = level_at(h, m, k);
+    return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]", k,
+                  metric_names[m], h->at[k].value[m], excess_of(level, allowed),
+                  level > allowed.high ? "above" : "below", pow(10, allowed.low),
+                  pow(10, allowed.high));
+}
+
+static const char *miscount(pool *memory, const band_row *row, const history *h, int64_t k)
+{
+    if (k != row->step || row->products < 0 || row->products == h->at[k].products)
+        return NULL;
+    return format(memory, "step %" PRId64 ": %" PRId64 " products, where the baseline has %" PRId64,
+                  k, h->at[k].products, row->products);
+}
+
+static const char *wrong_length(pool *memory, const band *b, const history *h)
+{
+    if (h->count - 1 >= b->fewest_steps && h->count - 1 <= b->most_steps)
+        return NULL;
+    return format(memory,
+                  "the history ends at step %" PRId64 ", where the baseline has %" PRId64
+                  " to %" PRId64,
+                  h->count - 1, b->fewest_steps, b->most_steps);
+}
+
+departure band_departure(pool *memory, const band *b, const history *h)
 {
     const metric m = b->metric;
-    const char *first = NULL;
-    double strays_left = stray_share * (double)h->count;
+    departure found = {0};
+    double strays_left = stray_share * (double)h->count, worth_telling = 0;
     const band_row *row = b->rows;
-    for (int64_t k = 0; k < h->count && strays_left >= 0; k++) {
+    for (int64_t k = 0; k < h->count; k++) {
         row += k > row->step && row + 1 < b->rows + b->count;
-        if (!is_finite(h, k))
-            return format(memory, "step %" PRId64 ": the history holds a NaN or an infinity", k);
-        if (k == row->step && row->products >= 0 && row->products != h->at[k].products)
-            return format(memory,
-                          "step %" PRId64 ": %" PRId64 " products, where the baseline has %" PRId64,
-                          k, h->at[k].products, row->products);
+        const char *const fault =
+            is_finite(h, k)
+                ? miscount(memory, row, h, k)
+                : format(memory, "step %" PRId64 ": the history holds a NaN or an infinity", k);
+        if (fault && strays_left >= 0)
+            found.first = fault;
+        if (fault)
+            strays_left = -1;
         const interval allowed =
             k == row->step ? (interval){row->low, row->high} : (interval){row->floor, row->ceiling};
-        const double level = level_at(h, m, k);
-        const double excess = fmax(level - allowed.high, allowed.low - level);
-        if (excess > 0 && !first)
-            first = format(memory,
-                           "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]", k,
-                           metric_names[m], h->at[k].value[m], excess,
-                           level > allowed.high ? "above" : "below", pow(10, allowed.low),
-                           pow(10, allowed.high));
-        if (excess > 0)
-            strays_left = row->high - row->low >= wide && excess <= wide ? strays_left - 1 : -1;
+        const double excess = excess_of(level_at(h, m, k), allowed);
+        if (!(excess > 0) || !is_finite(h, k))
+            continue;
+        if (excess > worth_telling) {
+            *(found.first ? &found.worst : &found.first) =
+                excess_in_words(memory, h, m, k, allowed);
+            worth_telling = 1.05 * excess;
+        }
+        strays_left = row->high - row->low >= wide && excess <= wide ? strays_left - 1 : -1;
     }
-    if (strays_left < 0)
-        return first;
-    if (h->count - 1 < b->fewest_steps || h->count - 1 > b->most_steps)
-        return format(memory,
-                      "the history ends at step %" PRId64 ", where the baseline has %" PRId64
-                      " to %" PRId64,
-                      h->count - 1, b->fewest_steps, b->most_steps);
-    return NULL;
+    return strays_left < 0 ? found : (departure){wrong_length(memory, b, h)};
 }

@@ -19,12 +19,17 @@ typedef struct {
 } band;
 
 /* Values too small to mean anything, zero among them, are all given one logarithm. */
+double least_level(const history *h, metric m);
 double level_at(const history *h, metric m, int64_t step);
 
 /* From histories that differ only in rounding. A coarse band has fewer rows and more room. */
 band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse);
 
-/* NULL if the history fits; otherwise where it first does not, and by how much. */
-const char *band_departure(pool *memory, const band *b, const history *h);
+typedef struct {
+    const char *first; /* where the history first does not fit, and by how much; NULL if it fits */
+    const char *worst; /* where it is furthest outside, if that is much further; or NULL */
+} departure;
+
+departure band_departure(pool *memory, const band *b, const history *h);
 
 #endif

@@ -1,90 +1,27 @@
 #include "experiments/check/baseline.h"
 
-#include "experiments/check/claims.h"
-#include "experiments/run/schedule.h"
 #include "support/files.h"
 #include "support/numbers.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
-const char *baseline_path(pool *memory, const char *folder, const config *c)
+const baseline_curve *baseline_curve_of(const baseline *b, const char *id)
 {
-    return format(memory, "%s/%s.txt", folder ? folder : path_beside(memory, c->path, "baselines"),
-                  c->name);
+    for (size_t i = 0; i < b->curve_count; i++)
+        if (same(b->curves[i].id, id))
+            return &b->curves[i];
+    return NULL;
 }
 
-static void count_claims(pool *memory, baseline *b, const experiment *x, size_t first)
+const baseline_claim *baseline_claim_of(const baseline *b, const char *statement)
 {
-    size_t next = first;
-    for (size_t i = 0; i < x->config->case_count; i++) {
-        const cJSON *claim = NULL;
-        cJSON_ArrayForEach (claim, json_get(x->scenarios[i].spec.json, "claims")) {
-            if (next == b->claim_count)
-                APPEND(memory, b->claims, b->claim_count)->statement =
-                    claim_statement(memory, &x->scenarios[i], claim);
-            b->claims[next++].held += claim_holds(claim, x->curves + x->scenarios[i].first_curve,
-                                                  x->scenarios[i].curve_count);
-        }
-    }
-}
-
-static bool is_sound(const curve *c, error *e)
-{
-    if (c->failure)
-        *e = *c->failure;
-    for (int64_t k = 0; !c->failure && k < c->history.count; k++)
-        if (!isfinite(c->history.at[k].value[RESIDUAL] + c->history.at[k].value[A_RESIDUAL]))
-            return fail(e, NOT_MET,
-                        "%s: step %" PRId64
-                        " is not finite, which a check never passes; lower its iterations",
-                        c->id, k);
-    return !c->failure || fail_at(e, "%s", c->id);
-}
-
-/* The case's metric comes first, and then the history's other columns. */
-static void add_bands(pool *memory, baseline *b, const curve *c, const history *copies)
-{
-    for (metric i = 0; i < METRICS; i++) {
-        const metric m = (c->scenario->spec.metric + i) % METRICS;
-        if (!copies->has[m])
-            continue;
-        const band measured = band_measure(memory, copies, (size_t)b->copies, m, i > 0);
-        /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
-        for (size_t k = 0; is_preconditioned_by_library(c->method) && k < measured.count; k++)
-            measured.rows[k].products = -1;
-        *APPEND(memory, b->curves, b->curve_count) = (baseline_curve){
-            format(memory, "%s", c->id), format(memory, "%.16s", curve_settings(c).hex), measured};
-    }
-}
-
-bool baseline_record(pool *memory, baseline *b, experiment *x, error *e)
-{
-    SCOPED_POOL(scratch);
-    const size_t copies = (size_t)b->copies;
-    const size_t first_claim = b->claim_count;
-    history *const histories = NEW(&scratch, history, x->curve_count * copies);
-    curve *const all = NEW(&scratch, curve, x->curve_count * copies);
-    for (size_t k = 0; k < x->curve_count * copies; k++) {
-        all[k] = x->curves[k % x->curve_count];
-        all[k].copy = (uint32_t)(k / x->curve_count);
-    }
-    curves_trace(&scratch, all, x->curve_count * copies, &(schedule){0});
-    for (size_t copy = 0; copy < copies; copy++) {
-        for (size_t i = 0; i < x->curve_count; i++) {
-            if (!x->curves[i].failure && !is_sound(&all[copy * x->curve_count + i], e))
-                return false;
-            x->curves[i] = all[copy * x->curve_count + i];
-            histories[i * copies + copy] = x->curves[i].history;
-        }
-        count_claims(memory, b, x, first_claim);
-    }
-    for (size_t i = 0; i < x->curve_count; i++)
-        if (!x->curves[i].failure)
-            add_bands(memory, b, &x->curves[i], histories + i * copies);
-    return true;
+    for (size_t i = 0; i < b->claim_count; i++)
+        if (same(b->claims[i].statement, statement))
+            return &b->claims[i];
+    return NULL;
 }
 
 /* Rounded outward, and to fewer digits where the band is wide, which keeps diffs quiet. */
@@ -96,10 +33,19 @@ static void add_interval(text *t, double low, double high)
                 ceil(high * unit) / unit);
 }
 
+static void add_milestones(text *t, const milestones *m)
+{
+    if (m->has_best)
+        text_printf(t, "best %.2f %.2f\n", m->best.typical, ceil(100 * m->best.most) / 100);
+    for (const decade *d = m->decades; d < m->decades + m->decade_count; d++)
+        text_printf(t, "reach %.0f %.0f %.0f\n", d->level, d->products.typical, d->products.most);
+}
+
 static void add_curve(text *t, const baseline_curve *c)
 {
     text_printf(t, "\ncurve %s %" PRId64 " %" PRId64 " %s %s\n", c->settings, c->band.fewest_steps,
                 c->band.most_steps, metric_names[c->band.metric], c->id);
+    add_milestones(t, &c->milestones);
     for (const band_row *row = c->band.rows; row < c->band.rows + c->band.count; row++) {
         text_printf(t, "%" PRId64, row->step);
         if (row->products < 0)
@@ -119,11 +65,17 @@ bool baseline_write(const char *path, const baseline *b, error *e)
     text t = {&memory};
     text_printf(&t,
                 "rsmar-baseline %d\n"
+                "# Levels are log10 of the metric.\n"
+                "# chose WHAT VALUE KEY NAME\n"
                 "# claim COPIES-IN-WHICH-IT-HELD STATEMENT\n"
                 "# curve SETTINGS FEWEST-STEPS MOST-STEPS METRIC NAME\n"
-                "# STEP PRODUCTS LOW HIGH [LOW HIGH since the row before], as log10 of the metric\n"
-                "copies %" PRId64 "\n",
-                VERSION, b->copies);
+                "# best TYPICAL-LEVEL HIGHEST-LEVEL\n"
+                "# reach LEVEL TYPICAL-PRODUCTS MOST-PRODUCTS\n"
+                "# STEP PRODUCTS LOW HIGH [LOW HIGH since the row before]\n"
+                "config-version %" PRId64 "\ncopies %" PRId64 "\n",
+                VERSION, b->config_version, b->copies);
+    for (const choice *c = b->choices.all; c < b->choices.all + b->choices.count; c++)
+        text_printf(&t, "chose %s %s %s %s\n", c->what, c->value, c->key, c->name);
     for (size_t i = 0; i < b->claim_count; i++)
         text_printf(&t, "claim %" PRId64 " %s\n", b->claims[i].held, b->claims[i].statement);
     for (size_t i = 0; i < b->curve_count; i++)
@@ -150,10 +102,40 @@ static bool parse_row(pool *memory, const char *step, char *line, band *b)
     return in_order;
 }
 
+static bool parse_allowance(char *line, allowance *a)
+{
+    return parse_real(next_word(&line), &a->typical) && parse_real(next_word(&line), &a->most);
+}
+
+static bool parse_curve_line(pool *memory, const char *word, char *line, baseline_curve *c)
+{
+    milestones *const m = &c->milestones;
+    if (same(word, "best"))
+        return m->has_best = parse_allowance(line, &m->best);
+    if (!same(word, "reach"))
+        return parse_row(memory, word, line, &c->band);
+    decade *const d = APPEND(memory, m->decades, m->decade_count);
+    return parse_real(next_word(&line), &d->level) && parse_allowance(line, &d->products);
+}
+
+static bool parse_choice(char *line, choice *c)
+{
+    c->what = next_word(&line);
+    c->value = next_word(&line);
+    c->key = next_word(&line);
+    c->name = line;
+    return c->key;
+}
+
 static bool parse_line(pool *memory, const char *word, char *line, baseline *b)
 {
     if (same(word, "copies"))
         return parse_count(next_word(&line), &b->copies);
+    if (same(word, "config-version"))
+        return parse_count(next_word(&line), &b->config_version) && b->config_version >= 1 &&
+               b->config_version <= NEWEST_CONFIG_VERSION;
+    if (same(word, "chose"))
+        return parse_choice(line, APPEND(memory, b->choices.all, b->choices.count));
     if (same(word, "claim")) {
         baseline_claim *const claim = APPEND(memory, b->claims, b->claim_count);
         const bool counted = parse_count(next_word(&line), &claim->held);
@@ -169,12 +151,13 @@ static bool parse_line(pool *memory, const char *word, char *line, baseline *b)
         c->id = line;
         return counted && c->band.metric < METRICS;
     }
-    return b->curve_count > 0 && parse_row(memory, word, line, &b->curves[b->curve_count - 1].band);
+    return b->curve_count > 0 &&
+           parse_curve_line(memory, word, line, &b->curves[b->curve_count - 1]);
 }
 
 bool baseline_parse(pool *memory, text *contents, baseline *b, error *e)
 {
-    *b = (baseline){0};
+    *b = (baseline){.config_version = NEWEST_CONFIG_VERSION};
     char *rest = contents->data;
     char *line = next_line(&rest);
     int64_t version = 0;
@@ -183,6 +166,8 @@ bool baseline_parse(pool *memory, text *contents, baseline *b, error *e)
         return fail(e, BAD_INPUT, "line 1: not a baseline");
     if (version > VERSION)
         return fail(e, BAD_INPUT, "written by a later rsmar; please upgrade");
+    if (version == 1)
+        b->config_version = 1;
     for (size_t number = 2; (line = next_line(&rest)); number++) {
         const char *const word = next_word(&line);
         const bool lacks_rows = b->curve_count > 0 && b->curves[b->curve_count - 1].band.count == 0;
@@ -196,9 +181,23 @@ bool baseline_parse(pool *memory, text *contents, baseline *b, error *e)
     return fail(e, BAD_INPUT, "the baseline is cut off");
 }
 
-bool baseline_read(pool *memory, const char *path, baseline *b, error *e)
+void study_add_baseline(pool *memory, const char *folder, study *s)
 {
+    config *const c = &s->config;
     text contents = {memory};
-    return read_text_file(path, SIZE_MAX, &contents, e) &&
-           (baseline_parse(memory, &contents, b, e) || fail_at(e, "%s", path));
+    error e;
+    s->baseline_path = format(memory, "%s/%s.txt",
+                              folder ? folder : path_beside(memory, c->path, "baselines"), c->name);
+    s->has_baseline_file = file_exists(s->baseline_path);
+    if (!s->has_baseline_file)
+        s->baseline_fault = format(
+            memory, "there is no baseline %s; record it with `rsmar baseline`", s->baseline_path);
+    else if (!read_text_file(s->baseline_path, SIZE_MAX, &contents, &e))
+        s->baseline_fault = format(memory, "%s", e.message);
+    else if (!baseline_parse(memory, &contents, &s->baseline, &e))
+        s->baseline_fault = format(memory, "%s: %s", s->baseline_path, e.message);
+    if (s->baseline.config_version > 0 && !json_get(c->json, "version"))
+        c->version = (int)s->baseline.config_version;
+    if (s->baseline_fault)
+        s->baseline = (baseline){0};
 }

@@ -1,13 +1,17 @@
-/* A config's bands, and how often each claim held, as a text file. See docs/formats.md. */
+/* What a config's curves are held to, as a text file. See docs/formats.md. */
 #ifndef EXPERIMENTS_BASELINE_H
 #define EXPERIMENTS_BASELINE_H
 
 #include "experiments/check/band.h"
-#include "experiments/run/experiment.h"
+#include "experiments/check/milestones.h"
+#include "experiments/config/config.h"
+#include "experiments/run/choices.h"
 
+/* One column of a history. The case's metric is a curve's first, and alone has milestones. */
 typedef struct {
     const char *id, *settings;
     band band;
+    milestones milestones;
 } baseline_curve;
 
 typedef struct {
@@ -16,21 +20,32 @@ typedef struct {
 } baseline_claim;
 
 typedef struct {
-    int64_t copies;
+    int64_t config_version, copies;
+    choice_list choices;
     baseline_curve *curves;
     size_t curve_count;
     baseline_claim *claims;
     size_t claim_count;
 } baseline;
 
-/* `folder` may be NULL, for baselines/ beside the config. */
-const char *baseline_path(pool *memory, const char *folder, const config *c);
+/* A config with its baseline. */
+typedef struct {
+    config config;
+    const char *baseline_path;
+    bool has_baseline_file;
+    const char *baseline_fault; /* why the baseline is empty, or NULL */
+    baseline baseline;
+} study;
 
-/* Runs the experiment's curves on b->copies copies, and adds their bands and claims. */
-bool baseline_record(pool *memory, baseline *b, experiment *x, error *e);
+/* Reads the baseline of s->config, which takes its version from there if it names none. `folder`
+ * may be NULL, for baselines/ beside the config. */
+void study_add_baseline(pool *memory, const char *folder, study *s);
+
+/* The first column of a curve, or NULL. */
+const baseline_curve *baseline_curve_of(const baseline *b, const char *id);
+const baseline_claim *baseline_claim_of(const baseline *b, const char *statement);
 
 bool baseline_write(const char *path, const baseline *b, error *e);
-bool baseline_read(pool *memory, const char *path, baseline *b, error *e);
 bool baseline_parse(pool *memory, text *contents, baseline *b, error *e);
 
 #endif

@@ -208,6 +208,15 @@ bool claim_holds(const cJSON *claim, const curve *curves, size_t count)
     return true;
 }
 
+bool claim_is_selected(const cJSON *claim, const curve *curves, size_t count)
+{
+    for (const curve *c = curves; c < curves + count; c++)
+        if (c->excuse == NOT_SELECTED && (c == subject_of(claim, curves, count) ||
+                                          (kind_of(claim)->of_two && is_rival(claim, c))))
+            return false;
+    return true;
+}
+
 static const char *predicate_of(pool *memory, const cJSON *claim)
 {
     const char *const kind = kind_of(claim)->name, *const at = json_string(claim, "at", "");

@@ -8,5 +8,7 @@
 const char *claim_statement(pool *memory, const scenario *s, const cJSON *claim);
 /* Over the curves of one case. False if one that it needs has failed. */
 bool claim_holds(const cJSON *claim, const curve *curves, size_t count);
+/* Whether every curve that it needs is among those that were asked for. */
+bool claim_is_selected(const cJSON *claim, const curve *curves, size_t count);
 
 #endif

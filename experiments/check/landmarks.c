@@ -55,10 +55,11 @@ bool landmarks_read(pool *memory, const config *c, landmark_list *list, error *e
             fail_at(e, "%s", path));
 }
 
-bool landmarks_match(pool *memory, const landmark_list *list, const char *id, const history *h,
-                     metric m, const char **detail)
+landmark_match landmarks_match(pool *memory, const landmark_list *list, const char *id,
+                               const history *h, metric m)
 {
-    int points = 0;
+    int points = 0, reached = 0;
+    double distances = 0;
     int misses = 0;
     bool decisive = false;
     const char *first = "";
@@ -67,6 +68,8 @@ bool landmarks_match(pool *memory, const landmark_list *list, const char *id, co
             continue;
         points++;
         const double level = l->step < h->count ? log10(h->at[l->step].value[m]) : (double)NAN;
+        reached += isfinite(level) != 0;
+        distances += isfinite(level) ? fabs(level - l->published) : 0;
         if (level >= l->low && level <= l->high)
             continue;
         decisive |= isnan(level) || l->high - l->low < tight;
@@ -74,8 +77,7 @@ bool landmarks_match(pool *memory, const landmark_list *list, const char *id, co
             first = format(memory, "; at step %" PRId64 " log10 is %.3f, outside [%g, %g]", l->step,
                            level, l->low, l->high);
     }
-    *detail =
-        points ? format(memory, "%d of %d published points met%s", points - misses, points, first)
-               : NULL;
-    return !decisive && misses <= LOOSE_MISSES_ALLOWED;
+    return (landmark_match){
+        points, !decisive && misses <= LOOSE_MISSES_ALLOWED, distances / reached,
+        format(memory, "%d of %d published points met%s", points - misses, points, first)};
 }

@@ -21,8 +21,14 @@ bool landmarks_read(pool *memory, const config *c, landmark_list *list, error *e
 bool landmarks_parse(pool *memory, text *contents, const char *figure, landmark_list *list,
                      error *e);
 
-/* Returns whether the history matches. *detail is NULL if the curve has no landmarks. */
-bool landmarks_match(pool *memory, const landmark_list *list, const char *id, const history *h,
-                     metric m, const char **detail);
+typedef struct {
+    int points; /* 0 if the curve has no landmarks */
+    bool is_met;
+    double distance; /* the mean, in decades, from the published points that the history reaches */
+    const char *detail;
+} landmark_match;
+
+landmark_match landmarks_match(pool *memory, const landmark_list *list, const char *id,
+                               const history *h, metric m);
 
 #endif

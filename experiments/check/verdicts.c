@@ -6,28 +6,19 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 static const char check_format[] = "rsmar-check";
 enum { VERSION = 1 };
 
-bool judge_start(pool *memory, judge *j, const config *c, const char *baselines, error *e)
+bool judge_start(pool *memory, judge *j, error *e)
 {
     j->document = json_document(memory, check_format, VERSION);
-    cJSON_AddStringToObject(j->document, "name", c->name);
+    cJSON_AddStringToObject(j->document, "name", j->study->config.name);
     j->rows = cJSON_AddArrayToObject(j->document, "verdicts");
-    const char *const path = baseline_path(memory, baselines, c);
-    const bool is_recorded = file_exists(path);
-    if (!is_recorded)
-        j->baseline_fault =
-            format(memory, "there is no baseline %s; record it with `rsmar baseline`", path);
-    else if (!baseline_read(memory, path, &j->baseline, e))
-        j->baseline_fault = format(memory, "%s", e->message);
-    if (j->baseline_fault)
-        j->baseline = (baseline){0};
-    if (!landmarks_read(memory, c, &j->landmarks, e))
-        return false;
-    j->by_landmarks = !is_recorded && j->landmarks.count > 0;
-    return true;
+    j->histories = cJSON_AddObjectToObject(j->document, "histories");
+    return landmarks_read(memory, &j->study->config, &j->landmarks, e);
 }
 
 static cJSON *add_verdict(const judge *j, const char *kind, const char *name, const char *verdict,
@@ -51,39 +42,48 @@ static const char *without_baseline(const judge *j)
     return j->is_check ? "failed" : "unchecked";
 }
 
-/* Returns the first of the curve's bands that it leaves, or else the first of all, or NULL. */
-static const baseline_curve *find_band(pool *memory, const judge *j, const curve *c,
-                                       const char **departure)
+/* The worst comes first, since a curve's first step outside its band is always close to it. */
+static const char *departure_from(pool *memory, const baseline_curve *stored, const history *h)
 {
-    const baseline_curve *first = NULL;
-    for (size_t i = 0; i < j->baseline.curve_count; i++) {
-        const baseline_curve *const stored = &j->baseline.curves[i];
-        if (!same(stored->id, c->id) || (!c->failure && !c->history.has[stored->band.metric]))
-            continue;
-        if (!c->failure && (*departure = band_departure(memory, &stored->band, &c->history)))
-            return stored;
-        first = first ? first : stored;
-    }
-    return first;
+    const departure left = band_departure(memory, &stored->band, h);
+    const char *worst = milestones_missed(memory, &stored->milestones, h, stored->band.metric);
+    if (!worst && left.worst)
+        worst = format(memory, "furthest outside at %s", left.worst);
+    if (!worst || !left.first)
+        return worst ? worst : left.first;
+    return format(memory, "%s; %s%s", worst,
+                  starts_with(left.first, "step") ? "first outside at " : "", left.first);
 }
 
-static void judge_band(const judge *j, const curve *c, const baseline_curve *stored,
-                       const char *departure)
+/* Returns the first of the curve's columns from which it departs, or else the first of all. */
+static const baseline_curve *compare(pool *memory, const baseline *b, const curve *c,
+                                     const char **words)
+{
+    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++)
+        if (same(stored->id, c->id) && c->history.has[stored->band.metric] &&
+            (*words = departure_from(memory, stored, &c->history)))
+            return stored;
+    return baseline_curve_of(b, c->id);
+}
+
+static void judge_band(const judge *j, const curve *c)
 {
     SCOPED_POOL(memory);
+    const char *words = NULL;
+    const baseline_curve *const stored = compare(&memory, &j->study->baseline, c, &words);
     const char *const stem = format(&memory, "%s/%s-band", j->folder, c->id);
-    const bool outdated = !same(stored->settings, format(&memory, "%.16s", curve_settings(c).hex));
-    if (!departure && !outdated) {
+    const bool outdated = !same(stored->settings, short_hash(&memory, curve_settings(c)));
+    if (!words && !outdated) {
         add_verdict(j, "baseline", c->id, "passed", "within its band");
         remove(format(&memory, "%s.png", stem));
         remove(format(&memory, "%s.gp", stem));
         return;
     }
     const char *const detail =
-        !outdated ? departure
+        !outdated ? words
                   : format(&memory,
                            "the baseline is outdated: the matrix, b or a setting has changed%s%s",
-                           departure ? "; " : "", departure ? departure : "");
+                           words ? "; " : "", words ? words : "");
     cJSON *const row = add_verdict(j, "baseline", c->id, "failed", detail);
     error e;
     if (j->is_check && draw_band(stem, c, &stored->band, &e))
@@ -92,38 +92,37 @@ static void judge_band(const judge *j, const curve *c, const baseline_curve *sto
         error_print(&e);
 }
 
-static void judge_curve(const judge *j, bool in_sweep, const curve *c)
+static void judge_landmarks(const judge *j, const curve *c)
 {
     SCOPED_POOL(memory);
-    const char *departure = NULL;
-    const baseline_curve *const stored = find_band(&memory, j, c, &departure);
+    const landmark_match match =
+        landmarks_match(&memory, &j->landmarks, c->id, &c->history, c->scenario->spec.metric);
+    if (match.points == 0)
+        return;
+    const char *const miss = j->landmarks.advisory ? "advisory" : "failed";
+    cJSON *const row =
+        add_verdict(j, "landmarks", c->id, match.is_met ? "passed" : miss, match.detail);
+    cJSON_AddNumberToObject(row, "distance", match.distance);
+}
+
+static void judge_curve(const judge *j, const curve *c)
+{
+    const bool is_recorded = baseline_curve_of(&j->study->baseline, c->id);
+    if (c->excuse == NOT_SELECTED || (c->excuse == NOT_APPLICABLE && !is_recorded))
+        return;
+    cJSON_AddStringToObject(j->histories, c->id, c->failure ? "" : c->history_hash);
     if (c->failure) {
-        const bool never_ran = in_sweep && !stored && c->failure->status == BAD_INPUT;
+        const bool never_ran =
+            j->study->config.is_sweep && !is_recorded && c->failure->status == BAD_INPUT;
         add_verdict(j, "baseline", c->id, never_ran ? "skipped" : "failed", c->failure->message);
         return;
     }
-    if (stored)
-        judge_band(j, c, stored, departure);
-    else if (!j->baseline_fault)
+    if (is_recorded)
+        judge_band(j, c);
+    else if (!j->study->baseline_fault)
         add_verdict(j, "baseline", c->id, without_baseline(j),
                     "the baseline is outdated: it lacks this curve");
-    const char *detail = NULL;
-    const bool met = landmarks_match(&memory, &j->landmarks, c->id, &c->history,
-                                     c->scenario->spec.metric, &detail);
-    if (detail)
-        add_verdict(j, "landmarks", c->id,
-                    met                     ? "passed"
-                    : j->landmarks.advisory ? "advisory"
-                                            : "failed",
-                    detail);
-}
-
-static const baseline_claim *recorded_claim(const judge *j, const char *statement)
-{
-    for (size_t i = 0; i < j->baseline.claim_count; i++)
-        if (same(j->baseline.claims[i].statement, statement))
-            return &j->baseline.claims[i];
-    return NULL;
+    judge_landmarks(j, c);
 }
 
 static void judge_claim(const judge *j, const cJSON *claim, const curve *curves, size_t count)
@@ -133,22 +132,28 @@ static void judge_claim(const judge *j, const cJSON *claim, const curve *curves,
     const char *const expected = json_string(claim, "expect", "holds");
     const bool holds = claim_holds(claim, curves, count);
     const char *const now = holds ? "holds" : "fails";
-    const baseline_claim *const stored = recorded_claim(j, statement);
+    const baseline_claim *const stored = baseline_claim_of(&j->study->baseline, statement);
     const bool depends = stored && (same(expected, "depends") ||
-                                    (stored->held > 0 && stored->held < j->baseline.copies));
-    const char *const verdict = !stored   ? (j->baseline_fault ? "unchecked" : without_baseline(j))
-                                : depends ? "depends"
+                                    (stored->held > 0 && stored->held < j->study->baseline.copies));
+    const char *const verdict = !stored
+                                    ? (j->study->baseline_fault ? "unchecked" : without_baseline(j))
+                                : depends                                            ? "depends"
                                 : same(expected, now) && holds == (stored->held > 0) ? "passed"
                                                                                      : "failed";
     const char *const detail =
         !stored
             ? format(&memory, "%s in this run; no baseline has judged it over rounding copies", now)
             : format(&memory, "%s%s in this run, and held in %" PRId64 " of %" PRId64 " copies%s",
-                     depends ? "depends on rounding: " : "", now, stored->held, j->baseline.copies,
+                     depends ? "depends on rounding: " : "", now, stored->held,
+                     j->study->baseline.copies,
                      same(expected, "fails") ? "; it is expected to fail" : "");
     cJSON *const row = add_verdict(j, "claim", statement, verdict, detail);
     cJSON_AddStringToObject(row, "outcome", depends ? "depends" : now);
     cJSON_AddStringToObject(row, "expected", expected);
+    static const char *const remarks[] = {"source", "note"};
+    for (size_t i = 0; i < COUNT(remarks); i++)
+        if (json_get(claim, remarks[i]))
+            cJSON_AddStringToObject(row, remarks[i], json_string(claim, remarks[i], ""));
 }
 
 static void judge_missing_baseline(const judge *j, const experiment *x)
@@ -157,25 +162,27 @@ static void judge_missing_baseline(const judge *j, const experiment *x)
     for (size_t i = 0; i < x->curve_count * j->landmarks.count; i++)
         has_landmarks |=
             same(x->curves[i % x->curve_count].id, j->landmarks.all[i / x->curve_count].curve);
-    if (j->by_landmarks && has_landmarks)
+    if (!j->study->has_baseline_file && has_landmarks)
         add_verdict(j, "baseline", x->problem.source->name, "unchecked",
                     "there is no baseline, so the curves are checked against the published "
                     "landmarks alone");
     else
-        add_verdict(j, "baseline", x->problem.source->name, without_baseline(j), j->baseline_fault);
+        add_verdict(j, "baseline", x->problem.source->name, without_baseline(j),
+                    j->study->baseline_fault);
 }
 
 void judge_experiment(const judge *j, const experiment *x)
 {
-    if (j->baseline_fault)
+    if (j->study->baseline_fault)
         judge_missing_baseline(j, x);
     for (size_t i = 0; i < x->curve_count; i++)
-        judge_curve(j, x->config->is_sweep, &x->curves[i]);
-    for (size_t i = 0; i < x->config->case_count; i++) {
+        judge_curve(j, &x->curves[i]);
+    for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
         const cJSON *claim = NULL;
-        cJSON_ArrayForEach (claim, json_get(x->scenarios[i].spec.json, "claims"))
-            judge_claim(j, claim, x->curves + x->scenarios[i].first_curve,
-                        x->scenarios[i].curve_count);
+        cJSON_ArrayForEach (claim, json_get(s->spec.json, "claims"))
+            if (s->curve_count > 0 &&
+                claim_is_selected(claim, x->curves + s->first_curve, s->curve_count))
+                judge_claim(j, claim, x->curves + s->first_curve, s->curve_count);
     }
 }
 
@@ -191,6 +198,22 @@ cJSON *verdicts_read(pool *memory, const char *folder, error *e)
                               VERSION, e);
 }
 
+bool verdicts_fit(const cJSON *document, const cJSON *manifest)
+{
+    const cJSON *const judged = json_get(document, "histories");
+    const cJSON *entry = NULL;
+    int found = 0, hashed = 0;
+    cJSON_ArrayForEach (entry, json_get(manifest, "curves")) {
+        const char *const hash = json_string(judged, json_string(entry, "id", ""), NULL);
+        if (hash && !same(hash, json_string(entry, "sha256", "")))
+            return false;
+        found += hash && *hash;
+    }
+    cJSON_ArrayForEach (entry, judged)
+        hashed += !same(entry->valuestring, "");
+    return !judged || (judged->child && found == hashed);
+}
+
 int verdicts_count(const cJSON *document, const char *kind, const char *verdict)
 {
     int count = 0;
@@ -199,4 +222,24 @@ int verdicts_count(const cJSON *document, const char *kind, const char *verdict)
         count += (!kind || same(json_string(row, "kind", ""), kind)) &&
                  (!verdict || same(json_string(row, "verdict", ""), verdict));
     return count;
+}
+
+void verdicts_print(const judge *j)
+{
+    const char *const name = j->study->config.name;
+    const bool colored = isatty(STDOUT_FILENO) && !getenv("NO_COLOR");
+    const cJSON *row = NULL;
+    cJSON_ArrayForEach (row, j->rows) {
+        const char *const verdict = json_string(row, "verdict", "");
+        const char *const color = same(verdict, "failed") ? "\033[31m" : "\033[33m";
+        if (!same(verdict, "passed"))
+            printf("%s%-9s%s %s/%s (%s): %s\n", colored ? color : "", verdict,
+                   colored ? "\033[0m" : "", name, json_string(row, "name", ""),
+                   json_string(row, "kind", ""), json_string(row, "detail", ""));
+        if (json_get(row, "picture"))
+            printf("%-9s see %s/%s\n", "", j->folder, json_string(row, "picture", ""));
+    }
+    printf("%s: %d of %d checks passed\n", name, verdicts_count(j->document, NULL, "passed"),
+           verdicts_count(j->document, NULL, NULL));
+    fflush(stdout);
 }

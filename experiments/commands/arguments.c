@@ -80,23 +80,6 @@ bool flag_real(const invocation *call, const char *name, double *value, error *e
            fail(e, BAD_INPUT, "%s: \"%s\" is not a number of at least 0", name, word);
 }
 
-const config *read_configs(const invocation *call, exit_status *status)
-{
-    config *const configs = NEW(call->memory, config, call->operand_count);
-    *status = DONE;
-    for (size_t i = 0; i < call->operand_count; i++) {
-        error e;
-        bool sound = config_read(call->memory, call->operands[i], &configs[i], &e);
-        for (size_t j = 0; sound && j < i; j++)
-            if (same(configs[j].name, configs[i].name))
-                sound = fail(&e, BAD_INPUT, "%s and %s would share a folder of results; rename one",
-                             configs[j].path, configs[i].path);
-        if (!sound)
-            *status = worse(*status, error_print(&e));
-    }
-    return *status == DONE ? configs : NULL;
-}
-
 const char *results_folder(const invocation *call, const config *c)
 {
     return format(call->memory, "%s/%s", flag_value(call, "--out", "results"), c->name);

@@ -2,7 +2,7 @@
 #ifndef EXPERIMENTS_COMMANDS_H
 #define EXPERIMENTS_COMMANDS_H
 
-#include "experiments/config/config.h"
+#include "experiments/check/baseline.h"
 
 #include <stdio.h>
 
@@ -33,7 +33,8 @@ typedef struct {
 } command;
 
 extern const command run_command, plot_command, baseline_command, check_command, report_command,
-    solve_command, null_command, info_command, fetch_command, list_command;
+    export_command, init_command, solve_command, null_command, info_command, fetch_command,
+    list_command;
 
 #define OUT_FLAG                                                                                   \
     {                                                                                              \
@@ -50,6 +51,18 @@ extern const command run_command, plot_command, baseline_command, check_command,
 #define ALLOW_MISSING_FLAG                                                                         \
     {                                                                                              \
         "--allow-missing", NULL, "exit with 0 though a collection matrix cannot be had"            \
+    }
+#define CASE_FLAG                                                                                  \
+    {                                                                                              \
+        "--case", "NAME", "only this case; it may be given several times"                          \
+    }
+#define METHOD_FLAG                                                                                \
+    {                                                                                              \
+        "--method", "NAME", "only this method; it may be given several times"                      \
+    }
+#define ALLOW_CODE_FLAG                                                                            \
+    {                                                                                              \
+        "--allow-code", NULL, "run the functions, programs and gnuplot files that a config names"  \
     }
 #define VARIABLE_FLAG                                                                              \
     {                                                                                              \
@@ -84,8 +97,7 @@ bool flag_count(const invocation *call, const char *name, int64_t least, int64_t
                 int64_t *value, error *e);
 bool flag_real(const invocation *call, const char *name, double *value, error *e);
 
-/* Reads every operand as a config before any work starts. NULL after printing the errors. */
-const config *read_configs(const invocation *call, exit_status *status);
+/* Of a config, under --out. */
 const char *results_folder(const invocation *call, const config *c);
 /* What a matrix that cannot be had, or another obstacle, does to the exit status. */
 exit_status obstacle_status(const invocation *call, const error *e);

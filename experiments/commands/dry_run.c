@@ -1,5 +1,6 @@
 #include "experiments/commands/dry_run.h"
 
+#include "experiments/run/defaults.h"
 #include "experiments/run/trace.h"
 
 #include <inttypes.h>
@@ -8,6 +9,7 @@
 
 typedef struct {
     const config *config;
+    const choice_list *recorded;
     const collection *from;
     collection_index index;
     size_t runs;
@@ -18,10 +20,15 @@ static void list_run(listing *l, const char *matrix_name, int64_t n, int64_t ent
                      const case_spec *spec, const method_spec *m)
 {
     enum { BYTES_PER_ENTRY = 20 };
-    const int64_t steps = iteration_limit(spec, m->name, n);
-    const double bytes = curve_memory(&m->options, n, steps) + BYTES_PER_ENTRY * (double)entries;
-    printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->name, m->name,
-           n, steps, bytes_in_words(bytes).text);
+    if (!filter_admits(&l->config->only_cases, spec->name) ||
+        !filter_admits(&l->config->only_methods, m->name))
+        return;
+    const int64_t stated = stated_limit(l->config, spec, m->name, n);
+    const int64_t steps = stated >= 0 ? stated : budget_limit(m, (system_size){n, entries});
+    const double bytes = (m->origin == BUILT_IN ? curve_memory(&m->options, n, steps) : 0) +
+                         BYTES_PER_ENTRY * (double)entries;
+    printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->folder,
+           m->name, n, steps, bytes_in_words(bytes).text);
     l->runs++;
     l->largest = fmax(l->largest, bytes);
 }
@@ -51,7 +58,7 @@ static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, 
                      &x.methods[i % x.method_count]);
         return true;
     }
-    if (!experiment_prepare(&memory, c, l->from, source, &x, e))
+    if (!experiment_prepare(&memory, c, l->from, source, l->recorded, &x, e))
         return false;
     for (const curve *run = x.curves; run < x.curves + x.curve_count; run++) {
         const problem *const p = run->scenario->problem;
@@ -61,12 +68,13 @@ static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, 
     return true;
 }
 
-exit_status dry_run(const config *c, const collection *from)
+exit_status dry_run(const study *s, const collection *from)
 {
+    const config *const c = &s->config;
     SCOPED_POOL(memory);
     error e;
     source_list sources;
-    listing l = {c, from};
+    listing l = {c, &s->baseline.choices, from};
     exit_status status = DONE;
     if (!config_sources(&memory, c, from, &sources, &e))
         return error_print(&e);

@@ -1,9 +1,9 @@
 #ifndef EXPERIMENTS_DRY_RUN_H
 #define EXPERIMENTS_DRY_RUN_H
 
-#include "experiments/config/config.h"
+#include "experiments/check/baseline.h"
 
 /* Lists a config's runs with their memory. Collection matrices are sized from the index. */
-exit_status dry_run(const config *c, const collection *from);
+exit_status dry_run(const study *s, const collection *from);
 
 #endif

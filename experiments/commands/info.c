@@ -61,18 +61,44 @@ static exit_status info(const invocation *call)
     return factorizes && !known ? UNAVAILABLE : DONE;
 }
 
+static exit_status fetch_matrix(const invocation *call, const char *name)
+{
+    SCOPED_POOL(memory);
+    matrix a;
+    const char *path = NULL;
+    error e;
+    if (!collection_read(&memory, &call->collection, name, &a, &path, &e))
+        return error_print(&e);
+    puts(path);
+    return DONE;
+}
+
+static exit_status fetch_for_config(const invocation *call, const char *path)
+{
+    SCOPED_POOL(memory);
+    config c;
+    source_list sources;
+    error e;
+    exit_status status = DONE;
+    if (!config_read(&memory, path, &c, &e) ||
+        !config_sources(&memory, &c, &call->collection, &sources, &e))
+        return error_print(&e);
+    for (size_t i = 0; i < c.case_count; i++)
+        if (c.cases[i].matrix && (i == 0 || c.cases[i].matrix != c.cases[i - 1].matrix))
+            *APPEND(&memory, sources.all, sources.count) = *c.cases[i].matrix;
+    for (size_t i = 0; i < sources.count; i++)
+        if (sources.all[i].suitesparse)
+            status = worse(status, fetch_matrix(call, sources.all[i].suitesparse));
+    return status;
+}
+
 static exit_status fetch(const invocation *call)
 {
     exit_status status = DONE;
     for (size_t i = 0; i < call->operand_count; i++) {
-        SCOPED_POOL(memory);
-        matrix a;
-        const char *path = NULL;
-        error e;
-        if (collection_read(&memory, &call->collection, call->operands[i], &a, &path, &e))
-            puts(path);
-        else
-            status = worse(status, error_print(&e));
+        const char *const name = call->operands[i];
+        status =
+            worse(status, (ends_with(name, ".json") ? fetch_for_config : fetch_matrix)(call, name));
     }
     return status;
 }
@@ -112,9 +138,14 @@ const command info_command = {
                    {0}},
     info};
 
-const command fetch_command = {"fetch", "GROUP/NAME...", "Put collection matrices in the cache",
-                               1,       SIZE_MAX,        (const flag[]){{0}},
-                               fetch};
+const command fetch_command = {
+    "fetch",
+    "GROUP/NAME...",
+    "Put collection matrices in the cache; or those that a CONFIG.json names",
+    1,
+    SIZE_MAX,
+    (const flag[]){{0}},
+    fetch};
 
 const command list_command = {
     "list", "", "List the methods and the generators", 0, 0, (const flag[]){{0}}, list};

@@ -1,12 +1,14 @@
 #include "experiments/commands/commands.h"
 #include "experiments/machine.h"
+#include "experiments/outside/child.h"
 
 #include <signal.h>
 #include <stdio.h>
 
-static const command *const commands[] = {
-    &run_command,   &plot_command, &baseline_command, &check_command, &report_command,
-    &solve_command, &null_command, &info_command,     &fetch_command, &list_command};
+static const command *const commands[] = {&run_command,   &plot_command,   &baseline_command,
+                                          &check_command, &report_command, &export_command,
+                                          &init_command,  &solve_command,  &null_command,
+                                          &info_command,  &fetch_command,  &list_command};
 enum { COMMANDS = sizeof commands / sizeof(const void *) };
 
 static void print_commands(FILE *stream)
@@ -71,6 +73,8 @@ static exit_status run(int count, char **words)
 
 int main(int argc, char **argv)
 {
+    if (argc == 2 && same(argv[1], KEEPER_ARGUMENT))
+        keep_process_group();
     signal(SIGXFSZ, SIG_IGN); /* a file past its limit is then a failed write, as on a full disk */
     json_start();
     const exit_status status = run(argc - 1, argv + 1);

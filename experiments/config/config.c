@@ -5,67 +5,109 @@
 #include "problems/random.h"
 #include "support/files.h"
 
+#include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 static const double sweep_tolerance = 1e-8;
 
-static rhs_source read_rhs(pool *memory, const config *c, const cJSON *json)
+bool filter_admits(const name_filter *filter, const char *name)
 {
-    const cJSON *const rhs = json_get(json, "rhs");
-    rhs_source source = {.kind = same(json_string(json, "name", ""), "inconsistent")
-                                     ? RHS_INCONSISTENT
-                                     : RHS_CONSISTENT,
-                         .variable = json_string(rhs, "variable", NULL),
-                         .column = json_count(json, "column", 0),
-                         .seed = (uint32_t)json_count(json, "seed", MATLAB_SEED),
-                         .noise = json_number(json, "noise", 0)};
-    for (rhs_kind kind = 0; kind < RHS_FILE; kind++)
-        if (same(cJSON_GetStringValue(rhs), rhs_names[kind]))
-            source.kind = kind;
-    if (cJSON_IsObject(rhs)) {
-        source.kind = RHS_FILE;
-        source.file = path_beside(memory, c->path, json_string(rhs, "file", ""));
-    }
-    return source;
+    for (size_t i = 0; i < filter->count; i++)
+        if (strcasecmp(filter->names[i], name) == 0)
+            return true;
+    return filter->count == 0;
 }
 
-static case_spec *add_case(pool *memory, config *c, const char *name, const cJSON *json)
+/* Sets what `value`, which may be missing, says of a vector. */
+static void read_vector_source(pool *memory, const config *c, const cJSON *value,
+                               rhs_source *source)
 {
-    case_spec *const s = APPEND(memory, c->cases, c->case_count);
-    *s = (case_spec){.name = name,
-                     .rhs = read_rhs(memory, c, json),
-                     .metric = metric_find(json_string(json, "metric", "")),
-                     .tolerance = json_number(json, "tolerance", c->is_sweep ? sweep_tolerance : 0),
-                     .marks_own_stop = json_flag(json, "own_stop"),
-                     .json = json};
+    for (rhs_kind kind = 0; kind < RHS_FILE; kind++)
+        if (same(cJSON_GetStringValue(value), rhs_names[kind]))
+            source->kind = kind;
+    if (cJSON_IsObject(value)) {
+        source->kind = RHS_FILE;
+        source->file = path_beside(memory, c->path, json_string(value, "file", ""));
+        source->variable = json_string(value, "variable", NULL);
+    }
+}
+
+static void add_missing_keys(cJSON *object, const cJSON *from)
+{
+    const cJSON *item = NULL;
+    cJSON_ArrayForEach (item, from)
+        if (!json_get(object, item->string))
+            cJSON_AddItemToObject(object, item->string, cJSON_Duplicate(item, true));
+}
+
+static case_spec read_case(pool *memory, const config *c, const char *name, const cJSON *json)
+{
+    cJSON *const plot = json_object(memory);
+    add_missing_keys(plot, json_get(json, "plot"));
+    add_missing_keys(plot, json_get(c->json, "plot"));
+    case_spec s = {.name = name,
+                   .folder = name,
+                   .rhs = {.kind = same(name, "inconsistent") ? RHS_INCONSISTENT : RHS_CONSISTENT,
+                           .column = json_count(json, "column", 0),
+                           .noise = json_number(json, "noise", 0)},
+                   .metric = metric_find(json_string(json, "metric", "")),
+                   .tolerance = json_number(json, "tolerance", c->is_sweep ? sweep_tolerance : 0),
+                   .marks_own_stop = json_flag(json, "own_stop"),
+                   .json = json,
+                   .plot = plot};
+    read_vector_source(memory, c, json_get(json, "rhs"), &s.rhs);
     if (same(json_string(json, "summation", json_string(c->json, "summation", "")), "sequential"))
-        s->summation = RSMAR_SUM_SEQUENTIAL;
-    if (s->marks_own_stop && s->metric == METRICS)
-        s->metric = LIFTED_ERROR;
-    const metric also = metric_find(json_string(json_get(json, "plot"), "also", ""));
+        s.summation = RSMAR_SUM_SEQUENTIAL;
+    if (s.marks_own_stop && s.metric == METRICS)
+        s.metric = LIFTED_ERROR;
+    const metric also = metric_find(json_string(plot, "also", ""));
     for (metric m = 0; m < METRICS; m++)
-        s->wants[m] = m <= A_RESIDUAL || m == s->metric || m == also;
-    s->wants[ERROR] = s->wants[LIFTED_ERROR] = s->wants[ERROR] || s->wants[LIFTED_ERROR];
+        s.wants[m] = m <= A_RESIDUAL || m == s.metric || m == also;
+    s.wants[ERROR] = s.wants[LIFTED_ERROR] = s.wants[ERROR] || s.wants[LIFTED_ERROR];
     return s;
+}
+
+static void add_case(pool *memory, config *c, case_spec s, int number)
+{
+    const cJSON *const seeds = json_get(s.json, "seed");
+    s.number = number;
+    for (int i = 0; i < json_choices(seeds); i++) {
+        s.rhs.seed = seeds ? (uint32_t)json_choice(seeds, i)->valuedouble : MATLAB_SEED;
+        if (cJSON_IsArray(seeds))
+            s.folder = format(memory, "%s/seed-%" PRIu32, s.name, s.rhs.seed);
+        if (json_get(s.json, "x0")) {
+            rhs_source *const x0 = NEW(memory, rhs_source, 1);
+            read_vector_source(memory, c, json_get(s.json, "x0"), x0);
+            x0->seed = s.rhs.seed;
+            s.x0 = x0;
+        }
+        *APPEND(memory, c->cases, c->case_count) = s;
+    }
 }
 
 static bool read_cases(pool *memory, config *c, error *e)
 {
+    cJSON *const plot = json_object(memory);
+    add_missing_keys(plot, json_get(c->json, "plot"));
+    c->plot = plot;
+    int number = 0;
     const cJSON *item = NULL;
     cJSON_ArrayForEach (item, json_get(c->json, "cases")) {
         if (!check_case(memory, c, item, e))
-            return fail_at(e, "cases[%zu]", c->case_count);
-        case_spec *const s = add_case(memory, c, json_string(item, "name", ""), item);
+            return fail_at(e, "cases[%d]", number);
+        case_spec s = read_case(memory, c, json_string(item, "name", ""), item);
         if (json_get(item, "matrix") &&
-            !config_source(memory, c, json_get(item, "matrix"), &s->matrix, e))
-            return fail_at(e, "cases[%zu].matrix", c->case_count - 1);
+            !config_source(memory, c, json_get(item, "matrix"), &s.matrix, e))
+            return fail_at(e, "cases[%d].matrix", number);
+        add_missing_keys(plot, s.plot);
+        add_case(memory, c, s, number++);
     }
     if (c->case_count == 0) {
-        add_case(memory, c, "consistent", NULL);
-        add_case(memory, c, "inconsistent", NULL);
-        c->cases[1].rhs.kind = RHS_INCONSISTENT;
+        add_case(memory, c, read_case(memory, c, "consistent", NULL), 0);
+        add_case(memory, c, read_case(memory, c, "inconsistent", NULL), 1);
     }
-    return true;
+    return check_ranges(json_get(c->json, "plot"), e);
 }
 
 static bool has_several_matrices(const cJSON *matrices)
@@ -87,14 +129,16 @@ bool config_parse(pool *memory, const char *path, const cJSON *json, config *c, 
     c->title = json_string(json, "title", c->name);
     if (!*c->name || *c->name == '.' || !check_name(c->name, e))
         return fail(e, BAD_INPUT, "the file's name cannot be that of a folder for its results");
-    if (json_number(json, "version", 1) > 1)
+    if (json_number(json, "version", 1) > NEWEST_CONFIG_VERSION)
         return fail(e, BAD_INPUT, "version: written for a later rsmar; please upgrade");
     if (!schema_check(json, e) || !config_methods(memory, c, e))
         return false;
+    c->version = (int)json_count(json, "version", NEWEST_CONFIG_VERSION);
     for (size_t i = 0; i < c->method_count; i++)
         if (!check_name(c->methods[i].name, e))
             return fail_at(e, "%s", c->methods[i].place);
-    c->is_sweep |= has_several_matrices(json_get(json, "matrix"));
+    c->has_several_matrices = has_several_matrices(json_get(json, "matrix"));
+    c->is_sweep |= c->has_several_matrices;
     source_list sources;
     return read_cases(memory, c, e) && config_sources(memory, c, NULL, &sources, e);
 }
@@ -111,14 +155,20 @@ static bool check_files(pool *memory, const config *c, error *e)
         c->is_sweep ? NULL : json_string(json_get(c->json, "matrix"), "file", NULL);
     if (name && !check_file("matrix", path_beside(memory, c->path, name), e))
         return false;
-    for (size_t i = 0; i < c->case_count; i++) {
-        const case_spec *const s = &c->cases[i];
-        if ((s->matrix &&
-             !check_file(format(memory, "cases[%zu].matrix", i), s->matrix->file, e)) ||
-            !check_file(format(memory, "cases[%zu].rhs", i), s->rhs.file, e))
-            return false;
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++) {
+        if ((s->matrix && !check_file("matrix", s->matrix->file, e)) ||
+            (s->x0 && !check_file("x0", s->x0->file, e)) || !check_file("rhs", s->rhs.file, e)) {
+            const error cause = *e;
+            return fail(e, BAD_INPUT, "cases[%d].%s", s->number, cause.message);
+        }
     }
-    return true;
+    for (size_t i = 0; i < c->method_count; i++)
+        if (!check_outside_files(memory, c, &c->methods[i], e))
+            return false;
+    const char *const commands = json_string(c->plot, "gnuplot", NULL);
+    return !commands || file_exists(path_beside(memory, c->path, commands)) ||
+           fail(e, BAD_INPUT, "plot.gnuplot: there is no file %s",
+                path_beside(memory, c->path, commands));
 }
 
 bool config_read(pool *memory, const char *path, config *c, error *e)

@@ -15,7 +15,8 @@ method_spec method_with_defaults(pool *memory, rsmar_method id)
     char *const label = format(memory, "%s", name);
     for (char *c = label; *c; c++)
         *c = (char)toupper((unsigned char)*c);
-    method_spec m = {.name = name, .label = label, .place = "methods"};
+    method_spec m = {
+        .name = name, .label = label, .place = "methods", .info = rsmar_method_describe(id)};
     rsmar_options_init(&m.options);
     m.options.method = id;
     return m;
@@ -64,7 +65,7 @@ static bool read_preconditioner(pool *memory, const cJSON *json, method_spec *m,
     if (!m->preconditioner)
         return !json_get(json, "preconditioning") ||
                fail(e, BAD_INPUT, "\"preconditioning\" needs a \"preconditioner\"");
-    if (m->is_on_the_right && rsmar_method_describe(m->options.method)->needs_symmetry)
+    if (m->is_on_the_right && m->info->needs_symmetry)
         return fail(e, BAD_INPUT, "A M is not symmetric, so \"right\" is not for a Lanczos method");
     if (!m->is_on_the_right && m->options.index > 0)
         return fail(e, BAD_INPUT, "with an \"index\", the preconditioning must be \"right\"");
@@ -74,33 +75,43 @@ static bool read_preconditioner(pool *memory, const cJSON *json, method_spec *m,
     return true;
 }
 
-static bool add_method(pool *memory, config *c, const cJSON *json, const char *place, error *e)
+static bool append_method(pool *memory, config *c, const method_spec *m, error *e)
+{
+    if (c->method_count == MOST_METHODS)
+        return fail(e, BAD_INPUT, "more than the limit of %d methods", MOST_METHODS);
+    for (size_t i = 0; i < c->method_count; i++)
+        if (strcasecmp(c->methods[i].name, m->name) == 0)
+            return fail(e, BAD_INPUT, "duplicate curve \"%s\"; give one of them a \"name\"",
+                        m->name);
+    *APPEND(memory, c->methods, c->method_count) = *m;
+    return true;
+}
+
+static bool add_outside(pool *memory, config *c, const cJSON *json, const char *place, error *e)
+{
+    method_spec m = {.json = json, .place = place};
+    return config_outside_method(memory, &m, e) && append_method(memory, c, &m, e);
+}
+
+static bool add_built_in(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
     rsmar_method id = RSMAR_GMRES;
     if (rsmar_method_find(json_string(json, "method", json->valuestring), &id) != RSMAR_OK)
-        return fail(e, BAD_INPUT, "%s: not a method", place);
+        return fail(e, BAD_INPUT, "not a method");
     const rsmar_method_info *const info = rsmar_method_describe(id);
     double combinations = 1;
     for (int s = 0; s < SETTINGS; s++) {
         const cJSON *const choices = json_get(json, setting_names[s]);
         if (choices && !(s == INDEX ? id == RSMAR_DGMRES : info->stores_basis))
-            return fail(e, BAD_INPUT, "%s: %s has no setting \"%s\"", place, info->name,
-                        setting_names[s]);
+            return fail(e, BAD_INPUT, "%s has no setting \"%s\"", info->name, setting_names[s]);
         combinations *= json_choices(choices);
         c->is_sweep |= cJSON_IsArray(choices);
     }
-    if ((double)c->method_count + combinations > MOST_METHODS)
-        return fail(e, BAD_INPUT, "%s: more than the limit of %d methods", place, MOST_METHODS);
     for (int number = 0; number < combinations; number++) {
         method_spec m = combination(memory, id, json, number);
         m.place = place;
-        if (!read_preconditioner(memory, json, &m, e))
-            return fail_at(e, "%s", place);
-        for (size_t i = 0; i < c->method_count; i++)
-            if (strcasecmp(c->methods[i].name, m.name) == 0)
-                return fail(e, BAD_INPUT, "%s: duplicate curve \"%s\"; give one of them a \"name\"",
-                            place, m.name);
-        *APPEND(memory, c->methods, c->method_count) = m;
+        if (!read_preconditioner(memory, json, &m, e) || !append_method(memory, c, &m, e))
+            return false;
     }
     return true;
 }
@@ -109,8 +120,11 @@ bool config_methods(pool *memory, config *c, error *e)
 {
     int i = 0;
     const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, json_get(c->json, "methods"))
-        if (!add_method(memory, c, item, format(memory, "methods[%d]", i++), e))
-            return false;
+    cJSON_ArrayForEach (item, json_get(c->json, "methods")) {
+        const char *const place = format(memory, "methods[%d]", i++);
+        const bool is_built_in = cJSON_IsString(item) || json_get(item, "method");
+        if (!(is_built_in ? add_built_in : add_outside)(memory, c, item, place, e))
+            return fail_at(e, "%s", place);
+    }
     return true;
 }

@@ -11,7 +11,7 @@ bool check_name(const char *name, error *e)
     return true;
 }
 
-static bool check_ranges(const cJSON *view, error *e)
+bool check_ranges(const cJSON *view, error *e)
 {
     static const char *const keys[] = {"x", "log10_y"};
     for (size_t i = 0; i < COUNT(keys); i++)
@@ -61,10 +61,11 @@ static bool check_claim(pool *memory, const config *c, const cJSON *in_case, con
     const struct {
         const char *key;
         bool applies;
-    } keys[] = {{"than", compares},
-                {"level", is_shape || same(kind, "first") || same(kind, "coincides")},
-                {"at", same(kind, "more-accurate")},
-                {"decades", is_likeness || same(kind, "unstable") || same(kind, "stops-near-best")}};
+    } keys[] = {
+        {"than", compares},
+        {"level", is_shape || same(kind, "first") || same(kind, "coincides")},
+        {"at", same(kind, "more-accurate")},
+        {"decades", is_likeness || same(kind, "unstable") || same(kind, "stops-near-best")}};
     for (size_t i = 0; i < COUNT(keys); i++)
         if (json_get(claim, keys[i].key) && !keys[i].applies)
             return fail(e, BAD_INPUT, "the claim \"%s\" takes no \"%s\"", kind, keys[i].key);
@@ -83,6 +84,16 @@ static bool check_claim(pool *memory, const config *c, const cJSON *in_case, con
         if (!check_curve_name(memory, c, in_case, other->valuestring, e))
             return false;
     return check_curve_name(memory, c, in_case, json_string(claim, "method", ""), e);
+}
+
+static bool check_seeds(const cJSON *seeds, error *e)
+{
+    for (int i = 0; i < json_choices(seeds); i++)
+        for (int j = 0; j < i; j++)
+            if (json_choice(seeds, i)->valuedouble == json_choice(seeds, j)->valuedouble)
+                return fail(e, BAD_INPUT, "seed: %.0f is listed twice",
+                            json_choice(seeds, i)->valuedouble);
+    return true;
 }
 
 bool check_case(pool *memory, const config *c, const cJSON *json, error *e)
@@ -109,5 +120,6 @@ bool check_case(pool *memory, const config *c, const cJSON *json, error *e)
             return fail_at(e, "claims[%d]", i);
         i++;
     }
-    return check_name(name, e) && check_ranges(json_get(json, "plot"), e);
+    return check_name(name, e) && check_seeds(json_get(json, "seed"), e) &&
+           check_ranges(json_get(json, "plot"), e);
 }

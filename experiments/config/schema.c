@@ -223,6 +223,8 @@ static bool check_object(const checker *c, const cJSON *rule, const cJSON *objec
     cJSON_ArrayForEach (item, object) {
         const cJSON *const inner = properties ? json_get(properties, item->string)
                                               : json_get(rule, "additionalProperties");
+        if (cJSON_IsTrue(inner))
+            continue;
         if (!inner)
             return unknown(c, path, "key", item->string, &known);
         if (json_get(object, item->string) != item)

@@ -1,5 +1,6 @@
 #include "experiments/plot/figures.h"
 #include "experiments/plot/gnuplot.h"
+#include "experiments/plot/labels.h"
 
 #include <inttypes.h>
 
@@ -8,9 +9,9 @@ bool draw_band(const char *stem, const curve *c, const band *b, error *e)
     SCOPED_POOL(memory);
     const metric m = b->metric;
     cJSON *const settings = json_object(&memory);
-    json_add_count(settings, "panels", 1);
     cJSON_AddStringToObject(settings, "curve_name", c->id);
-    cJSON_AddStringToObject(settings, "metric", metric_names[m]);
+    cJSON_AddStringToObject(settings, "y_label",
+                            enhanced_text(&memory, metric_label(&memory, m, false), true));
     text data = {&memory};
     text_add(&data, "\n$band << END\n");
     for (const band_row *row = b->rows; row < b->rows + b->count; row++)

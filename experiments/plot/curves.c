@@ -1,276 +1,285 @@
-#include "experiments/check/landmarks.h"
-#include "experiments/plot/figures.h"
-#include "experiments/plot/gnuplot.h"
+/* The panels of a convergence figure, from the stored histories. */
+#include "experiments/plot/figure.h"
+#include "experiments/plot/labels.h"
 #include "experiments/run/store.h"
+#include "experiments/run/times.h"
+#include "support/numbers.h"
 
 #include <math.h>
-#include <string.h>
+
+typedef enum { PRODUCTS, ITERATIONS, SECONDS } abscissa;
 
 typedef struct {
-    const char *id;
-    history history;
-    metric metric;
-    stop_mark mark;
-} trace;
-
-typedef struct {
-    pool *memory;
+    figure *figure;
     const char *folder;
-    const config *config;
     const cJSON *manifest;
-    cJSON *panels, *curves, *insets;
-    trace *traces; /* one for each row of `curves` */
-    size_t trace_count;
-} figure;
+    const case_spec *spec;
+    abscissa abscissa;
+    bool is_relative;
+} panel_source;
 
-typedef struct {
-    size_t first; /* of its traces */
-    double x[2], y[2];
-    size_t longest_label;
-} panel;
-
-const method_spec *method_of(const config *c, const cJSON *entry)
+trace trace_for(const config *c, const cJSON *entry)
 {
-    for (size_t i = 0; i < c->method_count; i++)
-        if (same(c->methods[i].name, json_string(entry, "name", "")))
-            return &c->methods[i];
-    return NULL;
+    trace t = {json_string(entry, "name", ""), json_string(entry, "label", ""),
+               json_string(entry, "method", "")};
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++) {
+        if (same(m->name, t.name)) {
+            t.label = m->label;
+            t.style = m->json;
+        }
+    }
+    return t;
 }
 
-static bool add_trace(figure *f, panel *p, const cJSON *entry, metric m, bool is_second,
-                      int position, error *e)
+static bool read_history(const panel_source *s, const cJSON *entry, metric m, history *h, error *e)
 {
-    const method_spec *const method = method_of(f->config, entry);
-    const char *label = method ? method->label : json_string(entry, "label", "");
-    trace *const t = APPEND(f->memory, f->traces, f->trace_count);
-    *t = (trace){.id = json_string(entry, "id", ""), .metric = m};
-    if (!is_second)
-        t->mark = read_mark(f->memory, entry);
-    if (!history_read(f->memory, history_path(f->memory, f->folder, t->id), &t->history, e))
+    pool *const memory = s->figure->memory;
+    const char *const id = json_string(entry, "id", "");
+    if (was_replaced(s->folder, s->manifest, entry))
+        return fail(e, BAD_INPUT,
+                    "%s was replaced by a run that did not finish, so the curves may be of "
+                    "different problems; use `rsmar run`",
+                    id);
+    return history_read(memory, history_path(memory, s->folder, id), h, e) &&
+           ((m < METRICS && h->has[m]) ||
+            fail(e, BAD_INPUT, "%s was stored without the metric to draw; use `rsmar run`", id));
+}
+
+static void place_stop(const panel_source *s, const cJSON *entry, trace *t)
+{
+    const stop_mark m = read_mark(s->figure->memory, entry);
+    /* A stop of the library's own is another solve, of which there are no times. */
+    const bool has_time = m.steps < (int64_t)t->count && isnan(m.estimate) && m.is_success;
+    if (!m.reason || t->is_second || (s->abscissa == SECONDS && !has_time))
+        return;
+    const double x = s->abscissa == SECONDS    ? t->points[m.steps].x
+                     : s->abscissa == PRODUCTS ? (double)m.products
+                                               : (double)m.steps;
+    t->stop = (stop_point){true,  m.is_success,
+                           false, {x, log10(fmax(m.value, t->least)) - t->offset},
+                           x,     log10(m.estimate) - t->offset};
+}
+
+static bool read_trace(const panel_source *s, const cJSON *entry, metric m, trace *t, error *e)
+{
+    static const char *const columns[] = {"matvecs", "iteration", NULL};
+    pool *const memory = s->figure->memory;
+    history h;
+    const cJSON *times = NULL;
+    if (!read_history(s, entry, m, &h, e) ||
+        (s->abscissa == SECONDS &&
+         !(times = read_times(memory, s->folder, json_string(entry, "id", ""), e))))
         return false;
-    if (m == METRICS || !t->history.has[m])
-        return fail(e, BAD_INPUT, "%s was stored without the metric to draw; use `rsmar run`",
-                    t->id);
+    t->entry = entry;
+    t->has_default_limit = json_flag(entry, "default_limit");
+    t->is_cut_off = same(json_string(entry, "stop", ""), "work-budget");
+    t->x_column = columns[s->abscissa];
+    t->y_column = metric_names[m];
+    t->least = pow(10, least_level(&h, m));
+    t->offset = s->is_relative ? level_at(&h, m, 0) : 0;
+    const cJSON *time = times ? times->child : NULL;
+    for (int64_t k = 0; k < h.count && (time || !times); k++) {
+        const double x =
+            time ? time->valuedouble : (double)(s->abscissa == PRODUCTS ? h.at[k].products : k);
+        *APPEND(memory, t->points, t->count) = (point){x, level_at(&h, m, k) - t->offset};
+        time = time ? time->next : NULL;
+    }
+    place_stop(s, entry, t);
+    return t->count > 0 || fail(e, BAD_INPUT, "%s has no times; use `rsmar run --force`", t->name);
+}
+
+static stop_point median_stop(const trace *seeds, size_t count)
+{
+    SCOPED_POOL(memory);
+    double *const x = NEW(&memory, double, 3 * count), *const y = x + count,
+                  *const estimate = y + count;
+    stop_point stop = {true, true};
+    for (size_t i = 0; i < count; i++) {
+        stop.exists &= seeds[i].stop.exists;
+        stop.is_success &= seeds[i].stop.is_success;
+        x[i] = seeds[i].stop.at.x;
+        y[i] = seeds[i].stop.at.y;
+        estimate[i] = seeds[i].stop.estimate;
+    }
+    stop.at = (point){stop.true_x = sort_for_median(x, count), sort_for_median(y, count)};
+    stop.estimate = sort_for_median(estimate, count);
+    return stop;
+}
+
+/* Step by step. A curve that has ended keeps its last value, and has no say in x. */
+static trace median_of(pool *memory, const trace *seeds, size_t count)
+{
+    trace t = *seeds;
+    t.entry = NULL;
+    t.x_column = NULL;
+    t.stop = median_stop(seeds, count);
+    for (const trace *seed = seeds; seed < seeds + count; seed++) {
+        t.count = seed->count > t.count ? seed->count : t.count;
+        t.is_cut_off |= seed->is_cut_off;
+    }
+    t.points = NEW(memory, point, t.count);
+    t.range = NEW(memory, span, t.count);
+    double *const x = NEW(memory, double, 2 * count), *const y = x + count;
+    for (size_t k = 0; k < t.count; k++) {
+        size_t running = 0;
+        for (size_t i = 0; i < count; i++) {
+            y[i] = seeds[i].points[k < seeds[i].count ? k : seeds[i].count - 1].y;
+            if (k < seeds[i].count)
+                x[running++] = seeds[i].points[k].x;
+        }
+        t.points[k] = (point){fmax(sort_for_median(x, running), k ? t.points[k - 1].x : 0),
+                              sort_for_median(y, count)};
+        t.range[k] = (span){t.points[k].x, y[0], y[count - 1]};
+    }
+    return t;
+}
+
+static bool is_drawn(const panel_source *s, const cJSON *entry)
+{
+    const config *const c = s->figure->config;
+    return same(json_string(entry, "case", ""), s->spec->name) && !json_get(entry, "failure") &&
+           (c->method_count == 0 || trace_for(c, entry).style);
+}
+
+static trace start_trace(const panel_source *s, const cJSON *entry, metric m, bool is_second)
+{
+    pool *const memory = s->figure->memory;
+    trace t = trace_for(s->figure->config, entry);
+    t.is_second = is_second;
+    if (same(t.method, "history"))
+        t.label = format(memory, "%s (stored)", t.label);
     if (is_second)
-        label = format(f->memory, "%s, %s", label,
-                       m == ERROR          ? "not lifted"
-                       : m == LIFTED_ERROR ? "lifted"
-                                           : metric_names[m]);
-    cJSON *const row = add_styled_curve(f->curves, method ? method->json : NULL, label,
-                                        method ? (int)(method - f->config->methods) : position);
-    if (is_second)
-        cJSON_ReplaceItemInObject(row, "line", cJSON_CreateString("dashed"));
-    cJSON_AddStringToObject(row, "file", history_path(f->memory, ".", t->id));
-    cJSON_AddStringToObject(row, "metric", metric_names[m]);
-    p->longest_label = strlen(label) > p->longest_label ? strlen(label) : p->longest_label;
+        t.label = format(memory, "%s, %s", t.label,
+                         m == ERROR          ? "not lifted"
+                         : m == LIFTED_ERROR ? "lifted"
+                                             : metric_names[m]);
+    return t;
+}
+
+/* `first` is the method's first entry in this case; those of its other seeds follow. */
+static bool add_trace(const panel_source *s, panel *p, const cJSON *first, metric m, bool is_second,
+                      error *e)
+{
+    pool *const memory = s->figure->memory;
+    trace *seeds = NULL;
+    size_t count = 0;
+    for (const cJSON *entry = first; entry; entry = entry->next) {
+        if (!is_drawn(s, entry) ||
+            !same(json_string(entry, "name", ""), json_string(first, "name", "")))
+            continue;
+        trace *const t = APPEND(memory, seeds, count);
+        *t = start_trace(s, entry, m, is_second);
+        if (!read_trace(s, entry, m, t, e))
+            return false;
+    }
+    if (count > 1)
+        add_footnote(s->figure, "none",
+                     format(memory, "Median of %zu seeds, with their range shaded", count));
+    if (count > 0)
+        *APPEND(memory, p->traces, p->trace_count) =
+            count > 1 ? median_of(memory, seeds, count) : *seeds;
     return true;
 }
 
 /* Where the lift does not apply, the error with and without it are one curve. */
 static bool has_second_trace(const cJSON *entry, metric first, metric second)
 {
+    const char *const method = json_string(entry, "method", "");
     rsmar_method id = RSMAR_GMRES;
-    rsmar_method_find(json_string(entry, "method", ""), &id);
+    rsmar_method_find(method, &id);
     const bool is_one_pair =
         (first == ERROR || first == LIFTED_ERROR) && (second == ERROR || second == LIFTED_ERROR);
-    return second < METRICS && (!is_one_pair || rsmar_method_describe(id)->lifts);
+    return second < METRICS && !same(method, "history") &&
+           (!is_one_pair || rsmar_method_describe(id)->lifts);
 }
 
-static bool add_traces(figure *f, panel *p, const case_spec *spec, error *e)
+static bool has_trace(const panel *p, const char *name)
 {
-    const metric also = metric_find(json_string(json_get(spec->json, "plot"), "also", ""));
-    int position = 0;
+    for (size_t i = 0; i < p->trace_count; i++)
+        if (same(p->traces[i].name, name))
+            return true;
+    return false;
+}
+
+static void label_panel(const panel_source *s, panel *p, const cJSON *entry, metric m)
+{
+    static const char *const x_labels[] = {"Number of matrix-vector products", "Iterations",
+                                           "Seconds"};
+    const figure *const f = s->figure;
+    p->title = json_string(
+        s->spec->json, "title",
+        format(f->memory, "%s, %s", f->config->title, json_string(entry, "system", s->spec->name)));
+    p->x = (axis){json_string(p->plot, "x_label", x_labels[s->abscissa]), f->has_math, LINEAR};
+    p->y = (axis){json_string(p->plot, "y_label", metric_label(f->memory, m, s->is_relative)),
+                  f->has_math || !json_get(p->plot, "y_label"), LOG_10};
+}
+
+static bool add_panel(const panel_source *s, error *e)
+{
+    const case_spec *const spec = s->spec;
+    const metric also = metric_find(json_string(spec->plot, "also", ""));
+    panel p = {.plot = spec->plot};
+    bool was_run = false;
     const cJSON *entry = NULL;
-    cJSON_ArrayForEach (entry, json_get(f->manifest, "curves")) {
-        if (!same(json_string(entry, "case", ""), spec->name))
+    cJSON_ArrayForEach (entry, json_get(s->manifest, "curves")) {
+        was_run |= same(json_string(entry, "case", ""), spec->name);
+        if (!is_drawn(s, entry) || has_trace(&p, json_string(entry, "name", "")))
             continue;
         const metric m =
             spec->metric < METRICS ? spec->metric : metric_find(json_string(entry, "metric", ""));
-        const bool is_drawn = !json_get(entry, "failure") &&
-                              (f->config->method_count == 0 || method_of(f->config, entry));
-        if (is_drawn && (!add_trace(f, p, entry, m, false, position, e) ||
-                         (has_second_trace(entry, m, also) &&
-                          !add_trace(f, p, entry, also, true, position, e))))
+        if (!add_trace(s, &p, entry, m, false, e) ||
+            (has_second_trace(entry, m, also) && !add_trace(s, &p, entry, also, true, e)))
             return false;
-        position++;
+        label_panel(s, &p, entry, m);
     }
-    return position > 0 ||
-           fail(e, BAD_INPUT, "the case \"%s\" has no stored histories; use `rsmar run`",
-                spec->name);
-}
-
-/* Shows all the data, except the far end of a curve that blows up. */
-static void choose_ranges(const figure *f, panel *p, const cJSON *plot)
-{
-    const double headroom = 6;
-    double products = 1;
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (const trace *t = f->traces + p->first; t < f->traces + f->trace_count; t++) {
-        products = fmax(products, (double)t->history.at[t->history.count - 1].products);
-        if (t->mark.reason && t->mark.value > 0) {
-            products = fmax(products, 1.04 * (double)t->mark.products);
-            low = fmin(low, log10(t->mark.value));
-        }
-        for (int64_t k = 0; k < t->history.count; k++) {
-            const double level = fmin(level_at(&t->history, t->metric, k),
-                                      level_at(&t->history, t->metric, 0) + headroom);
-            low = isfinite(level) ? fmin(low, level) : low;
-            high = isfinite(level) ? fmax(high, level) : high;
-        }
+    if (p.trace_count > 0) {
+        choose_ranges(s->figure, &p);
+        *APPEND(s->figure->memory, s->figure->panels, s->figure->panel_count) = p;
     }
-    p->x[0] = json_element(plot, "x", 0, 0);
-    p->x[1] = json_element(plot, "x", 1, products);
-    p->y[0] = json_element(plot, "log10_y", 0, isfinite(low) ? floor(low - 0.2) : -1);
-    p->y[1] = json_element(plot, "log10_y", 1, isfinite(high) ? ceil(high + 0.2) : 1);
+    return was_run || fail(e, BAD_INPUT, "the case \"%s\" has no stored histories; use `rsmar run`",
+                           spec->name);
 }
 
-static int64_t points_under(const figure *f, const panel *p, const double corner[2], double width,
-                            double height)
+static void explain_marks(figure *f, const panel *p)
 {
-    int64_t count = 0;
-    for (const trace *t = f->traces + p->first; t < f->traces + f->trace_count; t++) {
-        for (int64_t k = 0; k < t->history.count; k++) {
-            const double x = ((double)t->history.at[k].products - p->x[0]) / (p->x[1] - p->x[0]);
-            const double y = (level_at(&t->history, t->metric, k) - p->y[0]) / (p->y[1] - p->y[0]);
-            count += x >= corner[0] && x <= corner[0] + width && y <= corner[1] &&
-                     y >= corner[1] - height;
-        }
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++) {
+        const stop_point *const stop = &t->stop;
+        const bool is_own = !isnan(stop->estimate);
+        if (stop->exists && stop->is_success)
+            add_footnote(f, "success",
+                         is_own ? "x as returned, with success"
+                                : "Stop by the discrepancy principle");
+        if (stop->exists && !stop->is_success)
+            add_footnote(f, "failure", "x as returned, with a failure reported");
+        if (stop->exists && is_own)
+            add_footnote(f, "estimate", "Its error estimate");
+        if (stop->exists && stop->is_beyond)
+            add_footnote(f, "none", "A number by a mark gives its place beyond the panel");
+        if (t->is_cut_off)
+            add_footnote(f, "none",
+                         "The budget of work ended some curves before they levelled off");
     }
-    return count;
 }
 
-/* Unless the config places it, the legend goes where it hides the fewest points. */
-static void place_legend(const figure *f, const panel *p, const cJSON *plot, cJSON *row)
+bool add_curve_panels(figure *f, const char *folder, const cJSON *manifest, error *e)
 {
-    const double gap = 0.03;
-    const double width = fmin(0.12 + 0.028 * (double)p->longest_label, 1 - 2 * gap);
-    const double height = fmin(0.068 * (double)(f->trace_count - p->first), 1 - 2 * gap);
-    const double right = 1 - gap - width;
-    const double corners[][2] = {{right, 1 - gap},
-                                 {gap, gap + height},
-                                 {right, gap + height},
-                                 {right, (1 + height) / 2},
-                                 {gap, 1 - gap}};
-    size_t best = 0;
-    for (size_t i = 1; i < COUNT(corners); i++)
-        if (points_under(f, p, corners[i], width, height) <
-            points_under(f, p, corners[best], width, height))
-            best = i;
-    const bool from_right = !json_get(plot, "legend") && corners[best][0] == right;
-    cJSON_AddNumberToObject(row, "legend_x",
-                            json_element(plot, "legend", 0, from_right ? 1 - gap : gap));
-    cJSON_AddNumberToObject(row, "legend_y", json_element(plot, "legend", 1, corners[best][1]));
-    cJSON_AddNumberToObject(row, "legend_from_right", from_right);
-}
-
-/* 1, 2 or 5 times a power of ten, and at least 1, so that there are at most `most` intervals. */
-static double tick_step(double range, double wanted, double most)
-{
-    if (wanted > 0 && range / wanted <= 100)
-        return wanted;
-    const double unit = pow(10, fmax(floor(log10(range / most)), 0));
-    return unit * (range <= unit * most       ? 1
-                   : range <= 2 * unit * most ? 2
-                   : range <= 5 * unit * most ? 5
-                                              : 10);
-}
-
-static void add_axes(cJSON *row, const double x[2], const double y[2], const cJSON *view,
-                     double most_ticks)
-{
-    cJSON_AddNumberToObject(row, "x_min", x[0]);
-    cJSON_AddNumberToObject(row, "x_max", x[1]);
-    cJSON_AddNumberToObject(row, "x_tick",
-                            tick_step(x[1] - x[0], json_number(view, "x_tick", 0), most_ticks));
-    cJSON_AddNumberToObject(row, "y_min", y[0]);
-    cJSON_AddNumberToObject(row, "y_max", y[1]);
-    cJSON_AddNumberToObject(row, "y_tick",
-                            tick_step(y[1] - y[0], json_number(view, "y_tick", 0), most_ticks + 1));
-}
-
-static void add_inset(const figure *f, const cJSON *inset)
-{
-    static const char *const sides[] = {"left", "bottom", "right", "top"};
-    const double x[] = {json_element(inset, "x", 0, 0), json_element(inset, "x", 1, 0)};
-    const double y[] = {json_element(inset, "log10_y", 0, 0), json_element(inset, "log10_y", 1, 0)};
-    cJSON *const row = json_add_row(f->insets);
-    json_add_count(row, "panel", cJSON_GetArraySize(f->panels));
-    add_axes(row, x, y, inset, 1.9);
-    for (int i = 0; i < 4; i++)
-        cJSON_AddNumberToObject(row, sides[i], json_element(inset, "box", i, 0));
-}
-
-static bool add_panel(figure *f, const case_spec *spec, error *e)
-{
-    const cJSON *const plot = json_get(spec->json, "plot");
-    panel p = {.first = f->trace_count};
-    if (!add_traces(f, &p, spec, e))
-        return false;
-    if (f->trace_count == p.first)
-        return true;
-    choose_ranges(f, &p, plot);
-    cJSON *const row = json_add_row(f->panels);
-    cJSON_AddStringToObject(row, "title",
-                            json_string(spec->json, "title",
-                                        format(f->memory, "%s, %s", f->config->title, spec->name)));
-    cJSON_AddStringToObject(row, "metric", metric_names[f->traces[p.first].metric]);
-    json_add_count(row, "first", (int64_t)p.first + 1);
-    json_add_count(row, "last", (int64_t)f->trace_count);
-    add_axes(row, p.x, p.y, plot, 8.2);
-    place_legend(f, &p, plot, row);
-    const cJSON *inset = NULL;
-    cJSON_ArrayForEach (inset, json_get(plot, "insets"))
-        add_inset(f, inset);
+    const config *const c = f->config;
+    for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++) {
+        if (spec > c->cases && same(spec->name, spec[-1].name))
+            continue;
+        const bool in_steps = same(json_string(spec->plot, "x_axis", ""), "iterations");
+        const panel_source s = {f,
+                                folder,
+                                manifest,
+                                spec,
+                                wants_times(spec) ? SECONDS
+                                : in_steps        ? ITERATIONS
+                                                  : PRODUCTS,
+                                json_flag(spec->plot, "relative")};
+        if (!add_panel(&s, e))
+            return false;
+    }
+    for (size_t i = 0; i < f->panel_count; i++)
+        explain_marks(f, &f->panels[i]);
     return true;
-}
-
-/* A landmark is at the products that its step took here. Curve 0 is none: gnuplot refuses an empty
- * block. */
-static const char *point_data(const figure *f, const landmark_list *landmarks)
-{
-    text data = {f->memory};
-    text_add(&data, "\n# curve, products, and log10 of the published value and of its "
-                    "band\n$landmarks << END\n0,0,NaN,NaN,NaN\n");
-    for (size_t i = 0; i < f->trace_count; i++)
-        for (const landmark *l = landmarks->all; l < landmarks->all + landmarks->count; l++)
-            if (same(l->curve, f->traces[i].id) && l->step < f->traces[i].history.count)
-                text_printf(&data, "%zu,%.0f,%g,%g,%g\n", i + 1,
-                            (double)f->traces[i].history.at[l->step].products, l->published, l->low,
-                            l->high);
-    text_add(&data, "END\n\n# curve, products, and log10 of the value at its stop and of the "
-                    "estimate, and success\n$stops << END\n0,0,NaN,NaN,0\n");
-    for (size_t i = 0; i < f->trace_count; i++) {
-        const stop_mark *const m = &f->traces[i].mark;
-        if (m->reason)
-            text_printf(&data, "%zu,%.0f,%g,%g,%d\n", i + 1, (double)m->products, log10(m->value),
-                        log10(m->estimate), m->is_success);
-    }
-    text_add(&data, "END\n");
-    return data.data;
-}
-
-bool draw_curves(const char *folder, const config *c, const cJSON *manifest, error *e)
-{
-    SCOPED_POOL(memory);
-    cJSON *const settings = json_object(&memory);
-    figure f = {&memory, folder, c, manifest};
-    f.panels = cJSON_AddArrayToObject(settings, "panel");
-    f.curves = cJSON_AddArrayToObject(settings, "curve");
-    f.insets = cJSON_AddArrayToObject(settings, "inset");
-    for (size_t i = 0; i < c->case_count; i++)
-        if (!add_panel(&f, &c->cases[i], e))
-            return false;
-    if (f.trace_count == 0)
-        return fail(e, NOT_MET, "no curve to draw");
-    landmark_list landmarks;
-    const char *const stem = format(&memory, "%s/%s", folder, c->name);
-    if (!draw(&(drawing){stem, "curves.gp", false, settings, point_data(&f, &(landmark_list){0})},
-              e) ||
-        !landmarks_read(&memory, c, &landmarks, e))
-        return false;
-    return landmarks.count == 0 ||
-           draw(&(drawing){format(&memory, "%s-landmarks", stem), "curves.gp", true, settings,
-                           point_data(&f, &landmarks)},
-                e);
 }

@@ -1,43 +1,142 @@
 #include "experiments/plot/figures.h"
 
+#include "experiments/plot/figure.h"
+#include "experiments/run/manifest.h"
 #include "support/crew.h"
+#include "support/files.h"
 
 #include <stdio.h>
 
-static void draw_one(crew_task *task)
+static const char drawn_format[] = "rsmar-drawn";
+enum { VERSION = 1 };
+enum { MAIN, PROFILE, LANDMARKS, BANDS, VIEWS };
+static const char *const view_endings[VIEWS] = {"", "-profile", "-landmarks", "-bands"};
+
+typedef struct {
+    const figure *figure; /* NULL if the config has no such view */
+    const overlay *added;
+    const char *stem;
+    bool is_drawn;
+    error failure;
+} view;
+
+static const char *drawn_path(pool *memory, const char *folder)
 {
-    figure_job *const j = task->item;
-    j->is_drawn = j->config->is_sweep
-                      ? draw_profile(j->folder, j->config, j->manifest, &j->failure)
-                      : draw_curves(j->folder, j->config, j->manifest, &j->failure) &&
-                            draw_pictures(j->folder, j->config, j->manifest, &j->failure);
+    return format(memory, "%s/.drawn.json", folder);
 }
 
-exit_status draw_figures(figure_job *jobs, size_t count)
+bool are_figures_current(const char *folder, const cJSON *manifest)
 {
     SCOPED_POOL(memory);
-    crew_task *tasks = NULL;
-    size_t task_count = 0;
-    exit_status status = DONE;
-    for (figure_job *j = jobs; j < jobs + count; j++) {
-        double points = 0;
-        const cJSON *entry = NULL;
-        cJSON_ArrayForEach (entry, json_get(j->manifest, "curves"))
-            points += json_number(entry, "steps", 0);
-        if (j->manifest)
-            *APPEND(&memory, tasks, task_count) = (crew_task){j, points};
+    error ignored;
+    const cJSON *const drawn =
+        json_read_document(&memory, drawn_path(&memory, folder), drawn_format, VERSION, &ignored);
+    /* A manifest that does not give its config's hash is from a release that kept no such record.
+     */
+    return !json_get(manifest, "config_sha256") ||
+           same(json_string(drawn, "histories", ""), manifest_hash(&memory, manifest));
+}
+
+static bool record_drawn(const char *folder, const cJSON *manifest, error *e)
+{
+    SCOPED_POOL(memory);
+    cJSON *const drawn = json_document(&memory, drawn_format, VERSION);
+    cJSON_AddStringToObject(drawn, "histories", manifest_hash(&memory, manifest));
+    return json_write(drawn_path(&memory, folder), drawn, e);
+}
+
+static void remove_files(const char *stem, const char *const *extensions)
+{
+    SCOPED_POOL(memory);
+    for (; *extensions; extensions++)
+        remove(format(&memory, "%s.%s", stem, *extensions));
+}
+
+static void draw_view(crew_task *task)
+{
+    SCOPED_POOL(memory);
+    view *const v = task->item;
+    const bool has_tikz = !v->added && json_flag(v->figure->config->plot, "tikz");
+    if (!has_tikz)
+        remove_files(v->stem, (const char *[]){"tikz", NULL});
+    v->is_drawn =
+        (!has_tikz || write_tikz(v->figure, format(&memory, "%s.tikz", v->stem), &v->failure)) &&
+        draw_figure(v->figure, v->stem, v->added, &v->failure);
+}
+
+static bool draw_views(view *views, error *e)
+{
+    crew_task tasks[VIEWS];
+    size_t count = 0;
+    for (view *v = views; v < views + VIEWS; v++) {
+        if (v->figure)
+            tasks[count++] = (crew_task){v};
+        else
+            remove_files(v->stem, (const char *[]){"png", "pdf", "svg", "gp", "tikz", NULL});
     }
-    crew_run(tasks, task_count, 0, 0, draw_one);
-    if (task_count > 0)
-        putchar('\n');
-    for (const figure_job *j = jobs; j < jobs + count; j++) {
-        if (j->is_drawn) {
-            printf("Drew %s/%s.pdf, .png and .svg\n", j->folder, j->config->name);
-        } else if (j->manifest) {
-            warn("%s: %s", j->config->path, j->failure.message);
-            status = worse(status, j->failure.status);
+    crew_run(tasks, count, 0, 0, draw_view);
+    for (const view *v = views; v < views + VIEWS; v++) {
+        if (v->figure && !v->is_drawn) {
+            *e = v->failure;
+            return false;
         }
     }
+    return true;
+}
+
+static bool has_band(const baseline *b, const cJSON *manifest)
+{
+    const cJSON *entry = NULL;
+    cJSON_ArrayForEach (entry, json_get(manifest, "curves")) {
+        const baseline_curve *const stored = baseline_curve_of(b, json_string(entry, "id", ""));
+        if (stored && !json_get(entry, "seed") &&
+            same(stored->settings, json_string(entry, "settings", "")))
+            return true;
+    }
+    return false;
+}
+
+static bool complete(figure *f, error *e)
+{
+    if (f->panel_count == 0)
+        return fail(e, NOT_MET, "no curve to draw");
+    choose_pens(f);
+    return lay_out(f, e);
+}
+
+static bool copy_own_commands(const char *folder, const config *c, error *e)
+{
+    SCOPED_POOL(memory);
+    const char *const file = json_string(c->plot, "gnuplot", NULL);
+    return !file || copy_file(path_beside(&memory, c->path, file),
+                              format(&memory, "%s/%s", folder, OWN_COMMANDS), e);
+}
+
+bool draw_figures(const char *folder, const study *s, const cJSON *manifest, error *e)
+{
+    SCOPED_POOL(memory);
+    const config *const c = &s->config;
+    const bool has_curves = !c->has_several_matrices;
+    figure curves = figure_start(&memory, c), profile = figure_start(&memory, c);
+    landmark_list landmarks;
+    if (c->is_sweep)
+        add_profile_panels(&profile, manifest);
+    if ((has_curves && !(add_curve_panels(&curves, folder, manifest, e) && complete(&curves, e))) ||
+        (c->is_sweep && !complete(&profile, e)) || !landmarks_read(&memory, c, &landmarks, e) ||
+        !copy_own_commands(folder, c, e))
+        return false;
+    view views[VIEWS] = {
+        [MAIN] = {has_curves ? &curves : &profile},
+        [PROFILE] = {has_curves && c->is_sweep ? &profile : NULL},
+        [LANDMARKS] = {has_curves && landmarks.count > 0 ? &curves : NULL, &(overlay){&landmarks}},
+        [BANDS] = {has_curves && has_band(&s->baseline, manifest) ? &curves : NULL,
+                   &(overlay){NULL, &s->baseline}}};
+    for (int i = 0; i < VIEWS; i++)
+        views[i].stem = format(&memory, "%s/%s%s", folder, c->name, view_endings[i]);
+    if (!draw_views(views, e) || (has_curves && !draw_pictures(folder, c, manifest, e)) ||
+        !record_drawn(folder, manifest, e))
+        return false;
+    printf("Drew %s.pdf, .png and .svg\n", views[MAIN].stem);
     fflush(stdout);
-    return status;
+    return true;
 }

@@ -20,23 +20,6 @@ static const struct {
     const char *extension, *ending;
 } formats[] = {{"png", "IEND"}, {"pdf", "%%EOF"}, {"svg", "</svg>"}};
 
-cJSON *add_styled_curve(cJSON *curves, const cJSON *method, const char *label, int position)
-{
-    static const char *const palette[] = {"#0072BD", "#D95319", "#EDB120", "#7E2F8E",
-                                          "#77AC30", "#4DBEEE", "#A2142F"};
-    static const char *const lines[] = {"solid", "dashed", "dotted"};
-    /* The two forms of a method often coincide, and a dotted line lets the other show through. */
-    const char *const line = ends_with(label, "-II")
-                                 ? "dotted"
-                                 : lines[(size_t)position / COUNT(palette) % COUNT(lines)];
-    cJSON *const row = json_add_row(curves);
-    cJSON_AddStringToObject(row, "label", label);
-    cJSON_AddStringToObject(
-        row, "color", json_string(method, "color", palette[(size_t)position % COUNT(palette)]));
-    cJSON_AddStringToObject(row, "line", json_string(method, "line", line));
-    return row;
-}
-
 /* Whatever gnuplot might act on is written in octal, which it reads only as a character. So is a
  * digit after that, since gnuplot takes up to four digits for one escape. */
 static void add_string(text *script, const char *string)
@@ -92,20 +75,6 @@ static bool add_template(text *script, const char *name, error *e)
     return true;
 }
 
-static int title_lines(const cJSON *panels)
-{
-    enum { MOST_LINES = 6 };
-    int most = 1;
-    const cJSON *row = NULL;
-    cJSON_ArrayForEach (row, panels) {
-        int lines = 1;
-        for (const char *c = json_string(row, "title", ""); *c; c++)
-            lines += *c == '\n';
-        most = lines > most ? lines : most;
-    }
-    return most < MOST_LINES ? most : MOST_LINES;
-}
-
 static bool compose(text *script, const drawing *d, error *e)
 {
     text_add(script, "# Written by rsmar. Run gnuplot on this file to draw the figure again.\nset "
@@ -113,7 +82,6 @@ static bool compose(text *script, const drawing *d, error *e)
     add_string(script, base_name(d->stem));
     text_printf(script, "\nformats = \"%s\"\n", d->png_only ? "png" : "png pdf svg");
     text_printf(script, "empty_panel_status = %d\n", EMPTY_PANEL);
-    text_printf(script, "title_lines = %d\n", title_lines(json_get(d->settings, "panel")));
     const cJSON *setting = NULL;
     cJSON_ArrayForEach (setting, d->settings) {
         if (cJSON_IsArray(setting)) {

@@ -16,7 +16,4 @@ typedef struct {
 
 bool draw(const drawing *d, error *e);
 
-/* Adds a row with the colour and the line of the method that is `position`th in its panel. */
-cJSON *add_styled_curve(cJSON *curves, const cJSON *method, const char *label, int position);
-
 #endif

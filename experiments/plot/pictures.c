@@ -48,7 +48,6 @@ bool draw_pictures(const char *folder, const config *c, const cJSON *manifest, e
                  mark.reason ? format(&memory, "%.3g after %" PRId64, mark.value, mark.products)
                              : "never stops");
     }
-    json_add_count(settings, "panels", 1);
     json_add_count(settings, "rows", s.rows);
     json_add_count(settings, "columns", s.columns);
     if (s.rows == 0)

@@ -1,89 +1,104 @@
-#include "experiments/plot/figures.h"
-#include "experiments/plot/gnuplot.h"
+/* Performance profiles (Dolan and More 2002): for each factor, the fraction of the systems on which
+ * a method reaches the tolerance within that factor of the fewest products that any method needs.
+ */
+#include "experiments/plot/figure.h"
 #include "experiments/run/summary.h"
+#include "support/numbers.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 typedef struct {
-    double *ratio; /* of its cost to the least, on each system; INFINITY if it fell short */
+    double *ratio; /* of its cost to the least, on each system where it applies; or INFINITY */
     size_t count;
     const cJSON *curve;
 } method_record;
 
+typedef struct {
+    method_record *records;
+    int methods;
+    size_t systems, misnamed;
+} tally;
+
 /* Takes in the curves of one system, unless none of them ran. Returns the curve after them. */
-static const cJSON *add_system(pool *memory, method_record *records, int methods,
-                               const cJSON *first, bool counts)
+static const cJSON *add_system(pool *memory, tally *t, const cJSON *first, bool counts)
 {
     double least = INFINITY;
     bool ran = false;
     const cJSON *c = first;
-    for (int m = 0; m < methods && c; m++, c = c->next) {
+    for (int m = 0; m < t->methods && c; m++, c = c->next) {
         least = fmin(least, fmax(cost_of(c), 1));
         ran |= !json_get(c, "failure");
-        records[m].curve = c;
+        t->records[m].curve = c;
     }
-    for (int m = 0; m < methods && counts && ran; m++) {
-        const double cost = fmax(cost_of(records[m].curve), 1);
-        *APPEND(memory, records[m].ratio, records[m].count) = isinf(cost) ? cost : cost / least;
+    if (!counts || !ran)
+        return c;
+    t->systems++;
+    t->misnamed += json_get(first, "system") != NULL;
+    for (method_record *r = t->records; r < t->records + t->methods; r++) {
+        const double cost = fmax(cost_of(r->curve), 1);
+        if (!json_flag(r->curve, "excused"))
+            *APPEND(memory, r->ratio, r->count) = isinf(cost) ? cost : cost / least;
     }
     return c;
 }
 
-static int ascending(const void *a, const void *b)
+/* Its last point is still to be moved to the panel's right edge. */
+static trace staircase(const figure *f, const method_record *r, size_t systems)
 {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-/* The corners of the staircase. Returns its largest finite ratio. */
-static double add_staircase(text *data, const method_record *record)
-{
-    size_t solved = 0;
-    if (record->count > 0)
-        qsort(record->ratio, record->count, sizeof *record->ratio, ascending);
-    text_add(data, "1,0\n");
-    for (; solved < record->count && isfinite(record->ratio[solved]); solved++)
-        text_printf(data, "%g,%g\n", record->ratio[solved],
-                    (double)(solved + 1) / (double)record->count);
-    text_printf(data, "1e9,%g\n\n\n", solved ? (double)solved / (double)record->count : 0);
-    return solved ? record->ratio[solved - 1] : 1;
-}
-
-bool draw_profile(const char *folder, const config *c, const cJSON *manifest, error *e)
-{
-    SCOPED_POOL(memory);
-    const int methods = curves_per_system(manifest);
-    cJSON *const settings = json_object(&memory);
-    cJSON *const panels = cJSON_AddArrayToObject(settings, "panel");
-    cJSON *const curves = cJSON_AddArrayToObject(settings, "curve");
-    text data = {&memory};
-    text_add(
-        &data,
-        "\n# A block for each panel and method: ratio, share of the systems\n$profiles << END\n");
-    for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++) {
-        method_record *const records = NEW(&memory, method_record, methods);
-        for (const cJSON *next = cJSON_GetArrayItem(json_get(manifest, "curves"), 0); next;)
-            next = add_system(&memory, records, methods, next,
-                              same(json_string(next, "case", ""), spec->name));
-        double widest = 1.5;
-        for (int m = 0; m < methods; m++) {
-            const method_spec *const method = method_of(c, records[m].curve);
-            widest = fmax(widest, add_staircase(&data, &records[m]));
-            if (spec == c->cases)
-                add_styled_curve(
-                    curves, method ? method->json : NULL,
-                    method ? method->label : json_string(records[m].curve, "label", ""), m);
-        }
-        cJSON *const row = json_add_row(panels);
-        cJSON_AddStringToObject(
-            row, "title",
-            json_string(spec->json, "title",
-                        format(&memory, "%s, %zu systems", spec->name, records->count)));
-        /* With room for the legend, to the right of the last step. */
-        cJSON_AddNumberToObject(row, "x_max", pow(2, ceil(1.6 * log2(widest))));
+    trace t = trace_for(f->config, r->curve);
+    if (r->count < systems)
+        t.label = format(f->memory, "%s (on %zu)", t.label, r->count);
+    (void)sort_for_median(r->ratio, r->count);
+    point corner = {0, 0};
+    for (size_t solved = 0; solved < r->count && isfinite(r->ratio[solved]); solved++) {
+        *APPEND(f->memory, t.points, t.count) = corner;
+        corner.x = log2(r->ratio[solved]);
+        *APPEND(f->memory, t.points, t.count) = corner;
+        corner.y = (double)(solved + 1) / (double)r->count;
     }
-    text_add(&data, "END\n");
-    return draw(&(drawing){format(&memory, "%s/%s", folder, c->name), "profile.gp", false, settings,
-                           data.data},
-                e);
+    *APPEND(f->memory, t.points, t.count) = corner;
+    *APPEND(f->memory, t.points, t.count) = corner;
+    return t;
+}
+
+static const char *title_of(pool *memory, const case_spec *spec, const tally *t)
+{
+    const char *const systems =
+        format(memory, "%zu system%s", t->systems, t->systems == 1 ? "" : "s");
+    return json_string(spec->json, "title",
+                       t->misnamed == 0 ? format(memory, "%s, %s", spec->name, systems)
+                                        : format(memory, "%s, of which %zu %s", systems,
+                                                 t->systems - t->misnamed, spec->name));
+}
+
+static void add_panel(figure *f, const case_spec *spec, const cJSON *manifest)
+{
+    tally t = {.methods = curves_per_system(manifest)};
+    t.records = NEW(f->memory, method_record, t.methods);
+    for (const cJSON *next = cJSON_GetArrayItem(json_get(manifest, "curves"), 0); next;)
+        next = add_system(f->memory, &t, next, same(json_string(next, "case", ""), spec->name));
+    panel p = {title_of(f->memory, spec, &t),
+               spec->plot,
+               {"Products, relative to the best method", false, LOG_2, 0, 1},
+               {"Share of systems solved", false, LINEAR, 0, 1.03, 0.2}};
+    for (const method_record *r = t.records; r < t.records + t.methods; r++) {
+        if (r->count == 0)
+            continue;
+        const trace added = staircase(f, r, t.systems);
+        p.x.max = fmax(p.x.max, ceil(1.1 * added.points[added.count - 1].x));
+        *APPEND(f->memory, p.traces, p.trace_count) = added;
+    }
+    p.x.tick = ceil(p.x.max / 8);
+    for (size_t i = 0; i < p.trace_count; i++)
+        p.traces[i].points[p.traces[i].count - 1].x = p.x.max;
+    if (p.trace_count > 0)
+        *APPEND(f->memory, f->panels, f->panel_count) = p;
+}
+
+void add_profile_panels(figure *f, const cJSON *manifest)
+{
+    const config *const c = f->config;
+    for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++)
+        if (spec == c->cases || !same(spec->name, spec[-1].name))
+            add_panel(f, spec, manifest);
 }

@@ -1,27 +1,25 @@
-/* rsmar report: one page that holds every result of a folder, and needs no other file. */
+#include "experiments/report/report.h"
+
 #include "experiments/check/verdicts.h"
-#include "experiments/commands/commands.h"
 #include "experiments/report/claims.h"
+#include "experiments/report/results.h"
 #include "experiments/run/manifest.h"
 #include "support/files.h"
 #include "support/markup.h"
 
-#include <dirent.h>
+#include <math.h>
 #include <nettle/base64.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 static const unsigned char style[] = {
 #include "report.css.inc"
 };
 
-typedef struct {
-    const char *name, *folder, *title, *anchor;
-    const char *section;                     /* empty for those that come first */
-    const cJSON *manifest, *verdicts, *skip; /* any of them may be NULL */
-    const char *fault;
-} result;
+/* A panel is 900 pixels wide. A PNG gives its width in bytes 16 to 19, highest first. */
+static bool has_several_columns(const text *png)
+{
+    return png->length > 20 && 256 * (uint8_t)png->data[18] + (uint8_t)png->data[19] > 1000;
+}
 
 static void add_picture(text *page, const result *r, const char *file, const char *caption)
 {
@@ -31,43 +29,69 @@ static void add_picture(text *page, const result *r, const char *file, const cha
     if (!read_file(format(&memory, "%s/%s", r->folder, file), SIZE_MAX, &png, &ignored))
         return;
     const size_t length = BASE64_ENCODE_RAW_LENGTH(png.length);
-    markup_add(page, "<figure><img alt=\"%s\" src=\"data:image/png;base64,", caption);
+    markup_add(page,
+               "<figure><div class=scroll><img class=%s alt=\"%s\" src=\"data:image/png;base64,",
+               has_several_columns(&png) ? "wide" : "narrow", caption);
     base64_encode_raw(text_reserve(page, length), png.length, (const uint8_t *)png.data);
     page->length += length;
-    markup_add(page, "\"><figcaption>%s</figcaption></figure>\n", caption);
+    markup_add(page, "\"></div><figcaption>%s</figcaption></figure>\n", caption);
 }
 
-static void add_curve_row(text *page, const cJSON *c, bool is_sweep)
+/* Adds nothing, and is false, if there is no such file. */
+static bool add_link(text *page, const result *r, const char *file, const char *words)
 {
-    text_add(page, "<tr>");
-    if (is_sweep)
-        markup_add(page, "<td>%s", json_string(c, "matrix", ""));
-    markup_add(page, "<td>%s<td>%s", json_string(c, "case", ""), json_string(c, "label", ""));
+    SCOPED_POOL(memory);
+    if (!file_exists(format(&memory, "%s/%s", r->folder, file)))
+        return false;
+    markup_add(page, "<a href=\"./%s/%s\">%s</a> ", url_path(&memory, r->name),
+               url_path(&memory, file), words);
+    return true;
+}
+
+static void add_curve_row(text *page, const result *r, const cJSON *c)
+{
+    const char *const label = json_string(c, "label", "");
+    text_add(page, "<tr><td>");
     if (json_get(c, "failure")) {
-        markup_add(page, "<td colspan=5>%s: %s\n", json_string(c, "stop", ""),
+        markup_add(page, "%s<td colspan=5 class=%s>%s: %s\n", label,
+                   json_flag(c, "excused") ? "quiet" : "failed", json_string(c, "stop", ""),
                    json_string(c, "failure", ""));
         return;
     }
-    text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.2e",
+    if (!add_link(page, r, format(page->memory, "%s.csv", json_string(c, "id", "")), label))
+        markup_add(page, "%s", label);
+    text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.1e",
                 json_number(c, "steps", 0), json_number(c, "products", 0),
                 json_number(c, "best", 0));
     markup_add(page, "<td>%s", json_string(c, "stop", ""));
-    text_printf(page, "<td class=number>%.2f%s\n", json_number(c, "seconds", 0),
+    text_printf(page, "<td class=\"number minor\">%.2f%s\n", json_number(c, "seconds", 0),
                 json_flag(c, "shared_basis") ? "&nbsp;(shared)" : "");
 }
 
-static void add_curves(text *page, const cJSON *manifest)
+static void add_curves(text *page, const result *r)
 {
-    const bool is_sweep = json_flag(manifest, "sweep");
-    text_printf(page,
-                "<details%s><summary>Methods</summary><div class=scroll><table "
-                "class=curves>\n<tr>%s<th>Case<th>Method<th class=number>Steps<th "
-                "class=number>Products<th class=number>Best<th>Stop<th class=number>Seconds\n",
-                is_sweep ? "" : " open", is_sweep ? "<th>Matrix" : "");
+    const bool is_sweep = json_flag(r->manifest, "sweep");
+    text_printf(
+        page,
+        "<details%s><summary>Methods, each linked to its history</summary><div class=scroll><table "
+        "class=curves>\n<tr><th>Method<th class=number>Steps<th class=number>Products<th "
+        "class=number>Best<th>Stop<th class=\"number minor\">Seconds\n",
+        is_sweep ? "" : " open");
+    const char *previous = "";
     const cJSON *c = NULL;
-    cJSON_ArrayForEach (c, json_get(manifest, "curves"))
-        add_curve_row(page, c, is_sweep);
-    text_add(page, "</table></div></details>\n");
+    cJSON_ArrayForEach (c, json_get(r->manifest, "curves")) {
+        const char *const heading =
+            format(page->memory, "%s%s%s", is_sweep ? json_string(c, "matrix", "") : "",
+                   is_sweep ? ", " : "", case_in_words(page->memory, c));
+        if (!same(heading, previous))
+            markup_add(page, "<tr><th colspan=6 class=case>%s\n", heading);
+        previous = heading;
+        add_curve_row(page, r, c);
+    }
+    text_add(page, "</table></div>");
+    for (size_t i = 0; explain_stop(r->manifest, i); i++)
+        markup_add(page, "<p class=quiet>%s</p>", explain_stop(r->manifest, i));
+    text_add(page, "</details>\n");
 }
 
 static void add_tally(text *page, const cJSON *verdicts, const char *kind)
@@ -87,18 +111,19 @@ static void add_verdicts(text *page, const result *r, const char *kind, const ch
     const bool open = verdicts_count(r->verdicts, kind, "failed") > 0;
     text_printf(page, "<details%s><summary>%s", open ? " open" : "", heading);
     add_tally(page, r->verdicts, kind);
-    text_add(page, "</summary><div class=scroll><table>\n");
+    text_add(page, "</summary><ul class=verdicts>\n");
     const cJSON *row = NULL;
     cJSON_ArrayForEach (row, json_get(r->verdicts, "verdicts")) {
         const char *const verdict = json_string(row, "verdict", "");
         if (!same(json_string(row, "kind", ""), kind))
             continue;
-        markup_add(page, "<tr><td><span class=\"badge %s\">%s</span><td>%s<td>%s\n", verdict,
-                   verdict, json_string(row, "name", ""), json_string(row, "detail", ""));
+        markup_add(page, "<li><span class=\"badge %s\">%s</span><div>%s<p class=quiet>%s</p>\n",
+                   verdict, verdict, json_string(row, "name", ""), json_string(row, "detail", ""));
         if (json_get(row, "picture"))
             add_picture(page, r, json_string(row, "picture", ""), "The curve over its band.");
+        text_add(page, "</div>\n");
     }
-    text_add(page, "</table></div></details>\n");
+    text_add(page, "</ul></details>\n");
 }
 
 static void add_provenance(text *page, const cJSON *manifest)
@@ -120,36 +145,127 @@ static void add_provenance(text *page, const cJSON *manifest)
     text_printf(page, "threads: %.0f.</p>\n", json_number(machine, "threads", 0));
 }
 
-static void add_result(text *page, const result *r)
+typedef struct {
+    int curves;
+    double mean, furthest;
+    const char *furthest_curve;
+} closeness;
+
+static closeness closeness_of(const cJSON *verdicts)
 {
-    markup_add(page, "<h2 id=\"%s\">%s</h2>\n", r->anchor, r->title);
+    closeness c = {.furthest_curve = ""};
+    const cJSON *row = NULL;
+    cJSON_ArrayForEach (row, json_get(verdicts, "verdicts")) {
+        const double distance = json_number(row, "distance", NAN);
+        if (isnan(distance))
+            continue;
+        c.mean += (distance - c.mean) / ++c.curves;
+        if (distance >= c.furthest) {
+            c.furthest = distance;
+            c.furthest_curve = json_string(row, "name", "");
+        }
+    }
+    return c;
+}
+
+static void add_closeness(text *page, const result *r)
+{
+    const closeness c = closeness_of(r->verdicts);
+    if (c.curves == 0)
+        return;
+    text_printf(
+        page,
+        "<p class=lead>On average, these %d curves lie <b>%.2f decades</b> from their published "
+        "points. The furthest lies %.2f decades away: ",
+        c.curves, c.mean, c.furthest);
+    markup_add(page, "%s. A decade is a factor of ten.</p>\n", c.furthest_curve);
+}
+
+static const char *skip_in_words(const result *r)
+{
+    return json_flag(r->skip, "unfinished") ? "not finished" : "skipped";
+}
+
+static void add_notices(text *page, const result *r)
+{
     if (r->fault)
         markup_add(page, "<p class=failed>%s</p>\n", r->fault);
     if (r->skip)
-        markup_add(page, "<p class=skipped><b>Skipped.</b> %s%s</p>\n",
+        markup_add(page, "<p class=skipped><b>%s.</b> %s%s</p>\n",
+                   json_flag(r->skip, "unfinished") ? "Not finished" : "Skipped",
                    json_string(r->skip, "reason", ""),
-                   r->manifest ? " What follows is from an earlier run." : "");
-    const cJSON *const settings = json_get(r->manifest, "config");
-    if (json_get(settings, "notes"))
-        markup_add(page, "<p>%s</p>\n", json_string(settings, "notes", ""));
-    if (r->manifest) {
+                   r->manifest && !r->is_superseded ? " What follows is from an earlier run." : "");
+    if (r->config_state != CONFIG_SAME)
+        text_printf(page, "<p class=skipped><b>The config of these results %s</b></p>\n",
+                    r->config_state == CONFIG_GONE ? "is gone."
+                                                   : "has changed since they were computed.");
+    if (r->is_superseded)
+        text_add(
+            page,
+            "<p class=skipped><b>The stored figure is out of date, and is not shown.</b> The last "
+            "check did not get the curves that it shows. <code>rsmar run</code> draws it "
+            "again.</p>\n");
+    else if (r->manifest && !r->has_figures)
+        text_add(
+            page,
+            "<p class=skipped><b>These curves have not been drawn.</b> <code>rsmar plot</code> "
+            "draws them.</p>\n");
+}
+
+static void add_links(text *page, const result *r)
+{
+    static const char *const files[][2] = {
+        {".pdf", "PDF"}, {".svg", "SVG"}, {".tikz", "TikZ"}, {".gp", "gnuplot script"}};
+    text_add(page, "<p class=links>");
+    for (size_t i = 0; i < COUNT(files) && r->has_figures; i++)
+        add_link(page, r, format(page->memory, "%s%s", r->name, files[i][0]), files[i][1]);
+    add_link(page, r, format(page->memory, "%s-table.csv", r->name), "Table");
+    add_link(page, r, "config.json", "Config");
+    add_link(page, r, "run.json", "Manifest");
+    text_add(page, "</p>\n");
+}
+
+static void add_figures(text *page, const result *r)
+{
+    static const char profiles[] =
+        "Performance profiles: the share of systems solved within a factor of "
+        "the fewest products. A method is judged on the systems where it applies.";
+    static const char *const views[][2] = {
+        {"-bands",
+         "The same, with each curve's rounding band shaded. Rounding alone can move a curve "
+         "anywhere in its band, so only differences beyond the bands mean something."},
+        {"-landmarks",
+         "The same, with the published points as circles, and their bands for rounding as bars."},
+        {"-profile", profiles},
+        {"-pictures", "Each method's picture at its stop, with its error and its products."}};
+    const bool has_curves =
+        !json_flag(r->manifest, "sweep") ||
+        file_exists(format(page->memory, "%s/%s-profile.png", r->folder, r->name));
+    if (r->has_figures)
         add_picture(page, r, format(page->memory, "%s.png", r->name),
-                    json_flag(r->manifest, "sweep")
-                        ? "Performance profiles: the share of systems solved within a factor of "
-                          "the fewest products."
-                        : "Convergence, recomputed from each iterate.");
-        add_picture(page, r, format(page->memory, "%s-pictures.png", r->name),
-                    "Each method's picture at its stop, with its error and its products.");
-        if (json_get(settings, "landmarks"))
-            add_picture(page, r, format(page->memory, "%s-landmarks.png", r->name),
-                        "The same, with the published points as circles and their bands for "
-                        "rounding as bars.");
-        add_curves(page, r->manifest);
+                    has_curves ? "Convergence, recomputed from each iterate." : profiles);
+    add_links(page, r);
+    for (size_t i = 0; i < COUNT(views) && r->has_figures; i++)
+        add_picture(page, r, format(page->memory, "%s%s.png", r->name, views[i][0]), views[i][1]);
+}
+
+static void add_result(text *page, const result *r)
+{
+    const bool shows_run = r->manifest && !r->is_superseded;
+    const char *const notes = json_string(json_get(r->manifest, "config"), "notes", NULL);
+    markup_add(page, "<h2 id=\"%s\">%s</h2>\n", r->anchor, r->title);
+    add_notices(page, r);
+    add_closeness(page, r);
+    if (notes)
+        markup_add(page, "<p>%s</p>\n", notes);
+    if (shows_run) {
+        add_figures(page, r);
+        add_curves(page, r);
     }
     add_verdicts(page, r, "baseline", "Against the baseline");
     add_verdicts(page, r, "landmarks", "Against the published points");
     add_claims(page, r->verdicts);
-    if (r->manifest)
+    if (shows_run)
         add_provenance(page, r->manifest);
 }
 
@@ -158,82 +274,45 @@ static bool starts_section(const result *results, const result *r)
     return !same(r->section, r > results ? r[-1].section : "");
 }
 
+static void add_overview_row(text *page, const result *r)
+{
+    const cJSON *const verdicts = r->skip ? NULL : r->verdicts;
+    markup_add(page, "<tr><td><a href=\"#%s\">%s</a>", r->anchor, r->title);
+    if (r->skip)
+        text_printf(page, " <span class=\"badge skipped\">%s</span>", skip_in_words(r));
+    if (r->config_state != CONFIG_SAME)
+        text_printf(page, " <span class=\"badge skipped\">config %s</span>",
+                    r->config_state == CONFIG_GONE ? "gone" : "changed");
+    text_add(page, "<td data-heading=Baseline>");
+    add_tally(page, verdicts, "baseline");
+    text_add(page, "<td data-heading=\"Published points\">");
+    add_tally(page, verdicts, "landmarks");
+    if (closeness_of(verdicts).curves > 0)
+        text_printf(page, " %.2f&nbsp;decades&nbsp;away", closeness_of(verdicts).mean);
+    text_add(page, "<td data-heading=Claims>");
+    add_claim_tally(page, verdicts);
+}
+
 static void add_overview(text *page, const result *results, size_t count)
 {
-    text_add(page, "<div class=scroll><table>\n<tr><th>Experiment<th>Baseline<th>Published "
-                   "points<th>Claims\n");
+    text_add(page, "<table class=overview>\n<thead><tr><th>Experiment<th>Baseline<th>Published "
+                   "points<th>Claims<tbody>");
     for (const result *r = results; r < results + count; r++) {
         if (starts_section(results, r))
-            markup_add(page, "<tr><th colspan=4>%s\n", r->section);
-        markup_add(page, "<tr><td><a href=\"#%s\">%s</a>", r->anchor, r->title);
-        const cJSON *const verdicts = r->skip ? NULL : r->verdicts;
-        text_add(page, r->skip ? "<td><span class=\"badge skipped\">skipped</span>" : "<td>");
-        add_tally(page, verdicts, "baseline");
-        text_add(page, "<td>");
-        add_tally(page, verdicts, "landmarks");
-        text_add(page, "<td>");
-        add_claim_tally(page, verdicts);
-        text_add(page, "\n");
+            markup_add(page, "<tr><th colspan=4>%s", r->section);
+        add_overview_row(page, r);
     }
-    text_add(page, "</table></div>\n");
+    text_add(page, "</table>\n");
 }
 
-static const cJSON *read_part(pool *memory, result *r, const char *file,
-                              cJSON *(*read)(pool *, const char *, error *))
+bool report_write(const char *out, error *e)
 {
-    error e;
-    if (!file_exists(format(memory, "%s/%s", r->folder, file)))
-        return NULL;
-    const cJSON *const part = read(memory, r->folder, &e);
-    if (!part)
-        r->fault = format(memory, "%s", e.message);
-    return part;
-}
-
-static int by_title(const void *first, const void *second)
-{
-    const result *const a = first, *const b = second;
-    return same(a->section, b->section) ? strverscmp(a->title, b->title)
-                                        : strverscmp(a->section, b->section);
-}
-
-static result *find_results(pool *memory, const char *out, size_t *count)
-{
-    result *results = NULL;
-    struct dirent **entries = NULL;
-    const int found = scandir(out, &entries, NULL, alphasort);
-    for (int i = 0; i < found; i++) {
-        result r = {.name = format(memory, "%s", entries[i]->d_name),
-                    .anchor = format(memory, "result-%d", i)};
-        free(entries[i]);
-        if (*r.name == '.')
-            continue;
-        r.folder = format(memory, "%s/%s", out, r.name);
-        r.manifest = read_part(memory, &r, "run.json", manifest_read);
-        r.verdicts = read_part(memory, &r, "check.json", verdicts_read);
-        r.skip = read_part(memory, &r, "skipped.json", skip_read);
-        r.title = json_string(r.manifest ? r.manifest : r.skip, "title", r.name);
-        r.section =
-            json_string(r.manifest ? json_get(r.manifest, "config") : r.skip, "section", "");
-        if (r.manifest || r.verdicts || r.skip || r.fault)
-            *APPEND(memory, results, *count) = r;
-    }
-    free(entries);
-    if (results)
-        qsort(results, *count, sizeof *results, by_title);
-    return results;
-}
-
-static exit_status report(const invocation *call)
-{
-    const char *const out = flag_value(call, "--out", "results");
+    SCOPED_POOL(memory);
     size_t count = 0;
-    const result *const results = find_results(call->memory, out, &count);
-    if (!results) {
-        warn("%s holds no results; use `rsmar run` first", out);
-        return BAD_INPUT;
-    }
-    text page = {call->memory};
+    const result *const results = find_results(&memory, out, &count);
+    if (!results)
+        return fail(e, BAD_INPUT, "%s holds no results; use `rsmar run` first", out);
+    text page = {&memory};
     text_add(&page, "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport "
                     "content=\"width=device-width, initial-scale=1\">\n<title>rsmar "
                     "results</title>\n<style>\n");
@@ -249,14 +328,9 @@ static exit_status report(const invocation *call)
             warn("%s", results[i].fault);
     }
     text_add(&page, "</html>\n");
-    error e;
-    const char *const path = format(call->memory, "%s/index.html", out);
-    if (!write_file(path, &page, &e))
-        return error_print(&e);
+    const char *const path = format(&memory, "%s/index.html", out);
+    if (!write_file(path, &page, e))
+        return false;
     printf("Wrote %s\n", path);
-    return DONE;
+    return true;
 }
-
-const command report_command = {"report", "", "Write one HTML page of all results",
-                                0,        0,  (const flag[]){OUT_FLAG, {0}},
-                                report};

@@ -2,17 +2,23 @@
 #ifndef EXPERIMENTS_EXPERIMENT_H
 #define EXPERIMENTS_EXPERIMENT_H
 
-#include "experiments/config/config.h"
+#include "experiments/run/choices.h"
+#include "experiments/run/limits.h"
 #include "problems/equivalent.h"
 
 /* A case, with all that its config left open settled. */
 typedef struct {
+    pool *memory;
+    const config *config;
     case_spec spec;
     const problem *problem;
     size_t first_curve, curve_count;
-    linear_system system;
-    const char *id;       /* CASE, or MATRIX/CASE in a sweep */
-    const char *identity; /* of A and b, the same on any machine */
+    linear_system given;  /* as outside methods get it */
+    linear_system system; /* as librsmar gets it, with empty coordinates merged */
+    const char *id;       /* the case's folder, in a sweep after MATRIX/ */
+    const char *identity; /* of A, b and x0, the same on any machine */
+    rsmar_consistency consistency;
+    const char *correction; /* what the system is, if the case's name does not say so; or NULL */
 } scenario;
 
 /* Where a curve is stopped: by the discrepancy principle, or by the library left to itself. */
@@ -25,11 +31,25 @@ typedef struct {
 } stop_mark;
 
 typedef struct {
+    const char *path, *hash;
+} hashed_file;
+
+typedef enum {
+    LIMIT_STATED,
+    LIMIT_BUDGET,  /* the curve ends sooner if it levels off */
+    LIMIT_RECORDED /* the step at which it ended when its baseline was recorded */
+} limit_source;
+
+/* Why a curve has a `failure` though nothing went wrong. */
+typedef enum { NO_EXCUSE, NOT_APPLICABLE, NOT_SELECTED } excuse;
+
+typedef struct {
     scenario *scenario;
     const method_spec *method;
     const char *id; /* the scenario's, and /METHOD */
     int64_t max_iterations;
-    uint32_t copy; /* on any but 0 the system is permuted */
+    limit_source limit;
+    uint32_t copy; /* any but 0 is rounded otherwise */
 
     history history;
     const char *stop;
@@ -39,6 +59,13 @@ typedef struct {
     bool shared_basis, shared_cores; /* with other curves, during those seconds */
     bool reused;
     const error *failure; /* or NULL */
+    excuse excuse;
+    const char *history_hash; /* of its CSV form, once it is stored or judged */
+
+    /* Of an outside method: the files that its curve depends on, and its standard error. */
+    hashed_file *sources;
+    size_t source_count;
+    const char *log;
 } curve;
 
 typedef struct {
@@ -49,23 +76,30 @@ typedef struct {
     scenario *scenarios; /* one for each of the config's cases */
     curve *curves;       /* by case, then by method */
     size_t curve_count;
+    const choice_list *recorded; /* or NULL */
+    choice_list chosen;          /* all but the limits, which only a run can choose */
 } experiment;
 
 /* Loads the matrix, builds every b and plans the curves. In a sweep, a method that does not suit
- * the matrix is a failed curve; otherwise it is an error. */
+ * the matrix is excused; otherwise it is an error. `recorded` may be NULL. */
 bool experiment_prepare(pool *memory, const config *c, const collection *from,
-                        const matrix_source *source, experiment *x, error *e);
-
-/* The methods of a sweep that names none. */
-const method_spec *sweep_methods(pool *memory, const config *c, size_t *count);
-int64_t iteration_limit(const case_spec *s, const char *method, int64_t n);
+                        const matrix_source *source, const choice_list *recorded, experiment *x,
+                        error *e);
 
 /* Of the problem and the settings: all that the curve depends on, but for the code and the CPU. */
 digest curve_settings(const curve *c);
+/* The key under which a baseline records the curve's limit. */
+const char *limit_key(pool *memory, const curve *c);
 void curve_fail(pool *memory, curve *c, const error *e);
+bool is_selected(const curve *c);
+/* The system that the curve's method works on. */
+const linear_system *system_of(const curve *c);
+system_size size_of(const linear_system *s);
+/* The file of a stored history for this case, or NULL. */
+const char *stored_history_file(pool *memory, const scenario *s, const method_spec *m);
 
 bool has_pictures(const scenario *s);
 /* Computes A^+ b if the scenario measures errors and has none yet. */
-bool scenario_complete(pool *memory, scenario *s, error *e);
+bool scenario_complete(scenario *s, error *e);
 
 #endif

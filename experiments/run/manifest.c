@@ -1,7 +1,9 @@
 #include "experiments/run/manifest.h"
 
 #include "experiments/machine.h"
+#include "experiments/run/defaults.h"
 #include "experiments/run/store.h"
+#include "support/files.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -17,6 +19,9 @@ cJSON *manifest_start(pool *memory, const config *c)
     cJSON_AddStringToObject(manifest, "title", c->title);
     cJSON_AddBoolToObject(manifest, "sweep", c->is_sweep);
     cJSON_AddItemToObject(manifest, "config", cJSON_Duplicate(c->json, true));
+    cJSON_AddStringToObject(manifest, "config_path", absolute_path(memory, c->path));
+    cJSON_AddStringToObject(manifest, "config_sha256", hash_of_file(memory, c->path));
+    json_add_count(manifest, "config_version", c->version);
     describe_machine(cJSON_AddObjectToObject(manifest, "environment"));
     cJSON_AddArrayToObject(manifest, "matrices");
     cJSON_AddArrayToObject(manifest, "curves");
@@ -28,14 +33,16 @@ static cJSON *add_row(cJSON *manifest, const char *list)
     return json_add_row(cJSON_GetObjectItemCaseSensitive(manifest, list));
 }
 
-static cJSON *add_curve(cJSON *manifest, const matrix_source *source, const char *case_name,
+static cJSON *add_curve(cJSON *manifest, const matrix_source *source, const case_spec *spec,
                         const method_spec *m, const char *stop)
 {
     cJSON *const row = add_row(manifest, "curves");
     cJSON_AddStringToObject(row, "matrix", source->name);
-    cJSON_AddStringToObject(row, "case", case_name);
+    cJSON_AddStringToObject(row, "case", spec->name);
+    if (is_one_of_seeds(spec))
+        json_add_count(row, "seed", spec->rhs.seed);
     cJSON_AddStringToObject(row, "name", m->name);
-    cJSON_AddStringToObject(row, "method", rsmar_method_describe(m->options.method)->name);
+    cJSON_AddStringToObject(row, "method", m->info->name);
     cJSON_AddStringToObject(row, "label", m->label);
     cJSON_AddStringToObject(row, "stop", stop);
     return row;
@@ -45,12 +52,17 @@ static void add_outcome(cJSON *row, const curve *c)
 {
     const history *const h = &c->history;
     const metric m = c->scenario->spec.metric;
-    cJSON_AddStringToObject(row, "id", c->id);
+    SCOPED_POOL(memory);
+    cJSON_AddStringToObject(row, "sha256", c->history_hash);
+    cJSON_AddStringToObject(row, "settings", short_hash(&memory, curve_settings(c)));
     cJSON_AddStringToObject(row, "metric", metric_names[m]);
     json_add_count(row, "max_iterations", c->max_iterations);
+    cJSON_AddBoolToObject(row, "default_limit", c->limit != LIMIT_STATED);
     json_add_count(row, "steps", h->count - 1);
     json_add_count(row, "products", h->at[h->count - 1].products);
     cJSON_AddNumberToObject(row, "best", h->at[history_best(h, m)].value[m]);
+    json_add_count(row, "products_to_best", h->at[history_best(h, m)].products);
+    cJSON_AddNumberToObject(row, "final", h->at[h->count - 1].value[m]);
     cJSON_AddNumberToObject(row, "seconds", c->seconds);
     cJSON_AddBoolToObject(row, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(row, "shared_cores", c->shared_cores);
@@ -69,18 +81,19 @@ static void resolve_config(cJSON *json, const experiment *x)
         cJSON_AddItemToArray(methods, cJSON_CreateString(x->methods[i].name));
     cJSON *cases = cJSON_GetObjectItemCaseSensitive(json, "cases");
     cases = cases ? cases : cJSON_AddArrayToObject(json, "cases");
-    for (int i = 0; i < (int)x->config->case_count; i++) {
-        const case_spec *const spec = &x->scenarios[i].spec;
-        cJSON *const row = spec->json ? cJSON_GetArrayItem(cases, i) : json_add_row(cases);
+    for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
+        const case_spec *const spec = &s->spec;
+        cJSON *const row =
+            spec->json ? cJSON_GetArrayItem(cases, spec->number) : json_add_row(cases);
         const char *const settled[][2] = {{"name", spec->name},
                                           {"rhs", rhs_names[spec->rhs.kind]},
                                           {"metric", metric_names[spec->metric]}};
         for (size_t j = 0; j < COUNT(settled); j++)
             if (!json_get(row, settled[j][0]))
                 cJSON_AddStringToObject(row, settled[j][0], settled[j][1]);
-        if (!json_get(row, "max_iterations"))
-            json_add_count(row, "max_iterations",
-                           iteration_limit(spec, "", x->scenarios[i].problem->a.csr.rows));
+        const int64_t limit = stated_limit(x->config, spec, "", s->problem->a.csr.rows);
+        if (!json_get(row, "max_iterations") && limit >= 0)
+            json_add_count(row, "max_iterations", limit);
     }
 }
 
@@ -98,13 +111,21 @@ void manifest_add(cJSON *manifest, const experiment *x)
 {
     add_matrix(manifest, &x->problem);
     for (size_t i = 0; i < x->config->case_count; i++)
-        if (x->scenarios[i].spec.matrix)
+        if (x->scenarios[i].spec.matrix &&
+            (i == 0 || x->scenarios[i].problem != x->scenarios[i - 1].problem))
             add_matrix(manifest, x->scenarios[i].problem);
     if (!x->config->is_sweep)
         resolve_config(cJSON_GetObjectItemCaseSensitive(manifest, "config"), x);
     for (const curve *c = x->curves; c < x->curves + x->curve_count; c++) {
-        cJSON *const row = add_curve(manifest, c->scenario->problem->source, c->scenario->spec.name,
-                                     c->method, c->stop);
+        const scenario *const s = c->scenario;
+        cJSON *const row = add_curve(manifest, s->problem->source, &s->spec, c->method, c->stop);
+        cJSON_AddStringToObject(row, "id", c->id);
+        if (s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
+            cJSON_AddBoolToObject(row, "consistent", s->consistency == RSMAR_CONSISTENT);
+        if (s->correction)
+            cJSON_AddStringToObject(row, "system", s->correction);
+        if (c->excuse)
+            cJSON_AddTrueToObject(row, "excused");
         if (c->failure)
             cJSON_AddStringToObject(row, "failure", c->failure->message);
         else
@@ -119,7 +140,7 @@ void manifest_add_failure(cJSON *manifest, const config *c, const matrix_source 
     size_t count = 0;
     const method_spec *const methods = sweep_methods(&memory, c, &count);
     for (size_t i = 0; i < c->case_count * count; i++)
-        cJSON_AddStringToObject(add_curve(manifest, source, c->cases[i / count].name,
+        cJSON_AddStringToObject(add_curve(manifest, source, &c->cases[i / count],
                                           &methods[i % count], e->missing ? "skipped" : "failed"),
                                 "failure", e->message);
 }
@@ -136,50 +157,107 @@ cJSON *manifest_read(pool *memory, const char *folder, error *e)
                               e);
 }
 
+const char *manifest_hash(pool *memory, const cJSON *manifest)
+{
+    text hashes = {memory};
+    const cJSON *c = NULL;
+    text_add(&hashes, "");
+    cJSON_ArrayForEach (c, json_get(manifest, "curves"))
+        text_printf(&hashes, "%s %s\n", json_string(c, "id", ""), json_string(c, "sha256", ""));
+    return short_hash(memory, digest_of(hashes.data, hashes.length));
+}
+
+const char *case_in_words(pool *memory, const cJSON *entry)
+{
+    const char *name = json_string(entry, "case", "");
+    if (json_get(entry, "system"))
+        name = format(memory, "%s (%s)", name, json_string(entry, "system", ""));
+    return json_get(entry, "seed")
+               ? format(memory, "%s, seed %.0f", name, json_number(entry, "seed", 0))
+               : name;
+}
+
+static bool has_stop(const cJSON *manifest, const char *stop)
+{
+    const cJSON *c = NULL;
+    cJSON_ArrayForEach (c, json_get(manifest, "curves"))
+        if (same(json_string(c, "stop", ""), stop))
+            return true;
+    return false;
+}
+
+const char *explain_stop(const cJSON *manifest, size_t i)
+{
+    static const char *const meanings[][2] = {
+        {"levelled-off", "levelled-off: the case sets no limit, so the curve ran until it had "
+                         "stopped gaining."},
+        {"work-budget", "work-budget: the curve had not levelled off when it had spent its budget "
+                        "of " WORK_BUDGET_IN_WORDS
+                        " operations, or of steps; set \"max_iterations\" to go further."},
+        {"baseline-limit", "baseline-limit: the curve had not levelled off at the step where its "
+                           "baseline ends; record the baseline again to go further."},
+        {"stored", "stored: the history comes from a file, and was not recomputed."}};
+    for (size_t j = 0; j < COUNT(meanings); j++)
+        if (has_stop(manifest, meanings[j][0]) && i-- == 0)
+            return meanings[j][1];
+    return NULL;
+}
+
+static void print_curve(const cJSON *c, int width)
+{
+    printf("  %-*s ", width, json_string(c, "name", ""));
+    if (json_get(c, "failure"))
+        printf("%7s %9s %10s  %s\n", "-", "-", "-", json_string(c, "stop", ""));
+    else
+        printf("%7" PRId64 " %9" PRId64 " %10.2e  %-16s %8.2f%s\n", json_count(c, "steps", 0),
+               json_count(c, "products", 0), json_number(c, "best", 0), json_string(c, "stop", ""),
+               json_number(c, "seconds", 0),
+               json_flag(c, "reused")         ? "  reused"
+               : json_flag(c, "shared_basis") ? "  shared basis"
+                                              : "");
+}
+
 void manifest_print(const cJSON *manifest)
 {
+    SCOPED_POOL(memory);
     const cJSON *const curves = json_get(manifest, "curves");
     const cJSON *c = NULL;
-    const cJSON *previous = NULL;
+    const char *previous = "";
     int width = 12;
     cJSON_ArrayForEach (c, curves)
         if ((int)strlen(json_string(c, "name", "")) > width)
             width = (int)strlen(json_string(c, "name", ""));
     cJSON_ArrayForEach (c, curves) {
-        const char *const place = json_string(json_flag(manifest, "sweep") ? c : manifest,
-                                              json_flag(manifest, "sweep") ? "matrix" : "name", "");
-        if (!same(json_string(c, "case", ""), json_string(previous, "case", "")) ||
-            !same(json_string(c, "matrix", ""), json_string(previous, "matrix", "")))
-            printf("\n%s, %s\n  %-*s %7s %9s %10s  %-16s %8s\n", place, json_string(c, "case", ""),
-                   width, "method", "steps", "products", "best", "stop", "seconds");
-        previous = c;
-        printf("  %-*s ", width, json_string(c, "name", ""));
-        if (json_get(c, "failure"))
-            printf("%7s %9s %10s  %s\n", "-", "-", "-", json_string(c, "stop", ""));
-        else
-            printf("%7" PRId64 " %9" PRId64 " %10.2e  %-16s %8.2f%s\n", json_count(c, "steps", 0),
-                   json_count(c, "products", 0), json_number(c, "best", 0),
-                   json_string(c, "stop", ""), json_number(c, "seconds", 0),
-                   json_flag(c, "reused")         ? "  reused"
-                   : json_flag(c, "shared_basis") ? "  shared basis"
-                                                  : "");
+        const char *const place = json_flag(manifest, "sweep") ? json_string(c, "matrix", "")
+                                                               : json_string(manifest, "name", "");
+        const char *const heading = format(&memory, "%s, %s", place, case_in_words(&memory, c));
+        if (!same(heading, previous))
+            printf("\n%s\n  %-*s %7s %9s %10s  %-16s %8s\n", heading, width, "method", "steps",
+                   "products", "best", "stop", "seconds");
+        previous = heading;
+        print_curve(c, width);
     }
+    for (size_t i = 0; explain_stop(manifest, i); i++)
+        printf("%s%s\n", i == 0 ? "\n" : "", explain_stop(manifest, i));
     fflush(stdout);
 }
 
-bool skip_record(const char *folder, const config *c, const char *reason, error *e)
+bool skip_record(const char *folder, const config *c, skip_kind kind, const char *reason, error *e)
 {
     SCOPED_POOL(memory);
-    const char *const path = format(&memory, "%s/skipped.json", folder);
-    if (!reason) {
-        remove(path);
-        return true;
-    }
     cJSON *const record = json_document(&memory, skip_format, VERSION);
     cJSON_AddStringToObject(record, "title", c->title);
     cJSON_AddStringToObject(record, "section", json_string(c->json, "section", ""));
+    cJSON_AddStringToObject(record, "config_path", absolute_path(&memory, c->path));
+    cJSON_AddBoolToObject(record, "unfinished", kind == SKIP_UNFINISHED);
     cJSON_AddStringToObject(record, "reason", reason);
-    return json_write(path, record, e);
+    return json_write(format(&memory, "%s/skipped.json", folder), record, e);
+}
+
+void skip_clear(const char *folder)
+{
+    SCOPED_POOL(memory);
+    remove(format(&memory, "%s/skipped.json", folder));
 }
 
 cJSON *skip_read(pool *memory, const char *folder, error *e)

@@ -13,9 +13,18 @@ void manifest_add_failure(cJSON *manifest, const config *c, const matrix_source 
 bool manifest_write(const char *folder, const cJSON *manifest, error *e);
 cJSON *manifest_read(pool *memory, const char *folder, error *e);
 void manifest_print(const cJSON *manifest);
+/* Of all its histories. */
+const char *manifest_hash(pool *memory, const cJSON *manifest);
+/* For an entry of its "curves": the case, with its seed, and what it is if its name misleads. */
+const char *case_in_words(pool *memory, const cJSON *entry);
+/* A sentence on the i-th of its curves' stops that need one, or NULL after the last. */
+const char *explain_stop(const cJSON *manifest, size_t i);
 
-/* skipped.json stands beside it while the config's matrix cannot be had. NULL removes it. */
-bool skip_record(const char *folder, const config *c, const char *reason, error *e);
+/* skipped.json stands beside it while the config's matrix cannot be had, or a long run is under
+ * way. */
+typedef enum { SKIP_MISSING, SKIP_UNFINISHED } skip_kind;
+bool skip_record(const char *folder, const config *c, skip_kind kind, const char *reason, error *e);
+void skip_clear(const char *folder);
 cJSON *skip_read(pool *memory, const char *folder, error *e);
 
 #endif

@@ -26,17 +26,17 @@ static bool is_inconsistent(const linear_system *system)
 gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts)
 {
     const rsmar_csr *const a = &system->a.csr;
-    return (gauge){.system = system,
-                   .wants = wants,
-                   .lifts = lifts && system->solution && is_inconsistent(system),
-                   .r_scale = moderating(vector_length(system->b, a->rows)),
-                   .a_scale = moderating(largest_entry(&system->a)),
-                   .solution_norm =
-                       system->solution ? vector_length(system->solution, a->columns) : 0,
-                   .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
-                   .r = NEW(memory, double, a->rows),
-                   .scratch = NEW(memory, double, a->columns),
-                   .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
+    return (gauge){
+        .system = system,
+        .wants = wants,
+        .lifts = lifts && is_square(&system->a) && system->solution && is_inconsistent(system),
+        .r_scale = moderating(vector_length(system->b, a->rows)),
+        .a_scale = moderating(largest_entry(&system->a)),
+        .solution_norm = system->solution ? vector_length(system->solution, a->columns) : 0,
+        .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
+        .r = NEW(memory, double, a->rows),
+        .scratch = NEW(memory, double, a->columns),
+        .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
 }
 
 /* Over one block of rows: the sum of the squares of scale (b - A x), which go to `out` if given. */
@@ -90,13 +90,14 @@ static double error_of(const gauge *g, const double *x, double along, const doub
     return vector_length(g->scratch, n) / (norm > 0 ? norm : 1);
 }
 
-/* The lift is x - (r'x / r'r) r. */
+/* The lift is x - (r'(x - x0) / r'r) r. */
 static double lift_coefficient(const gauge *g, const double *x)
 {
+    const double *const x0 = g->system->x0;
     double r_x = 0;
     double r_r = 0;
     for (int64_t i = 0; g->lifts && i < g->system->a.csr.rows; i++) {
-        r_x += g->r[i] * x[i];
+        r_x += g->r[i] * (x0 ? x[i] - x0[i] : x[i]);
         r_r += g->r[i] * g->r[i];
     }
     return r_r > 0 ? r_x / r_r : 0;

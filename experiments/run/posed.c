@@ -29,7 +29,9 @@ static int apply_a_m_transposed(void *context, const double *r, double *out)
 bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, error *e)
 {
     const preconditioner *const m = c->method->preconditioner;
-    *p = (posed){.options = curve_options(c), .is_on_the_right = c->method->is_on_the_right};
+    *p = (posed){.b = initial_residual(memory, system),
+                 .options = curve_options(c),
+                 .is_on_the_right = c->method->is_on_the_right};
     if (rsmar_csr_operator(&system->a.csr, &p->a) != RSMAR_OK)
         return fail(e, BAD_INPUT, "the matrix holds a NaN or an infinity");
     if (m && !m->build(memory, &system->a, &p->m, e))

@@ -35,7 +35,7 @@ static bool make_copy(pool *memory, linear_system *s, uint32_t copy, error *e)
 {
     if (!permute(memory, s, copy, e))
         return false;
-    const double *const own = s->solution ? pseudoinverse_solution(memory, &s->a, s->b, e) : NULL;
+    const double *const own = s->solution ? pseudoinverse_solution(memory, s, e) : NULL;
     s->solution = own ? own : s->solution;
     return true;
 }
@@ -47,7 +47,8 @@ static void trace_family(crew_task *task)
     const curve *const first = f->members[0].curve;
     linear_system system = first->scenario->system;
     error e;
-    const bool is_ready = first->copy == 0 || make_copy(&scratch, &system, first->copy, &e);
+    const bool is_ready = first->copy == 0 || first->method->origin != BUILT_IN ||
+                          make_copy(&scratch, &system, first->copy, &e);
     const station at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
@@ -67,23 +68,25 @@ static double bytes_of(const curve *c)
 {
     const matrix *const a = &c->scenario->system.a;
     const rsmar_options options = curve_options(c);
+    if (c->method->origin != BUILT_IN)
+        return 64 * (double)(nonzeros(a) + a->csr.rows + a->csr.columns);
     const double k = rsmar_can_share_basis(&options, &options) ? (double)c->max_iterations : 0;
     return curve_memory(&options, a->csr.columns, c->max_iterations) + 8 * k * k +
            (c->copy > 0 ? 32 * (double)nonzeros(a) : 0) +
            32 * (double)(a->csr.rows + a->csr.columns);
 }
 
-/* In multiply-adds, roughly. A basis is read once a step, and once more for each iterate. */
+/* A basis is read three times a step to build it, and once more for each iterate. */
 static double cost_of(const curve *c, bool builds_basis)
 {
-    const matrix *const a = &c->scenario->system.a;
-    const rsmar_options *const o = &c->method->options;
-    const double n = (double)a->csr.rows, k = (double)c->max_iterations;
-    const double depth = o->restart > 0 ? fmin((double)o->restart, k) : k;
-    const double reads = rsmar_method_describe(o->method)->stores_basis
-                             ? 1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop)
-                             : 0;
-    return k * (20 * ((double)nonzeros(a) + n) + reads * n * depth / 2);
+    const system_size size = size_of(system_of(c));
+    const bool may_end_early = c->limit == LIMIT_BUDGET || c->scenario->spec.tolerance > 0;
+    const int64_t likely =
+        2 * size.order < c->max_iterations && may_end_early ? 2 * size.order : c->max_iterations;
+    return c->method->origin == STORED_HISTORY
+               ? 0
+               : work_of(c->method, size, likely,
+                         1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop));
 }
 
 static bool may_join(const family *f, const curve *c)
@@ -91,6 +94,7 @@ static bool may_join(const family *f, const curve *c)
     const curve *const first = f->members[0].curve;
     const rsmar_options theirs = curve_options(first), own = curve_options(c);
     return first->scenario == c->scenario && first->copy == c->copy &&
+           first->method->origin == BUILT_IN && c->method->origin == BUILT_IN &&
            !first->method->preconditioner && !c->method->preconditioner &&
            rsmar_can_share_basis(&theirs, &own) && fmax(bytes_of(first), bytes_of(c)) <= f->room;
 }
@@ -105,34 +109,58 @@ static crew_task task_for(family *f)
     return task;
 }
 
-static bool is_due(pool *memory, curve *c)
+static bool is_due(const curve *c)
 {
-    error e;
-    if (!c->failure && !c->reused && !scenario_complete(memory, c->scenario, &e))
-        curve_fail(memory, c, &e);
     return !c->failure && !c->reused;
 }
 
-void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how)
+/* Returns the end of the families, of which there is room for one a curve. */
+static family *form_families(pool *scratch, curve *curves, size_t count, const schedule *how,
+                             family *families)
 {
-    SCOPED_POOL(scratch);
-    family *const families = NEW(&scratch, family, count);
-    family *end = families;
     const double room = memory_for_solver();
+    family *end = families;
     for (curve *c = curves; c < curves + count; c++) {
-        if (!is_due(memory, c))
+        if (!is_due(c))
             continue;
         family *f = how->is_alone ? end : families;
         while (f < end && !may_join(f, c))
             f++;
         if (f == end)
-            *end++ = (family){how, room,
-                              .memory = pool_adopt(memory, NEW(memory, pool, 1), release_pool)};
-        APPEND(&scratch, f->members, f->count)->curve = c;
+            *end++ = (family){how, room};
+        APPEND(scratch, f->members, f->count)->curve = c;
     }
-    crew_task *const tasks = NEW(&scratch, crew_task, end - families);
+    return end;
+}
+
+double expected_seconds(curve *curves, size_t count)
+{
+    /* A long run is bound by the speed of memory, which a few threads exhaust. */
+    const double work_per_second = 5e9, most_useful_threads = 4;
+    SCOPED_POOL(scratch);
+    const schedule how = {0};
+    family *const families = NEW(&scratch, family, count);
+    const family *const end = form_families(&scratch, curves, count, &how, families);
+    double work = 0;
     for (family *f = families; f < end; f++)
+        work += task_for(f).cost;
+    return work / work_per_second / fmin(omp_get_max_threads(), most_useful_threads);
+}
+
+void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how)
+{
+    SCOPED_POOL(scratch);
+    error e;
+    for (curve *c = curves; c < curves + count; c++)
+        if (is_due(c) && !scenario_complete(c->scenario, &e))
+            curve_fail(memory, c, &e);
+    family *const families = NEW(&scratch, family, count);
+    const family *const end = form_families(&scratch, curves, count, how, families);
+    crew_task *const tasks = NEW(&scratch, crew_task, end - families);
+    for (family *f = families; f < end; f++) {
+        f->memory = pool_adopt(memory, NEW(memory, pool, 1), release_pool);
         tasks[f - families] = task_for(f);
-    crew_run(tasks, (size_t)(end - families), room, how->is_alone || !blas_is_reentrant(),
-             trace_family);
+    }
+    crew_run(tasks, (size_t)(end - families), memory_for_solver(),
+             how->is_alone || !blas_is_reentrant(), trace_family);
 }

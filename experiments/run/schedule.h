@@ -14,5 +14,7 @@ typedef struct {
 
 /* Leaves out those that are reused, or have failed. */
 void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how);
+/* A rough guess at the time that it takes. */
+double expected_seconds(curve *curves, size_t count);
 
 #endif

@@ -1,9 +1,12 @@
 #include "experiments/run/store.h"
 
 #include "experiments/machine.h"
+#include "experiments/outside/outside.h"
 #include "support/files.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 static const char stamp_format[] = "rsmar-stamp";
 enum { STAMP_VERSION = 1 };
@@ -11,6 +14,11 @@ enum { STAMP_VERSION = 1 };
 const char *history_path(pool *memory, const char *folder, const char *id)
 {
     return format(memory, "%s/%s.csv", folder, id);
+}
+
+const char *times_path(pool *memory, const char *folder, const char *id)
+{
+    return format(memory, "%s/%s.times.json", folder, id);
 }
 
 const char *picture_path(pool *memory, const char *folder, const char *id)
@@ -67,9 +75,16 @@ stop_mark read_mark(pool *memory, const cJSON *object)
                        json_number(mark, "error_estimate", NAN)};
 }
 
-static const char *stamp_path(pool *memory, const char *folder, const curve *c)
+static const char *stamp_path(pool *memory, const char *folder, const char *id)
 {
-    return format(memory, "%s/%s/.%s.stamp", folder, c->scenario->id, c->method->name);
+    return format(memory, "%s/%s/.%s.stamp", folder, folder_of(memory, id), base_name(id));
+}
+
+static cJSON *read_stamp(pool *memory, const char *folder, const char *id)
+{
+    error ignored;
+    return json_read_document(memory, stamp_path(memory, folder, id), stamp_format, STAMP_VERSION,
+                              &ignored);
 }
 
 static const char *inputs_of(pool *memory, const curve *c)
@@ -79,8 +94,19 @@ static const char *inputs_of(pool *memory, const curve *c)
                 solver_code_digest);
     for (metric m = 0; m < METRICS; m++)
         text_printf(&inputs, "%d", c->scenario->spec.wants[m]);
-    text_printf(&inputs, " %d", c->scenario->spec.marks_own_stop);
+    text_printf(&inputs, " %d %d", c->scenario->spec.marks_own_stop, c->limit);
+    if (is_code(c->method))
+        text_printf(&inputs, " %s", outside_inputs(memory, c));
     return inputs.data;
+}
+
+static bool are_sources_unchanged(pool *memory, const cJSON *stamp)
+{
+    const cJSON *source = NULL;
+    cJSON_ArrayForEach (source, json_get(stamp, "sources"))
+        if (!source->string || !same(source->valuestring, hash_of_file(memory, source->string)))
+            return false;
+    return true;
 }
 
 bool store_recall(pool *memory, const char *folder, curve *c)
@@ -88,36 +114,88 @@ bool store_recall(pool *memory, const char *folder, curve *c)
     SCOPED_POOL(scratch);
     error ignored;
     text csv = {&scratch};
-    const cJSON *const stamp = json_read_document(&scratch, stamp_path(&scratch, folder, c),
-                                                  stamp_format, STAMP_VERSION, &ignored);
+    const cJSON *const stamp = read_stamp(&scratch, folder, c->id);
     c->reused =
+        c->method->origin != STORED_HISTORY &&
         same(json_string(stamp, "inputs", ""), inputs_of(&scratch, c)) &&
+        are_sources_unchanged(&scratch, stamp) &&
         read_file(history_path(&scratch, folder, c->id), SIZE_MAX, &csv, &ignored) &&
         same(json_string(stamp, "sha256", ""), digest_of(csv.data, csv.length).hex) &&
         (!has_pictures(c->scenario) || file_exists(picture_path(&scratch, folder, c->id))) &&
         history_parse(memory, &csv, &c->history, &ignored);
+    if (!c->reused)
+        return false;
+    c->history_hash = format(memory, "%s", json_string(stamp, "sha256", ""));
     c->stop = format(memory, "%s", json_string(stamp, "stop", ""));
     c->seconds = json_number(stamp, "seconds", 0);
     c->mark = read_mark(memory, stamp);
     c->shared_basis = json_flag(stamp, "shared_basis");
     c->shared_cores = json_flag(stamp, "shared_cores");
-    return c->reused;
+    return true;
 }
 
-bool store_keep(const char *folder, const curve *c, error *e)
+static text hashed_history(pool *memory, pool *scratch, curve *c)
 {
-    SCOPED_POOL(memory);
-    const text csv = history_format(&memory, &c->history);
-    cJSON *const stamp = json_document(&memory, stamp_format, STAMP_VERSION);
-    cJSON_AddStringToObject(stamp, "inputs", inputs_of(&memory, c));
-    cJSON_AddStringToObject(stamp, "sha256", digest_of(csv.data, csv.length).hex);
+    const text csv = history_format(scratch, &c->history);
+    c->history_hash = format(memory, "%s", digest_of(csv.data, csv.length).hex);
+    return csv;
+}
+
+void hash_history(pool *memory, curve *c)
+{
+    SCOPED_POOL(scratch);
+    (void)hashed_history(memory, &scratch, c);
+}
+
+static cJSON *stamp_for(pool *memory, const curve *c)
+{
+    cJSON *const stamp = json_document(memory, stamp_format, STAMP_VERSION);
+    cJSON_AddStringToObject(stamp, "inputs", inputs_of(memory, c));
+    cJSON_AddStringToObject(stamp, "sha256", c->history_hash);
     cJSON_AddStringToObject(stamp, "stop", c->stop);
     cJSON_AddNumberToObject(stamp, "seconds", c->seconds);
     cJSON_AddBoolToObject(stamp, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
     add_mark(stamp, &c->mark);
-    return write_file(history_path(&memory, folder, c->id), &csv, e) &&
-           (!c->restored || write_picture(picture_path(&memory, folder, c->id), c->restored,
+    cJSON *const sources = c->source_count ? cJSON_AddObjectToObject(stamp, "sources") : NULL;
+    for (size_t i = 0; i < c->source_count; i++)
+        cJSON_AddStringToObject(sources, c->sources[i].path, c->sources[i].hash);
+    return stamp;
+}
+
+bool store_keep(pool *memory, const char *folder, curve *c, error *e)
+{
+    SCOPED_POOL(scratch);
+    const text csv = hashed_history(memory, &scratch, c);
+    const char *const stamp = stamp_path(&scratch, folder, c->id);
+    remove(stamp); /* so that it never vouches for another history than its own */
+    remove(times_path(&scratch, folder, c->id));
+    return write_file(history_path(&scratch, folder, c->id), &csv, e) &&
+           (!c->restored || write_picture(picture_path(&scratch, folder, c->id), c->restored,
                                           c->scenario->system.a.csr.columns, e)) &&
-           json_write(stamp_path(&memory, folder, c), stamp, e);
+           json_write(stamp, stamp_for(&scratch, c), e);
+}
+
+bool store_log(const char *folder, const curve *c, error *e)
+{
+    SCOPED_POOL(memory);
+    const char *const path = format(&memory, "%s/%s.log", folder, c->id);
+    text log = {&memory};
+    text_add(&log, c->log ? c->log : "");
+    if (log.length == 0)
+        remove(path);
+    return log.length == 0 || write_file(path, &log, e);
+}
+
+bool was_replaced(const char *folder, const cJSON *manifest, const cJSON *entry)
+{
+    SCOPED_POOL(memory);
+    const char *const id = json_string(entry, "id", ""), *const hash =
+                                                             json_string(entry, "sha256", NULL);
+    const cJSON *const stamp = read_stamp(&memory, folder, id);
+    if (!hash) /* a manifest without hashes is from other code than any stamp that is newer */
+        return stamp && !strstr(json_string(stamp, "inputs", ""),
+                                json_string(json_get(manifest, "environment"), "solver_code", ""));
+    return !same(hash, json_string(stamp, "sha256", "")) &&
+           !same(hash, hash_of_file(&memory, history_path(&memory, folder, id)));
 }

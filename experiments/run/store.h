@@ -5,10 +5,17 @@
 #include "experiments/run/experiment.h"
 
 const char *history_path(pool *memory, const char *folder, const char *id);
+const char *times_path(pool *memory, const char *folder, const char *id);
 
-/* Loads the curve if the problem, the settings, the solver code and the file are unchanged. */
+/* Loads the curve if the problem, the settings, the method's code and the file are unchanged. */
 bool store_recall(pool *memory, const char *folder, curve *c);
-bool store_keep(const char *folder, const curve *c, error *e);
+/* Both set the curve's history_hash. */
+bool store_keep(pool *memory, const char *folder, curve *c, error *e);
+void hash_history(pool *memory, curve *c);
+/* What an outside method wrote to standard error, as METHOD.log. */
+bool store_log(const char *folder, const curve *c, error *e);
+/* Whether a run that wrote no manifest has since stored another history for this entry. */
+bool was_replaced(const char *folder, const cJSON *manifest, const cJSON *entry);
 
 /* Pictures are rows of numbers: a curve's restored one, and a case's true x or its b. */
 const char *picture_path(pool *memory, const char *folder, const char *id);

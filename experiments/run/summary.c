@@ -1,13 +1,16 @@
 #include "experiments/run/summary.h"
 
+#include "experiments/run/manifest.h"
 #include "support/files.h"
+#include "support/tex.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-double cost_of(const cJSON *curve)
+double cost_of(const cJSON *entry)
 {
-    return same(json_string(curve, "stop", ""), "tolerance") ? json_number(curve, "products", 0)
+    return same(json_string(entry, "stop", ""), "tolerance") ? json_number(entry, "products", 0)
                                                              : (double)INFINITY;
 }
 
@@ -36,18 +39,16 @@ static void add_csv_field(text *csv, const cJSON *value)
     text_add(csv, quote);
 }
 
-static text csv_of(pool *memory, const cJSON *manifest)
+static text csv_of(pool *memory, const cJSON *manifest, const char *const *columns, size_t count)
 {
-    static const char *const columns[] = {"matrix", "case",     "name", "method", "metric",
-                                          "steps",  "products", "best", "stop",   "failure"};
     text csv = {memory};
-    for (size_t i = 0; i < COUNT(columns); i++)
-        text_printf(&csv, "%s%s", columns[i], i + 1 < COUNT(columns) ? "," : "\n");
+    for (size_t i = 0; i < count; i++)
+        text_printf(&csv, "%s%s", columns[i], i + 1 < count ? "," : "\n");
     const cJSON *c = NULL;
     cJSON_ArrayForEach (c, json_get(manifest, "curves")) {
-        for (size_t i = 0; i < COUNT(columns); i++) {
+        for (size_t i = 0; i < count; i++) {
             add_csv_field(&csv, json_get(c, columns[i]));
-            text_add(&csv, i + 1 < COUNT(columns) ? "," : "\n");
+            text_add(&csv, i + 1 < count ? "," : "\n");
         }
     }
     return csv;
@@ -55,21 +56,8 @@ static text csv_of(pool *memory, const cJSON *manifest)
 
 static void add_tex(text *tex, const char *before, const char *string)
 {
-    static const char specials[] = "\\~^<>|";
-    static const char *const commands[] = {"backslash", "asciitilde", "asciicircum",
-                                           "less",      "greater",    "bar"};
     text_add(tex, before);
-    for (; *string; string++) {
-        const char *const special = strchr(specials, *string);
-        if (special)
-            text_printf(tex, "\\text%s{}", commands[special - specials]);
-        else
-            text_printf(tex,
-                        strchr("#$%&_{}", *string) ? "\\%c"
-                        : strchr("[*", *string)    ? "{%c}"
-                                                   : "%c",
-                        *string == '\n' ? ' ' : *string);
-    }
+    tex_add_plain(tex, string);
 }
 
 /* Returns the first curve of the next system. */
@@ -80,7 +68,7 @@ static const cJSON *add_tex_row(text *tex, const cJSON *first, int count)
     for (int i = 0; c && i < count; i++, c = c->next)
         least = fmin(least, cost_of(c));
     add_tex(tex, "", json_string(first, "matrix", ""));
-    add_tex(tex, " & ", json_string(first, "case", ""));
+    add_tex(tex, " & ", case_in_words(tex->memory, first));
     for (const cJSON *next = first; next != c; next = next->next) {
         if (isinf(cost_of(next)))
             text_add(tex, json_get(next, "failure") ? " & n/a" : " & --");
@@ -112,9 +100,73 @@ static text tex_of(pool *memory, const cJSON *manifest)
 
 bool summary_write(const char *folder, const cJSON *manifest, error *e)
 {
+    static const char *const columns[] = {"matrix", "case",     "name", "method", "metric",
+                                          "steps",  "products", "best", "stop",   "failure"};
     SCOPED_POOL(memory);
-    const text csv = csv_of(&memory, manifest);
+    const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
     const text tex = tex_of(&memory, manifest);
     return write_file(format(&memory, "%s/summary.csv", folder), &csv, e) &&
            write_file(format(&memory, "%s/summary.tex", folder), &tex, e);
+}
+
+static void add_power_of_ten(text *tex, double value)
+{
+    char *const digits = format(tex->memory, "%.1e", value);
+    char *const exponent = strchr(digits, 'e');
+    if (!exponent || value == 0)
+        text_add(tex, value == 0 ? " & $0$" : " & --");
+    else
+        text_printf(tex, " & $%.3s \\times 10^{%ld}$", digits, strtol(exponent + 1, NULL, 10));
+}
+
+static void add_table_row(text *tex, const cJSON *c, bool has_math)
+{
+    text_add(tex, " & ");
+    tex_add_label(tex, json_string(c, "label", ""), has_math);
+    if (json_get(c, "failure")) {
+        add_tex(tex, " & \\multicolumn{5}{l}{", json_string(c, "stop", ""));
+        text_add(tex, "} \\\\\n");
+        return;
+    }
+    text_printf(tex, " & %.0f & %.0f", json_number(c, "steps", 0), json_number(c, "products", 0));
+    add_power_of_ten(tex, json_number(c, "best", NAN));
+    text_printf(tex, " & %.0f", json_number(c, "products_to_best", 0));
+    add_power_of_ten(tex, json_number(c, "final", NAN));
+    text_add(tex, " \\\\\n");
+}
+
+static text table_of(pool *memory, const cJSON *manifest, bool has_math)
+{
+    text tex = {memory};
+    text_add(&tex,
+             "% Best and Final are values of each case's metric. At: the products up to the best.\n"
+             "\\begin{tabular}{llrrrrr}\n\\hline\n"
+             "Case & Method & Steps & Products & Best & At & Final \\\\\n");
+    const char *previous = "";
+    const cJSON *c = NULL;
+    cJSON_ArrayForEach (c, json_get(manifest, "curves")) {
+        const char *name = case_in_words(memory, c);
+        if (json_flag(manifest, "sweep"))
+            name = format(memory, "%s, %s", json_string(c, "matrix", ""), name);
+        if (!same(name, previous))
+            add_tex(&tex, "\\hline\n", name);
+        previous = name;
+        add_table_row(&tex, c, has_math);
+    }
+    text_add(&tex, "\\hline\n\\end{tabular}\n");
+    return tex;
+}
+
+bool table_write(const char *folder, const cJSON *manifest, bool has_math, error *e)
+{
+    static const char *const columns[] = {"matrix", "case",  "seed",     "name", "label",
+                                          "metric", "steps", "products", "best", "products_to_best",
+                                          "final",  "stop"};
+    SCOPED_POOL(memory);
+    const char *const stem =
+        format(&memory, "%s/%s-table", folder, json_string(manifest, "name", ""));
+    const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
+    const text tex = table_of(&memory, manifest, has_math);
+    return write_file(format(&memory, "%s.csv", stem), &csv, e) &&
+           write_file(format(&memory, "%s.tex", stem), &tex, e);
 }

@@ -1,15 +1,17 @@
-/* A sweep's outcome, from its manifest. */
+/* The tables of a run, from its manifest. */
 #ifndef EXPERIMENTS_SUMMARY_H
 #define EXPERIMENTS_SUMMARY_H
 
 #include "support/json.h"
 
 /* The products with which a curve reached its tolerance, or INFINITY. */
-double cost_of(const cJSON *curve);
+double cost_of(const cJSON *entry);
 /* A manifest lists the methods of one matrix and case together. This is how many they are. */
 int curves_per_system(const cJSON *manifest);
 
 /* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
 bool summary_write(const char *folder, const cJSON *manifest, error *e);
+/* NAME-table.csv and NAME-table.tex: the steps, the products and the accuracy of every curve. */
+bool table_write(const char *folder, const cJSON *manifest, bool has_math, error *e);
 
 #endif

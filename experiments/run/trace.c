@@ -1,66 +1,22 @@
 #include "experiments/run/trace.h"
 
-#include "experiments/run/measure.h"
+#include "experiments/outside/outside.h"
 #include "experiments/run/posed.h"
-#include "support/progress.h"
+#include "experiments/run/recorder.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 typedef struct {
-    pool *memory;
-    curve *curve;
-    const crew_task *task;
-    int threads;
-    const posed *posed;
-    gauge gauge;
-    double *restored; /* or NULL */
-    progress progress;
-    bool grows; /* a step costs in proportion to those before it */
-    bool reached_tolerance;
-} recorder;
-
-static void watch_discrepancy(const recorder *r, const double *x)
-{
-    curve *const c = r->curve;
-    const case_spec *const spec = &c->scenario->spec;
-    const measurement *const first = c->history.at, *const now = first + c->history.count - 1;
-    if (c->mark.reason)
-        return;
-    if (r->restored)
-        memcpy(r->restored, x, (size_t)r->posed->a.columns * sizeof *x);
-    if (spec->rhs.noise > 0 &&
-        now->value[RESIDUAL] <= RSMAR_DISCREPANCY_FACTOR * spec->rhs.noise * first->value[RESIDUAL])
-        c->mark = (stop_mark){rsmar_stop_name(RSMAR_STOP_DISCREPANCY),
-                              true,
-                              now - first,
-                              now->products,
-                              now->value[spec->metric],
-                              NAN};
-}
+    recorder recorder;
+    posed posed;
+} watched_solve;
 
 static int record(void *context, const rsmar_iterate *iterate)
 {
-    recorder *const r = context;
-    history *const h = &r->curve->history;
-    const case_spec *const spec = &r->curve->scenario->spec;
-    measurement *const row = APPEND(r->memory, h->at, h->count);
-    row->products = iterate->products;
-    const double *const x = posed_x(r->posed, iterate->x);
-    gauge_measure(&r->gauge, x, row);
-    watch_discrepancy(r, x);
-    const double share = (double)iterate->iteration / (double)r->curve->max_iterations;
-    if (r->task->is_foremost)
-        progress_show(&r->progress, (double)iterate->iteration, (double)r->curve->max_iterations,
-                      "steps", r->grows ? share * share : share);
-    if (r->threads != r->task->threads)
-        omp_set_num_threads(r->threads = r->task->threads);
-    r->reached_tolerance =
-        spec->tolerance > 0 &&
-        row->value[spec->metric] <= spec->tolerance * h->at[0].value[spec->metric];
-    return r->reached_tolerance;
+    watched_solve *const w = context;
+    return recorder_take(&w->recorder, posed_x(&w->posed, iterate->x), iterate->products);
 }
 
 double curve_memory(const rsmar_options *options, int64_t n, int64_t steps)
@@ -81,13 +37,13 @@ static bool too_large(const curve *c, const station *at, error *e)
                 bytes_in_words(at->room).text);
 }
 
-/* A run that a tolerance or the end of its Krylov space may stop is let try. */
+/* A run that may end well before its limit is let try. */
 static bool check_memory(const curve *c, const station *at, error *e)
 {
     const int64_t n = at->system->a.csr.columns;
-    const int64_t steps = c->scenario->spec.tolerance > 0 ? 1
-                          : c->max_iterations < n         ? c->max_iterations
-                                                          : n;
+    const int64_t steps = c->scenario->spec.tolerance > 0 || c->limit == LIMIT_BUDGET ? 1
+                          : c->max_iterations < n ? c->max_iterations
+                                                  : n;
     return curve_memory(&c->method->options, n, steps) <= at->room || too_large(c, at, e);
 }
 
@@ -98,78 +54,63 @@ static bool check_status(rsmar_status status, const rsmar_result *result, error 
 }
 
 /* A second solve, with the library's own limits, stop and lift. */
-static bool mark_own_stop(const recorder *r, const station *at, double *x, error *e)
+static bool mark_own_stop(const watched_solve *w, const station *at, double *x, error *e)
 {
-    rsmar_options options = r->posed->options;
+    const recorder *const r = &w->recorder;
+    rsmar_options options = w->posed.options;
     rsmar_result result;
     measurement found;
     options.max_iterations = -1;
     options.max_memory = (int64_t)fmax(at->room - at->task->bytes, at->room / 4);
     options.stop_at_floor = options.lift = true;
-    if (!check_status(rsmar_solve(&r->posed->seen, at->system->b, x, &options, &result), &result,
-                      e))
+    if (!check_status(rsmar_solve(&w->posed.seen, w->posed.b, x, &options, &result), &result, e))
         return false;
-    gauge_measure(&r->gauge, posed_x(r->posed, x), &found);
+    gauge_measure(&r->gauge, recorder_x(r, posed_x(&w->posed, x)), &found);
     r->curve->mark = (stop_mark){
         rsmar_stop_name(result.stop), result.converged,     result.iterations, result.products,
         found.value[ERROR],           result.error_estimate};
     return true;
 }
 
-static bool trace(pool *memory, curve *c, const station *at, error *e)
+static bool trace_built_in(pool *memory, curve *c, const station *at, error *e)
 {
     SCOPED_POOL(scratch);
-    const linear_system *const system = at->system;
-    const rsmar_method_info *const info = rsmar_method_describe(c->method->options.method);
-    const int64_t n = system->a.csr.columns;
-    posed p;
-    if (!pose(&scratch, c, system, &p, e) || !check_memory(c, at, e))
+    watched_solve w;
+    if (!pose(&scratch, c, at->system, &w.posed, e) || !check_memory(c, at, e))
         return false;
-    recorder r = {memory,
-                  c,
-                  at->task,
-                  at->task->threads,
-                  &p,
-                  gauge_create(&scratch, system, c->scenario->spec.wants,
-                               info->lifts && !c->method->preconditioner),
-                  has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
-                  progress_start(c->id),
-                  info->stores_basis && c->method->options.restart == 0};
-    double *const x = NEW(&scratch, double, n);
-    omp_set_num_threads(r.threads);
-    rsmar_options options = p.options;
+    w.recorder = recorder_start(memory, &scratch, c, at->system, at->task);
+    double *const x = NEW(&scratch, double, at->system->a.csr.columns);
+    rsmar_options options = w.posed.options;
     options.max_memory = (int64_t)at->room;
     options.shared_basis = at->shared;
     options.monitor = record;
-    options.monitor_context = &r;
+    options.monitor_context = &w;
 
     rsmar_result result;
-    const rsmar_status status = rsmar_solve(&p.seen, system->b, x, &options, &result);
-    progress_end(&r.progress);
+    const rsmar_status status = rsmar_solve(&w.posed.seen, w.posed.b, x, &options, &result);
+    recorder_finish(&w.recorder, rsmar_stop_name(result.stop));
     if (!check_status(status, &result, e))
         return false;
     if (c->history.count == 0)
         return fail(e, NOT_MET, "%s", result.message);
-    const bool ran_out = !r.reached_tolerance && c->history.count > c->max_iterations;
     if (result.stop == RSMAR_STOP_MEMORY_LIMIT)
         return too_large(c, at, e);
-    c->stop = r.reached_tolerance ? "tolerance"
-              : ran_out           ? rsmar_stop_name(RSMAR_STOP_ITERATION_LIMIT)
-                                  : rsmar_stop_name(result.stop);
-    c->restored = r.restored;
-    return !c->scenario->spec.marks_own_stop || mark_own_stop(&r, at, x, e);
+    return !c->scenario->spec.marks_own_stop || mark_own_stop(&w, at, x, e);
 }
 
 void curve_trace(pool *memory, curve *c, const station *at)
 {
     error e;
     const double started = seconds_now();
+    const method_origin origin = c->method->origin;
     c->history = (history){0};
     c->mark = (stop_mark){0};
     memcpy(c->history.has, c->scenario->spec.wants, sizeof c->history.has);
-    if (!trace(memory, c, at, &e))
+    if (!(origin == BUILT_IN         ? trace_built_in(memory, c, at, &e)
+          : origin == STORED_HISTORY ? load_stored_history(memory, c, &e)
+                                     : trace_outside(memory, c, at->task, &e)))
         curve_fail(memory, c, &e);
-    c->seconds = seconds_now() - started;
+    c->seconds = origin == STORED_HISTORY ? 0 : seconds_now() - started;
     c->shared_basis = at->shared;
     c->shared_cores = at->task->has_company;
 }

@@ -150,7 +150,7 @@ static void take_header(reader *r)
     }
     r->c->has_unnamed_first = !*field || is_over_index;
     for (; field; field = next_field(&rest, separator))
-        r->c->header_fields++;
+        *APPEND(r->memory, r->c->header, r->c->header_fields) = field;
     r->lines++;
     r->line_count--;
 }

@@ -8,6 +8,7 @@ typedef struct {
     int64_t rows, columns;
     double *value; /* row by row, each as two parts if the table is complex */
     bool is_complex;
+    const char **header;
     int64_t header_fields;    /* 0 if there is no header */
     bool has_unnamed_first;   /* the header's first field is empty, as above an index */
     bool starts_as_numbering; /* the first row is written 0, 1, 2, ..., as pandas names columns */

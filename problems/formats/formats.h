@@ -59,6 +59,7 @@ typedef struct {
     const char *path;
     const output_format *format;
     const char *name, *comment;
+    bool stays_sparse; /* for a real matrix: in Matrix Market however full, and in a MAT-file too */
 } destination;
 bool write_vectors(const destination *to, const vectors *v, error *e);
 /* As columns, and sparse if the format can be and that saves room. */

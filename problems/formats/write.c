@@ -77,46 +77,76 @@ static bool add_npy(const destination *to, const vectors *v, text *out, error *e
     return true;
 }
 
-/* Version 5, with a name of up to four letters. */
-static bool add_mat(const destination *to, const vectors *v, text *out, error *e)
+enum { MAT_INT8 = 1, MAT_INT32 = 5, MAT_UINT32, MAT_DOUBLE = 9, MAT_MATRIX = 14 };
+enum { MAT_SPARSE_CLASS = 5, MAT_DOUBLE_CLASS, MAT_IS_COMPLEX = 0x800 };
+
+/* Version 5, up to the data of one variable, whose name has up to four letters. `about` holds its
+ * class, its room for nonzeros, its rows and its columns. */
+static bool add_mat_head(const destination *to, const int64_t about[4], int64_t data_bytes,
+                         text *out, error *e)
 {
-    enum {
-        INT8 = 1,
-        INT32 = 5,
-        UINT32,
-        DOUBLE = 9,
-        MATRIX = 14,
-        DOUBLE_CLASS = 6,
-        IS_COMPLEX = 0x800,
-        HEAD = 40
-    };
-    const int parts = v->is_complex ? 2 : 1;
-    if (numbers_in(v) > INT32_MAX / 8 - HEAD)
-        return fail(e, BAD_INPUT, "%s: a MAT-file holds at most 2 GB; use --format npy", to->path);
-    const uint32_t bytes = 8 * (uint32_t)(v->length * v->count);
+    enum { HEAD = 40 };
+    if (data_bytes > INT32_MAX - HEAD)
+        return fail(e, BAD_INPUT, "%s: a MAT-file holds at most 2 GB; use --format npy or mtx",
+                    to->path);
     const uint16_t mark[] = {0x0100, 'M' << 8 | 'I'};
-    const uint32_t head[] = {MATRIX,
-                             HEAD + (uint32_t)parts * (8 + bytes),
-                             UINT32,
+    const uint32_t head[] = {MAT_MATRIX,
+                             HEAD + (uint32_t)data_bytes,
+                             MAT_UINT32,
                              8,
-                             DOUBLE_CLASS | (v->is_complex ? IS_COMPLEX : 0),
-                             0,
-                             INT32,
+                             (uint32_t)about[0],
+                             (uint32_t)about[1],
+                             MAT_INT32,
                              8,
-                             (uint32_t)v->length,
-                             (uint32_t)v->count,
-                             (uint32_t)strlen(to->name) << 16 | INT8};
+                             (uint32_t)about[2],
+                             (uint32_t)about[3],
+                             (uint32_t)strlen(to->name) << 16 | MAT_INT8};
     char name[5] = "";
     snprintf(name, sizeof name, "%s", to->name);
     text_printf(out, "MATLAB 5.0 MAT-file, %-95.95s%8s", to->comment, "");
     text_append(out, mark, sizeof mark);
     text_append(out, head, sizeof head);
     text_append(out, name, 4);
+    return true;
+}
+
+static bool add_mat(const destination *to, const vectors *v, text *out, error *e)
+{
+    const int parts = v->is_complex ? 2 : 1;
+    const int64_t bytes = 8 * v->length * v->count;
+    const int64_t about[] = {MAT_DOUBLE_CLASS | (v->is_complex ? MAT_IS_COMPLEX : 0), 0, v->length,
+                             v->count};
+    if (!add_mat_head(to, about, parts * (8 + bytes), out, e))
+        return false;
     for (int part = 0; part < parts; part++) {
-        text_append(out, (const uint32_t[]){DOUBLE, bytes}, 8);
+        text_append(out, (const uint32_t[]){MAT_DOUBLE, (uint32_t)bytes}, 8);
         for (int64_t k = part; k < numbers_in(v); k += parts)
             text_append(out, &v->value[k], sizeof *v->value);
     }
+    return true;
+}
+
+/* Each element is padded to a multiple of eight bytes. */
+static void add_mat_element(text *out, uint32_t type, const void *data, int64_t bytes)
+{
+    text_append(out, (const uint32_t[]){type, (uint32_t)bytes}, 8);
+    text_append(out, data, (size_t)bytes);
+    text_append(out, (const char[8]){0}, (size_t)(-bytes & 7));
+}
+
+/* The rows of `m`, which is real, are the variable's columns. */
+static bool add_sparse_mat(const destination *to, const rsmar_csr *m, text *out, error *e)
+{
+    const int64_t count = m->row_start[m->rows];
+    const int64_t about[] = {MAT_SPARSE_CLASS, count, m->columns, m->rows};
+    if (!add_mat_head(to, about, 8 * (3 + (count + 1) / 2 + (m->rows + 2) / 2 + count), out, e))
+        return false;
+    int32_t *const starts = NEW(out->memory, int32_t, m->rows + 1);
+    for (int64_t j = 0; j <= m->rows; j++)
+        starts[j] = (int32_t)m->row_start[j];
+    add_mat_element(out, MAT_INT32, m->column, 4 * count);
+    add_mat_element(out, MAT_INT32, starts, 4 * (m->rows + 1));
+    add_mat_element(out, MAT_DOUBLE, m->value, 8 * count);
     return true;
 }
 
@@ -164,7 +194,10 @@ bool write_sparse_vectors(const destination *to, const matrix *rows, error *e)
     const rsmar_csr *const m = &rows->csr;
     text out = {&memory};
     vectors v;
-    if (to->format != formats || (m->rows > 0 && 2 * nonzeros(rows) > m->rows * m->columns))
+    if (to->stays_sparse && to->format->add == add_mat)
+        return add_sparse_mat(to, m, &out, e) && deliver(to->path, &out, e);
+    const bool is_full = m->rows > 0 && 2 * nonzeros(rows) > m->rows * m->columns;
+    if (to->format != formats || (is_full && !to->stays_sparse))
         return rows_as_vectors(&memory, rows, &v, e) && write_vectors(to, &v, e);
     add_banner(to, "coordinate", rows->imaginary, &out);
     text_printf(&out, "%" PRId64 " %" PRId64 " %" PRId64 "\n", m->columns, m->rows, nonzeros(rows));

@@ -43,8 +43,10 @@ static void fuzz_stored(pool *memory, text *contents)
     collection_index index;
     if (starts_with(contents->data, "rsmar")) {
         for (size_t i = 0; (i > 0 || baseline_parse(memory, contents, &b, &e)) && i < b.curve_count;
-             i++)
+             i++) {
             band_departure(memory, &b.curves[i].band, &h);
+            milestones_missed(memory, &b.curves[i].milestones, &h, RESIDUAL);
+        }
     } else if (starts_with(contents->data, "iteration")) {
         history_parse(memory, contents, &h, &e);
     } else if (starts_with(contents->data, "figure")) {

@@ -1,0 +1,136 @@
+#include "experiments/check/milestones.h"
+
+#include "experiments/check/band.h"
+#include "support/numbers.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In decades. The best level may be worse than that of every copy by this, and by their spread. */
+static const double best_margin = 0.4;
+/* Copies may all end exactly, where other arithmetic ends this far below the start. */
+static const double deepest_demand = 14.5;
+/* A decade is allowed the products that the copies need to go this much further. So a plateau that
+ * lies just under a decade in every copy, and just above it in another run, fails no check. */
+static const double plateau_margin = 0.3;
+/* Beyond these, a curve is only loosely guarded. */
+static const double loose_decades = 2, loose_delay = 1.5;
+
+const char *level_in_words(pool *memory, double level)
+{
+    char *const words = format(memory, "%.0e", pow(10, level));
+    char *const exponent = strchr(words, 'e');
+    return exponent ? format(memory, "%ce%ld", *words, strtol(exponent + 1, NULL, 10)) : words;
+}
+
+static double best_level(const history *h, metric m)
+{
+    return level_at(h, m, history_best(h, m));
+}
+
+static double products_to(const history *h, metric m, double level)
+{
+    const int64_t k = history_first_below(h, m, pow(10, level));
+    return k < 0 ? (double)INFINITY : (double)h->at[k].products;
+}
+
+static allowance measure_best(const history *copies, size_t count, metric m, double tolerance)
+{
+    SCOPED_POOL(memory);
+    double *const best = NEW(&memory, double, count);
+    for (size_t i = 0; i < count; i++)
+        best[i] = best_level(&copies[i], m);
+    const double typical = sort_for_median(best, count), start = level_at(copies, m, 0);
+    const double spread = best[count - 1] - best[0];
+    const double enough = start + fmax(-deepest_demand, log10(tolerance));
+    return (allowance){typical, fmax(best[count - 1] + best_margin + spread, enough + 0.01)};
+}
+
+static allowance measure_products(const history *copies, size_t count, metric m, double level)
+{
+    SCOPED_POOL(memory);
+    double *const needed = NEW(&memory, double, count);
+    double further = 0;
+    for (size_t i = 0; i < count; i++) {
+        needed[i] = products_to(&copies[i], m, level);
+        further = fmax(further, products_to(&copies[i], m, level - plateau_margin));
+    }
+    const double typical = sort_for_median(needed, count);
+    const double spread = needed[count - 1] - needed[0];
+    return (allowance){round(typical), ceil(1.01 * further + 1.5 * spread) + 1};
+}
+
+milestones milestones_measure(pool *memory, const history *copies, size_t count, metric m,
+                              double tolerance)
+{
+    milestones kept = {true, measure_best(copies, count, m, tolerance)};
+    const double start = level_at(copies, m, 0);
+    for (int level = (int)floor(start - plateau_margin); level > kept.best.most; level--) {
+        const allowance products = measure_products(copies, count, m, level);
+        if (isfinite(products.most))
+            *APPEND(memory, kept.decades, kept.decade_count) = (decade){level, products};
+    }
+    return kept;
+}
+
+static const char *joined(pool *memory, const char *first, const char *second)
+{
+    return first && second ? format(memory, "%s; %s", first, second) : first ? first : second;
+}
+
+const char *milestones_missed(pool *memory, const milestones *kept, const history *h, metric m)
+{
+    const char *best = NULL, *delay = NULL;
+    if (kept->has_best && best_level(h, m) > kept->best.most)
+        best = format(memory, "best %s %s, where the baseline has %s", metric_names[m],
+                      level_in_words(memory, best_level(h, m)),
+                      level_in_words(memory, kept->best.typical));
+    double longest = 0;
+    for (const decade *d = kept->decades; d < kept->decades + kept->decade_count; d++) {
+        const double needed = products_to(h, m, d->level);
+        if (isinf(needed) || needed <= d->products.most || needed - d->products.typical <= longest)
+            continue;
+        longest = needed - d->products.typical;
+        delay = format(memory, "%.0f products to reach %s %s, where the baseline has %.0f", needed,
+                       metric_names[m], level_in_words(memory, d->level), d->products.typical);
+    }
+    return joined(memory, best, delay);
+}
+
+const char *milestones_differ(pool *memory, const milestones *better, const milestones *worse,
+                              const milestones *now, metric m)
+{
+    const milestones *const before = now == better ? worse : better;
+    const char *best = NULL, *delay = NULL;
+    if (better->has_best && worse->has_best && worse->best.typical > better->best.most)
+        best = format(memory, "best %s %s, was %s", metric_names[m],
+                      level_in_words(memory, now->best.typical),
+                      level_in_words(memory, before->best.typical));
+    for (const decade *a = better->decades; a < better->decades + better->decade_count; a++)
+        for (const decade *b = worse->decades; b < worse->decades + worse->decade_count; b++)
+            if (a->level == b->level && b->products.typical > a->products.most)
+                delay = format(memory, "%.0f products to reach %s, was %.0f",
+                               (now == better ? a : b)->products.typical,
+                               level_in_words(memory, a->level),
+                               (now == better ? b : a)->products.typical);
+    return joined(memory, best, delay);
+}
+
+const char *milestones_slack(pool *memory, const milestones *kept, metric m)
+{
+    const char *best = NULL, *delay = NULL;
+    if (kept->best.most - kept->best.typical > loose_decades)
+        best = format(memory, "a best %s of %s passes, where %s is typical", metric_names[m],
+                      level_in_words(memory, kept->best.most),
+                      level_in_words(memory, kept->best.typical));
+    /* The first of the decades that are loose to the end. A few products more are never much. */
+    for (size_t i = kept->decade_count; i-- > 0;) {
+        const decade *const d = &kept->decades[i];
+        if (d->products.most <= loose_delay * d->products.typical + 5)
+            break;
+        delay = format(memory, "%.0f products to reach %s pass, where %.0f are typical",
+                       d->products.most, level_in_words(memory, d->level), d->products.typical);
+    }
+    return joined(memory, best, delay);
+}

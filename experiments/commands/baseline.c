@@ -1,0 +1,122 @@
+/* rsmar baseline. */
+#include "experiments/check/record.h"
+#include "experiments/commands/studies.h"
+
+#include <inttypes.h>
+
+enum { DEFAULT_COPIES = 24 };
+
+static bool is_partial(const config *c)
+{
+    return c->only_cases.count + c->only_methods.count > 0;
+}
+
+/* A part can only join a baseline that was measured as it will be. */
+static bool check_fit(const study *s, const baseline *made, error *e)
+{
+    if (!is_partial(&s->config) || !s->has_baseline_file)
+        return true;
+    if (s->baseline_fault)
+        return fail(e, BAD_INPUT, "%s; record it whole, without --case or --method",
+                    s->baseline_fault);
+    return (s->baseline.copies == made->copies &&
+            s->baseline.config_version == made->config_version) ||
+           fail(e, BAD_INPUT,
+                "its version or its rounding_copies has changed; record it whole, "
+                "without --case or --method");
+}
+
+static bool record_matrix(const invocation *call, const study *s, const matrix_source *source,
+                          baseline *made, text *changes, error *e)
+{
+    SCOPED_POOL(memory);
+    experiment x;
+    return experiment_prepare(&memory, &s->config, &call->collection, source,
+                              is_partial(&s->config) ? &s->baseline.choices : NULL, &x, e) &&
+           baseline_record(call->memory, made, &s->baseline, &x, changes, e);
+}
+
+static void print_claims(const baseline *b)
+{
+    for (const baseline_claim *claim = b->claims; claim < b->claims + b->claim_count; claim++)
+        printf("  %-19s %3" PRId64 " of %" PRId64 "  %s\n",
+               claim->held == b->copies ? "holds"
+               : claim->held            ? "depends on rounding"
+                                        : "fails",
+               claim->held, b->copies, claim->statement);
+}
+
+static void print_slack(const baseline *b)
+{
+    SCOPED_POOL(memory);
+    const char *heading = "Only loosely guarded, because rounding alone moves them far:\n";
+    for (const baseline_curve *c = b->curves; c < b->curves + b->curve_count; c++) {
+        const char *const slack = milestones_slack(&memory, &c->milestones, c->band.metric);
+        if (!slack)
+            continue;
+        printf("%s  %s: %s\n", heading, c->id, slack);
+        heading = "";
+    }
+}
+
+static void print_changes(const baseline *old, const baseline *made, text *changes)
+{
+    for (const baseline_curve *c = old->curves; c < old->curves + old->curve_count; c++)
+        if (baseline_curve_of(old, c->id) == c && !baseline_curve_of(made, c->id))
+            text_printf(changes, "  %-8s %s\n", "gone", c->id);
+    if (changes->length > 0)
+        printf("Against the baseline that it replaces:\n%s", changes->data);
+    else if (old->curve_count > 0)
+        puts("No curve is better or worse than in the baseline that it replaces.");
+}
+
+static bool record_config(const invocation *call, const study *s, error *e)
+{
+    const config *const c = &s->config;
+    baseline made = {c->version, json_count(c->json, "rounding_copies", DEFAULT_COPIES)};
+    text changes = {call->memory};
+    source_list sources;
+    if (!check_fit(s, &made, e) || !config_sources(call->memory, c, &call->collection, &sources, e))
+        return false;
+    for (size_t i = 0; i < sources.count; i++)
+        if (!record_matrix(call, s, &sources.all[i], &made, &changes, e))
+            return false;
+    if (!baseline_write(s->baseline_path, &made, e))
+        return false;
+    printf("Recorded %s: %zu bands over %" PRId64 " rounding copies\n", s->baseline_path,
+           made.curve_count, made.copies);
+    print_claims(&made);
+    print_slack(&made);
+    print_changes(&s->baseline, &made, &changes);
+    fflush(stdout);
+    return true;
+}
+
+static exit_status record(const invocation *call)
+{
+    study_list studies = read_studies(call, RUNS_METHODS);
+    for (const study *s = studies.all; s < studies.all + studies.count; s++) {
+        error e;
+        if (!record_config(call, s, &e)) {
+            warn("%s: no baseline recorded: %s", s->config.path, e.message);
+            studies.status = worse(studies.status, obstacle_status(call, &e));
+        }
+    }
+    return studies.status;
+}
+
+const command baseline_command = {
+    "baseline",
+    "CONFIG...",
+    "Record reference curves",
+    1,
+    SIZE_MAX,
+    (const flag[]){BASELINES_FLAG,
+                   {"--out", "DIR", "accepted as for check; nothing is written there"},
+                   CASE_FLAG,
+                   METHOD_FLAG,
+                   ALLOW_CODE_FLAG,
+                   OFFLINE_FLAG,
+                   ALLOW_MISSING_FLAG,
+                   {0}},
+    record};

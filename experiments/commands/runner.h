@@ -1,0 +1,43 @@
+/* Takes one config from its matrices to its histories, verdicts and figures, for run and check. */
+#ifndef EXPERIMENTS_RUNNER_H
+#define EXPERIMENTS_RUNNER_H
+
+#include "experiments/check/verdicts.h"
+#include "experiments/commands/commands.h"
+
+/* Share `index`, from 1, of `count`. A count of 0 is the whole run, which also gathers. */
+typedef struct {
+    int64_t index, count;
+} shard;
+
+typedef struct {
+    const invocation *call;
+    bool is_check;
+    bool reuses, stores, draws, reports;
+    shard shard;
+    uint32_t copy;
+    cJSON *verdicts; /* an array that gets each config's document, or NULL */
+    text *skipped;   /* gets a line for each matrix that cannot be had */
+} run_settings;
+
+typedef struct {
+    const run_settings *how;
+    const study *study;
+    const char *folder;
+    source_list sources;
+    pool memory;           /* of the experiment */
+    experiment experiment; /* of the matrix in hand */
+    bool is_prepared;
+    double seconds; /* that it is expected to take; 0 if that is not known */
+    cJSON *manifest;
+    judge judge;
+    _Atomic exit_status unstored;
+    exit_status status;
+} runner;
+
+/* Finds its matrices. If there is just one, loads it and recalls its finished curves. False if the
+ * config is thereby done with. */
+bool runner_start(runner *r, const run_settings *how, const study *s);
+void runner_finish(runner *r);
+
+#endif

@@ -1,0 +1,136 @@
+/* A figure of curves, as numbers. curves.c or profile.c fills it in; ranges.c, pens.c and layout.c
+ * settle what the config leaves open; script.c and tikz.c write it out. */
+#ifndef EXPERIMENTS_FIGURE_H
+#define EXPERIMENTS_FIGURE_H
+
+#include "experiments/check/baseline.h"
+#include "experiments/check/landmarks.h"
+
+/* On a logarithmic axis, every coordinate is the logarithm. */
+typedef struct {
+    double x, y;
+} point;
+
+typedef struct {
+    double x, low, high;
+} span;
+
+typedef struct {
+    const char *label; /* in TeX, if has_math */
+    bool has_math;
+    enum { LINEAR, LOG_2, LOG_10 } scale;
+    double min, max, tick;
+} axis;
+
+typedef struct {
+    const char *color, *line, *marker; /* as a config names them */
+} pen;
+
+/* Where a method stops. One that lies to the right of its panel is drawn at the edge. */
+typedef struct {
+    bool exists, is_success, is_beyond;
+    point at;
+    double true_x, estimate;
+} stop_point;
+
+typedef struct {
+    const char *name; /* the traces of one name have one pen */
+    const char *label, *method;
+    const cJSON *style; /* its entry in "methods", or NULL */
+    const cJSON *entry; /* in the manifest, if it is one history; then points[k] is step k */
+    bool is_second;     /* of the metric under "also" */
+    bool has_default_limit, is_cut_off;
+    point *points;
+    size_t count;
+    span *range; /* over the seeds */
+    stop_point stop;
+    pen pen;
+
+    /* If gnuplot can read it from the history: log10(max(y_column, least)) - offset. */
+    const char *x_column, *y_column;
+    double least, offset;
+} trace;
+
+typedef struct {
+    axis x, y;
+    double box[4]; /* left, bottom, right and top, as parts of the panel */
+} inset;
+
+typedef struct {
+    enum { INSIDE, OUTSIDE, NOWHERE } place;
+    point corner; /* the top left, or the top right, as parts of the panel */
+    bool is_from_right;
+    double font_size, room; /* in points; the characters that gnuplot must add to its width */
+    int columns, rows;
+} legend;
+
+typedef struct {
+    const char *title;
+    const cJSON *plot;
+    axis x, y;
+    trace *traces;
+    size_t trace_count;
+    inset *insets;
+    size_t inset_count;
+    legend legend;
+    double title_size; /* in points */
+} panel;
+
+/* An item of the key below the panels. */
+typedef struct {
+    const char *symbol; /* "success", "failure", "estimate" or "none" */
+    const char *words;
+    point at; /* in inches */
+} footnote;
+
+/* In inches. A cell holds a panel with its labels, and a legend that stands outside. */
+typedef struct {
+    int across, down;
+    double scale; /* of the type, against the paper's figures */
+    double width, height, cell_width, cell_height;
+    double left, bottom, plot_width, plot_height; /* of the plotting area in its cell */
+    double legend_height, footer_height;
+} page;
+
+typedef struct {
+    pool *memory;
+    const config *config;
+    bool has_math;
+    panel *panels;
+    size_t panel_count;
+    footnote *footnotes;
+    size_t footnote_count;
+    page page;
+} figure;
+
+figure figure_start(pool *memory, const config *c);
+/* From the stored histories: a panel for each case. */
+bool add_curve_panels(figure *f, const char *folder, const cJSON *manifest, error *e);
+/* A sweep's performance profiles (Dolan and More 2002), a panel for each case. */
+void add_profile_panels(figure *f, const cJSON *manifest);
+/* A trace for an entry of the manifest, with its label and its style from the config. */
+trace trace_for(const config *c, const cJSON *entry);
+void add_footnote(figure *f, const char *symbol, const char *words);
+
+/* For a panel of curves. They add the insets, and move the stops that lie beyond. */
+void choose_ranges(figure *f, panel *p);
+void choose_pens(figure *f);
+/* Sizes the page, and places the legends and the footnotes. */
+bool lay_out(figure *f, error *e);
+/* Where a trace's symbols go: a few points along it, apart from those of the other traces. */
+size_t marker_points(const panel *p, const trace *t, point *points);
+enum { MOST_MARKERS = 8 };
+
+/* What a further view of the figure adds. Either may be NULL. */
+typedef struct {
+    const landmark_list *landmarks;
+    const baseline *bands;
+} overlay;
+
+/* The copy, beside the figure, of the config's own gnuplot commands. */
+#define OWN_COMMANDS "./own-commands.gnuplot"
+/* As STEM.png; with no overlay, also as PDF and SVG. */
+bool draw_figure(const figure *f, const char *stem, const overlay *added, error *e);
+bool write_tikz(const figure *f, const char *path, error *e);
+
+#endif

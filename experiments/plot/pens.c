@@ -1,0 +1,136 @@
+/* The colour, the line and the symbol of each curve.
+ *
+ * A method has the same colour in every figure. Its line is solid unless it lies on an earlier
+ * curve, which long dashes let show through without blending into a third colour. */
+#include "experiments/plot/raster.h"
+
+#include <math.h>
+
+static const struct {
+    const char *method, *color;
+} method_colors[] = {{"gmres", "#0072BD"},      {"rrgmres", "#D95319"},   {"rsmar-i", "#EDB120"},
+                     {"rsmar-ii", "#7E2F8E"},   {"dgmres", "#77AC30"},    {"minres", "#4DBEEE"},
+                     {"minres-qlp", "#00A08A"}, {"minares-i", "#A2142F"}, {"minares-ii", "#F781BF"},
+                     {"lsqr", "#8C6239"},       {"lsmr", "#8A949C"}};
+/* For outside methods, and for a method's further entries. */
+static const char *const spare_colors[] = {"#000000", "#E6007E", "#1B5E20", "#FF9800",
+                                           "#1A237E", "#00CFCF", "#B39DDB", "#9E9D24"};
+static const char *const greys[] = {"#000000", "#808080"};
+static const char *const lines[] = {"solid", "dashed", "short-dashed", "dash-dotted", "dotted"};
+static const char *const markers[] = {"circle",  "square", "triangle", "cross",
+                                      "diamond", "plus",   "pentagon"};
+
+/* Curves coincide visibly from this fraction of their length on. */
+static const double coinciding = 0.35;
+
+typedef struct {
+    const trace *first; /* of that name */
+    size_t line;
+    pen pen;
+} entry;
+
+typedef struct {
+    entry *all;
+    size_t count;
+} entry_list;
+
+static entry *entry_for(const entry_list *list, const trace *t)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (same(list->all[i].first->name, t->name))
+            return &list->all[i];
+    return NULL;
+}
+
+static void lift_above_earlier(const panel *p, const entry_list *list)
+{
+    SCOPED_POOL(memory);
+    raster *const inks = NEW(&memory, raster, p->trace_count);
+    for (size_t i = 0; i < p->trace_count; i++) {
+        entry *const own = entry_for(list, &p->traces[i]);
+        if (p->traces[i].is_second)
+            continue;
+        ink_trace(&inks[i], p, &p->traces[i]);
+        for (size_t j = 0; j < i; j++) {
+            const size_t above = entry_for(list, &p->traces[j])->line + 1;
+            if (above > own->line && overlap(&inks[i], &inks[j]) >= coinciding)
+                own->line = above;
+        }
+    }
+}
+
+static const char *own_color(const entry_list *list, const entry *which)
+{
+    for (const entry *earlier = list->all; earlier < which; earlier++)
+        if (same(earlier->first->method, which->first->method))
+            return NULL;
+    for (size_t i = 0; i < COUNT(method_colors); i++)
+        if (same(method_colors[i].method, which->first->method))
+            return method_colors[i].color;
+    return NULL;
+}
+
+static void fill_pens(const entry_list *list, const cJSON *plot)
+{
+    const bool is_grey = starts_with(json_string(plot, "style", ""), "gr");
+    const bool has_markers = json_get(plot, "markers") ? json_flag(plot, "markers") : is_grey;
+    size_t spares = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        entry *const e = &list->all[i];
+        const cJSON *const style = e->first->style;
+        const char *color = json_string(style, "color", own_color(list, e));
+        if (!color) {
+            e->line += spares / COUNT(spare_colors);
+            color = spare_colors[spares++ % COUNT(spare_colors)];
+        }
+        e->pen =
+            (pen){is_grey ? greys[i % COUNT(greys)] : color,
+                  json_string(style, "line", lines[(is_grey ? i : e->line) % COUNT(lines)]),
+                  json_string(style, "marker", has_markers ? markers[i % COUNT(markers)] : "none")};
+    }
+}
+
+void choose_pens(figure *f)
+{
+    entry_list list = {0};
+    const panel *const end = f->panels + f->panel_count;
+    for (const panel *p = f->panels; p < end; p++)
+        for (const trace *t = p->traces; t < p->traces + p->trace_count; t++)
+            if (!entry_for(&list, t))
+                APPEND(f->memory, list.all, list.count)->first = t;
+    for (const panel *p = f->panels; p < end; p++)
+        lift_above_earlier(p, &list);
+    fill_pens(&list, f->config->plot);
+    for (const panel *p = f->panels; p < end; p++) {
+        for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
+            t->pen = entry_for(&list, t)->pen;
+            if (t->is_second)
+                t->pen.line = same(t->pen.line, "solid") ? "dashed" : "dotted";
+        }
+    }
+}
+
+/* The length of the step before point k, as far as it lies in the panel. Only new lows count as
+ * height, so that symbols do not crowd where a curve is erratic. */
+static double progress_at(const panel *p, const trace *t, size_t k, double *lowest)
+{
+    const point from = panel_point(p, t->points[k - 1]), to = panel_point(p, t->points[k]);
+    const double drop = fmax(fmin(*lowest, 1) - to.y, 0);
+    *lowest = fmin(*lowest, to.y);
+    return to.x < 0 || to.x > 1 || !(to.y >= 0 && to.y <= 1) ? 0 : hypot(to.x - from.x, drop);
+}
+
+size_t marker_points(const panel *p, const trace *t, point *points)
+{
+    const double spacing = 0.24;
+    double next = spacing * (double)(t - p->traces + 1) / (double)p->trace_count;
+    double length = 0, lowest = panel_point(p, t->points[0]).y;
+    size_t count = 0;
+    for (size_t k = 1; k < t->count && count < MOST_MARKERS && !same(t->pen.marker, "none"); k++) {
+        if ((length += progress_at(p, t, k, &lowest)) >= next) {
+            points[count++] = t->points[k];
+            next = fmax(next + spacing, length + spacing / 2);
+        }
+    }
+    return count;
+}

@@ -1,0 +1,123 @@
+/* The ranges and the ticks of a panel of curves. */
+#include "experiments/plot/figure.h"
+
+#include <math.h>
+
+static size_t lowest_point(const trace *t)
+{
+    size_t best = 0;
+    for (size_t k = 1; k < t->count; k++)
+        best = t->points[k].y < t->points[best].y ? k : best;
+    return best;
+}
+
+/* A limit that the user set is shown whole. Otherwise the curve is shown until it has made nearly
+ * all of its descent, and a little further. */
+static double extent_of(const trace *t)
+{
+    const double nearly_all = 0.95, further = 1.25;
+    const size_t fewest_further = 3, last = t->count - 1;
+    if (!t->has_default_limit || t->is_cut_off)
+        return t->points[last].x;
+    const double start = t->points[0].y;
+    const double level = start + nearly_all * (t->points[lowest_point(t)].y - start);
+    size_t k = 0;
+    while (k < last && !(t->points[k].y <= level))
+        k++;
+    k = (size_t)(further * (double)k) + fewest_further;
+    return t->points[k < last ? k : last].x;
+}
+
+static void choose_x(panel *p)
+{
+    double end = 0;
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++) {
+        end = fmax(end, (t->has_default_limit ? 1.02 : 1) * extent_of(t));
+        end = t->stop.exists ? fmax(end, 1.04 * t->stop.at.x) : end;
+    }
+    p->x.min = json_element(p->plot, "x", 0, 0);
+    p->x.max = json_element(p->plot, "x", 1, end > 0 ? end : 1);
+}
+
+/* All that lies in the x range, except the far end of a curve that blows up after its best. */
+static void choose_y(panel *p)
+{
+    const double headroom_before = 6, headroom_after = 1.5, margin = 0.2;
+    double low = INFINITY, high = -INFINITY;
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++) {
+        const size_t best = lowest_point(t);
+        if (t->stop.exists)
+            low = fmin(low, t->stop.at.y);
+        for (size_t k = 0; k < t->count && (k == 0 || t->points[k - 1].x < p->x.max); k++) {
+            const double ceiling = t->points[0].y + (k <= best ? headroom_before : headroom_after);
+            low = fmin(low, t->range ? t->range[k].low : t->points[k].y);
+            high = fmax(high, fmin(t->points[k].y, ceiling));
+        }
+    }
+    p->y.min = json_element(p->plot, "log10_y", 0, isfinite(low) ? floor(low - margin) : -1);
+    p->y.max = json_element(p->plot, "log10_y", 1, isfinite(high) ? ceil(high + margin) : 1);
+}
+
+/* 1, 2 or 5 times a power of ten, and at least `least`, so that there are at most `most` intervals.
+ */
+static void choose_tick(axis *a, double wanted, double least, double most)
+{
+    const double range = a->max - a->min;
+    const double unit = fmax(pow(10, floor(log10(range / most))), least);
+    a->tick = wanted > 0 && range / wanted <= 100 ? wanted
+              : range <= unit * most              ? unit
+              : range <= 2 * unit * most          ? 2 * unit
+              : range <= 5 * unit * most          ? 5 * unit
+                                                  : 10 * unit;
+}
+
+static void choose_ticks(axis *x, axis *y, const cJSON *view, bool is_whole, double most)
+{
+    choose_tick(x, json_number(view, "x_tick", 0), is_whole, most);
+    choose_tick(y, json_number(view, "y_tick", 0), 1, most + 1);
+}
+
+static void add_inset(pool *memory, panel *p, const cJSON *view, bool is_whole)
+{
+    inset made = {p->x, p->y};
+    made.x.min = json_element(view, "x", 0, 0);
+    made.x.max = json_element(view, "x", 1, 0);
+    made.y.min = json_element(view, "log10_y", 0, 0);
+    made.y.max = json_element(view, "log10_y", 1, 0);
+    choose_ticks(&made.x, &made.y, view, is_whole, 1.9);
+    for (int i = 0; i < 4; i++)
+        made.box[i] = json_element(view, "box", i, 0);
+    *APPEND(memory, p->insets, p->inset_count) = made;
+}
+
+/* They stand in a row at the right edge, in their true order. */
+static void gather_stops_beyond(const panel *p)
+{
+    const double spacing = 0.055 * (p->x.max - p->x.min);
+    const trace *const end = p->traces + p->trace_count;
+    for (trace *t = p->traces; t < end; t++) {
+        if (!(t->stop.is_beyond = t->stop.exists && t->stop.true_x > p->x.max))
+            continue;
+        double later = 0;
+        for (const trace *other = p->traces; other < end; other++)
+            later += other->stop.exists && (other->stop.true_x > t->stop.true_x ||
+                                            (other->stop.true_x == t->stop.true_x && other > t));
+        t->stop.at.x = p->x.max - (later + 0.7) * spacing;
+    }
+}
+
+void choose_ranges(figure *f, panel *p)
+{
+    const bool is_whole = !same(json_string(p->plot, "x_axis", ""), "seconds");
+    choose_x(p);
+    choose_y(p);
+    /* Long numbers need room, and so does large type on a small page. */
+    choose_ticks(&p->x, &p->y, p->plot, is_whole,
+                 json_get(f->config->plot, "size") || json_get(f->config->plot, "font_size") ? 5.2
+                 : is_whole && p->x.max < 1e4                                                ? 8.2
+                                                                                             : 6.2);
+    gather_stops_beyond(p);
+    const cJSON *view = NULL;
+    cJSON_ArrayForEach (view, json_get(p->plot, "insets"))
+        add_inset(f->memory, p, view, is_whole);
+}

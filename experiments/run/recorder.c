@@ -1,0 +1,108 @@
+#include "experiments/run/recorder.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_system *system,
+                        const crew_task *task)
+{
+    const method_spec *const m = c->method;
+    const int64_t n = system->a.csr.columns;
+    omp_set_num_threads(task->threads);
+    return (recorder){memory,
+                      c,
+                      task,
+                      task->threads,
+                      gauge_create(scratch, system, c->scenario->spec.wants,
+                                   m->info->lifts && !m->preconditioner),
+                      system->x0 ? NEW(scratch, double, n) : NULL,
+                      has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
+                      progress_start(c->id),
+                      descent_start(m, c->scenario->system.a.csr.rows)};
+}
+
+const double *recorder_x(const recorder *r, const double *d)
+{
+    const linear_system *const s = r->gauge.system;
+    for (int64_t i = 0; s->x0 && i < s->a.csr.columns; i++)
+        r->x[i] = s->x0[i] + d[i];
+    return s->x0 ? r->x : d;
+}
+
+static void watch_discrepancy(const recorder *r, const double *x)
+{
+    curve *const c = r->curve;
+    const case_spec *const spec = &c->scenario->spec;
+    const linear_system *const s = r->gauge.system;
+    const measurement *const first = c->history.at, *const now = first + c->history.count - 1;
+    if (c->mark.reason)
+        return;
+    if (r->restored)
+        memcpy(r->restored, x, (size_t)s->a.csr.columns * sizeof *x);
+    if (spec->rhs.noise == 0)
+        return;
+    const double b_norm = s->x0 ? vector_length(s->b, s->a.csr.rows) : first->value[RESIDUAL];
+    if (now->value[RESIDUAL] <= RSMAR_DISCREPANCY_FACTOR * spec->rhs.noise * b_norm)
+        c->mark = (stop_mark){rsmar_stop_name(RSMAR_STOP_DISCREPANCY),
+                              true,
+                              now - first,
+                              now->products,
+                              now->value[spec->metric],
+                              NAN};
+}
+
+static void keep_up(recorder *r, int64_t step)
+{
+    const curve *const c = r->curve;
+    const double share = (double)step / (double)c->max_iterations;
+    const bool is_open = c->limit == LIMIT_BUDGET;
+    /* With a whole basis, a step costs in proportion to those before it. */
+    const double done = r->descent.exhausts_space ? share * share : share;
+    if (r->task->is_foremost)
+        progress_show(&r->progress, (double)step, is_open ? 0 : (double)c->max_iterations, "steps",
+                      is_open ? 0 : done);
+    if (r->threads != r->task->threads)
+        omp_set_num_threads(r->threads = r->task->threads);
+}
+
+bool recorder_take(recorder *r, const double *d, int64_t products)
+{
+    const curve *const c = r->curve;
+    history *const h = &r->curve->history;
+    const case_spec *const spec = &c->scenario->spec;
+    const double *const x = recorder_x(r, d);
+    measurement *const row = APPEND(r->memory, h->at, h->count);
+    row->products = products + (r->gauge.system->x0 && h->count > 1); /* one gave b - A x0 */
+    gauge_measure(&r->gauge, x, row);
+    watch_discrepancy(r, x);
+    keep_up(r, h->count - 1);
+    const double value = row->value[spec->metric];
+    r->reached_tolerance =
+        spec->tolerance > 0 && value <= spec->tolerance * h->at[0].value[spec->metric];
+    /* The library's preconditioning is level while it finds the null space, and ends by itself. */
+    r->has_levelled_off |=
+        !is_preconditioned_by_library(c->method) && has_levelled_off(&r->descent, value);
+    return r->reached_tolerance || (r->has_levelled_off && c->limit == LIMIT_BUDGET);
+}
+
+static const char *reason_at_limit(const recorder *r)
+{
+    const curve *const c = r->curve;
+    if (c->limit == LIMIT_STATED)
+        return rsmar_stop_name(RSMAR_STOP_ITERATION_LIMIT);
+    if (r->has_levelled_off)
+        return "levelled-off";
+    return c->max_iterations < budget_limit(c->method, size_of(system_of(c))) ? "baseline-limit"
+                                                                              : "work-budget";
+}
+
+void recorder_finish(const recorder *r, const char *own_reason)
+{
+    curve *const c = r->curve;
+    const bool was_ended =
+        c->history.count > c->max_iterations || (r->has_levelled_off && c->limit == LIMIT_BUDGET);
+    progress_end(&r->progress);
+    c->stop = r->reached_tolerance ? "tolerance" : was_ended ? reason_at_limit(r) : own_reason;
+    c->restored = r->restored;
+}

@@ -1,0 +1,34 @@
+/* Turns a method's iterates into its curve. Built-in and outside methods go through it alike.
+ *
+ * A method solves A d = b - A x0 from d = 0, and the recorder measures x = x0 + d. */
+#ifndef EXPERIMENTS_RECORDER_H
+#define EXPERIMENTS_RECORDER_H
+
+#include "experiments/run/experiment.h"
+#include "experiments/run/measure.h"
+#include "support/crew.h"
+#include "support/progress.h"
+
+typedef struct {
+    pool *memory; /* of the history */
+    curve *curve;
+    const crew_task *task;
+    int threads;
+    gauge gauge;
+    double *x;
+    double *restored; /* or NULL */
+    progress progress;
+    descent descent;
+    bool reached_tolerance, has_levelled_off;
+} recorder;
+
+recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_system *system,
+                        const crew_task *task);
+/* x0 + d. It lasts until the next call. */
+const double *recorder_x(const recorder *r, const double *d);
+/* Takes the steps in turn, from 0. True when the curve is complete. */
+bool recorder_take(recorder *r, const double *d, int64_t products);
+/* Sets why the curve ended. `own_reason` is the method's, for one that ended by itself. */
+void recorder_finish(const recorder *r, const char *own_reason);
+
+#endif
