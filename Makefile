@@ -7,7 +7,7 @@
 # make octave         the Octave function, in build/octave; also test-octave
 # make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
 # make bench          the benchmark
-# make lint           the linters; also format, strict, sanitize, fuzz, mutants and portability
+# make lint           the linters; also format, strict, sanitize, fuzz, mutants, portability and unseen
 # STRICT=1 fails on a matrix that cannot be had. ALLOW_CODE=1 runs the code that configs name.
 # V=1 shows the commands.
 
@@ -18,6 +18,7 @@ PYTHON ?= /usr/bin/python3
 CONFIGS ?= configs/*.json
 VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
 RSMAR := $(BUILD)/rsmar
+RELEASES := d323994 6b90dd3
 RUN_FLAGS := $(if $(filter-out 0,$(STRICT)),,--allow-missing) $(if $(filter 1,$(ALLOW_CODE)),--allow-code)
 JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc))
 
@@ -35,7 +36,7 @@ NEEDED := $(filter-out $(if $(PETSC_DIR),petsc),$(NEEDED))
 .PHONY: $(MAKECMDGOALS)
 deps:
 	@mk/packages install library program figures \
-	    $(if $(LATER),$(filter test lint fuzz petsc python octave,$(NEEDED)),test python)
+	    $(if $(LATER),$(filter test lint fuzz petsc python octave pages,$(NEEDED)),test python)
 	$(if $(LATER),@$(MAKE) $(JOBS) $(LATER))
 $(LATER):
 	@:

@@ -1,4 +1,4 @@
-"""The harness and the Arnoldi sweep beside the first release, in runs that take turns."""
+"""The harness and the Arnoldi sweep beside the releases, in runs that take turns."""
 import json
 import time
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Callable, Iterator
 
 import systems
 from arnoldi import best_of_petsc, ours, petsc, streaming
-from harness import BUILD, RELEASE, REPEATS, Row, Timing, print_table, run
+from harness import BUILD, RELEASE, REPEATS, SECOND_RELEASE, Row, Timing, print_table, run
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 HEADER = "Work", "rsmar", "Against", "Ratio", "Must reach", "Aim for"
@@ -47,10 +47,6 @@ def part_release(folder: Path) -> None:
             ("the release", partial(steps_alone, RELEASE, m, steps), must, aim), *more], repeats)
 
     def rows() -> Iterator[Row]:
-        figures = [CONFIGS / f"{name}.json" for name in ("bvp", "zenios", "laser")]
-        yield from compare("The curves of Figures 1, 3 and 4",
-                           partial(curves, BUILD, folder, *figures),
-                           [("the release", partial(curves, RELEASE, folder, *figures), 2, "4×")])
         yield from compare("GMRES, m = 100, 700 steps, history",
                            lambda: ours(folder, "gmres", 100, 700, True)[0],
                            [("PETSc", best_petsc(100, 700, True), 2.5, "5×")], 7)
@@ -62,14 +58,28 @@ def part_release(folder: Path) -> None:
     print_table(HEADER, rows())
 
 
+def part_figures(folder: Path) -> None:
+    """Each build runs its own configs."""
+    def figures(build: Path, configs: Path) -> Run:
+        return partial(curves, build, folder,
+                       *(configs / f"{name}.json" for name in ("bvp", "zenios", "laser")))
+
+    first, second = (figures(build, build.parent / "configs") for build in (RELEASE, SECOND_RELEASE))
+    print_table(HEADER, compare("The curves of Figures 1, 3 and 4", figures(BUILD, CONFIGS), [
+        ("release d323994", first, 0, ""), ("release 6b90dd3", second, 0.77, "1×")], 7))
+
+
 def part_figure2(folder: Path) -> None:
     """On a generated matrix with the order, the empty rows and about the nonzeros of bcsstm36."""
     config = json.loads((CONFIGS / "bcsstm36.json").read_text())
     matrix = systems.save(folder / "generated.mtx", systems.like_figure_2(), "symmetric")
     config.update(title="generated", matrix={"file": str(matrix), "scale": "largest-entry"})
     del config["landmarks"]
-    path = folder / "work.json"
+    path, as_released = folder / "work.json", folder / "released.json"
     path.write_text(json.dumps(config))
+    del config["summation"]
+    cases = [{key: case[key] for key in case if key != "claims"} for case in config["cases"]]
+    as_released.write_text(json.dumps({**config, "cases": cases}))
     print_table(HEADER, compare(
         "Figure 2's size, all ten curves", partial(curves, BUILD, folder, path),
-        [("the release", partial(curves, RELEASE, folder, path), 1.3, "2.5×")], repeats=1))
+        [("release 6b90dd3", partial(curves, SECOND_RELEASE, folder, as_released), 0, "")], 1))

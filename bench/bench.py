@@ -11,6 +11,7 @@ import scipy.io
 import scipy.sparse.linalg
 
 import against_release
+import outside
 import real_systems
 import systems
 from arnoldi import history_config, on_ranks, ours, part_petsc
@@ -118,6 +119,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "bindings": real_systems.part_bindings,
     "petsc": part_petsc, "others": part_others, "growth": part_growth,
     "release": against_release.part_release, "figure2": against_release.part_figure2,
+    "figures": against_release.part_figures, "outside": outside.part_outside,
     "reading": part_reading, "mpi": part_mpi}
 
 if __name__ == "__main__":

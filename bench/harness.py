@@ -11,7 +11,7 @@ from typing import Any, Iterable, Sequence
 
 BUILD = Path(os.environ.get("RSMAR_BUILD", "build")).resolve()
 RSMAR = BUILD / "rsmar"
-RELEASE = BUILD / "release/build"
+RELEASE, SECOND_RELEASE = (BUILD / f"release-{commit}/build" for commit in ("d323994", "6b90dd3"))
 THREADS = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
 REPEATS = 3
 Row = tuple[object, ...]

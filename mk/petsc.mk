@@ -45,16 +45,16 @@ $(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(ARCHIVES)
 
 bench-programs: program petsc $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 
-# The first release, to compare with.
-$(BUILD)/release:
-	rm -rf $@.partial && mkdir -p $@.partial && git archive d323994 | tar x -C $@.partial
+# The releases, to compare with.
+$(BUILD)/release-%:
+	rm -rf $@.partial && mkdir -p $@.partial && git archive $* | tar x -C $@.partial
 	$(MAKE) -C $@.partial BUILD=build program build/bench/read build/bench/with_rsmar
 	mv $@.partial $@
 
 # PARTS picks some of the tables; see bench/bench.py.
 bench:
 	@mk/packages install library program bench python octave
-	@$(MAKE) bench-programs python octave $(BUILD)/release
+	@$(MAKE) bench-programs python octave $(addprefix $(BUILD)/release-,$(RELEASES))
 	@RSMAR_BUILD=$(BUILD) $(PYTHON) -B bench/bench.py $(PARTS)
 
 accuracy: program $(BUILD)/tests/library/test_estimate

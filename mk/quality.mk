@@ -1,4 +1,4 @@
-# Linters, the strict compile, sanitizers, fuzzing, and the two tests of the baselines.
+# Linters, the strict compile, sanitizers, fuzzing, and the tests of the baselines.
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
@@ -8,7 +8,7 @@ LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
 SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: format lint strict sanitize fuzz mutants portability
+.PHONY: format lint strict sanitize fuzz mutants portability unseen
 format:
 	$(Q)clang-format -i $(C_FILES)
 
@@ -50,5 +50,6 @@ fuzz-%: $(BUILD)/fuzzer
 	    2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(tail -1 $(BUILD)/$*.log)"
 
-mutants portability: | have-test-packages
-	$(PYTHON) -B tests/baselines/$@.py
+unseen: program
+mutants portability unseen: | have-test-packages
+	RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/baselines/$@.py

@@ -18,7 +18,7 @@ $(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PR
 	$(call say,CC)
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LDFLAGS) $(PROGRAM_LIBS) -o $@
 
-.PHONY: test test-library test-program test-curves test-blas test-debian examples
+.PHONY: test test-library test-program test-curves test-pages test-releases test-blas test-debian examples
 examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
 test: all $(UNIT_TESTS)
@@ -38,6 +38,16 @@ test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-
 test-curves: program
 	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
 	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS)
+
+# The report in a browser, and the figures and tables in LaTeX.
+test-pages: program | have-test-packages have-pages-packages
+	$(Q)$(PYTEST) tests/pages
+
+# Each release's own configs against its own baselines. They come from git.
+test-releases: program
+	$(Q)for r in $(RELEASES); do folder=$(BUILD)/released/$$r; rm -rf $$folder; mkdir -p $$folder && \
+	    git archive $$r configs | tar x -C $$folder && rm $$folder/configs/bcsstm36.json && \
+	    $(RSMAR) check $$folder/configs/*.json --out $$folder/results || exit; done
 
 # Installing another build of OpenBLAS would change the system's choice, so they are only unpacked.
 $(BUILD)/blas:

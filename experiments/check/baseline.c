@@ -24,19 +24,24 @@ const baseline_claim *baseline_claim_of(const baseline *b, const char *statement
     return NULL;
 }
 
-/* Rounded outward, and to fewer digits where the band is wide, which keeps diffs quiet. */
-static void add_interval(text *t, double low, double high)
+/* A number that was read from a baseline is written as it was. */
+static double rounded_up(double value, int digits)
 {
-    const int digits = high - low < 0.5 ? 3 : 1;
-    const double unit = pow(10, digits);
-    text_printf(t, " %.*f %.*f", digits, floor(low * unit) / unit, digits,
-                ceil(high * unit) / unit);
+    return ceil(value * pow(10, digits) - 1e-6) / pow(10, digits) + 0.0;
+}
+
+/* Rounded outward, and to fewer digits where the band is wide, which keeps diffs quiet. */
+static const char *interval_in_words(pool *memory, double low, double high)
+{
+    const int digits = rounded_up(high, 3) + rounded_up(-low, 3) < 0.4995 ? 3 : 1;
+    return format(memory, " %.*f %.*f", digits, 0 - rounded_up(-low, digits), digits,
+                  rounded_up(high, digits));
 }
 
 static void add_milestones(text *t, const milestones *m)
 {
     if (m->has_best)
-        text_printf(t, "best %.2f %.2f\n", m->best.typical, ceil(100 * m->best.most) / 100);
+        text_printf(t, "best %.2f %.2f\n", m->best.typical, rounded_up(m->best.most, 2));
     for (const decade *d = m->decades; d < m->decades + m->decade_count; d++)
         text_printf(t, "reach %.0f %.0f %.0f\n", d->level, d->products.typical, d->products.most);
 }
@@ -52,9 +57,9 @@ static void add_curve(text *t, const baseline_curve *c)
             text_add(t, " -");
         else
             text_printf(t, " %" PRId64, row->products);
-        add_interval(t, row->low, row->high);
-        if (row->floor < row->low || row->ceiling > row->high)
-            add_interval(t, row->floor, row->ceiling);
+        const char *const at = interval_in_words(t->memory, row->low, row->high);
+        const char *const before = interval_in_words(t->memory, row->floor, row->ceiling);
+        text_printf(t, "%s%s", at, same(at, before) ? "" : before);
         text_add(t, "\n");
     }
 }

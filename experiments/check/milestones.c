@@ -42,7 +42,8 @@ static allowance measure_best(const history *copies, size_t count, metric m, dou
     for (size_t i = 0; i < count; i++)
         best[i] = best_level(&copies[i], m);
     const double typical = sort_for_median(best, count), start = level_at(copies, m, 0);
-    const double spread = best[count - 1] - best[0];
+    /* A lucky dip in one copy says nothing of how high another may end. */
+    const double spread = fmin(best[count - 1] - best[0], 2 * (best[count - 1] - typical));
     const double enough = start + fmax(-deepest_demand, log10(tolerance));
     return (allowance){typical, fmax(best[count - 1] + best_margin + spread, enough + 0.01)};
 }

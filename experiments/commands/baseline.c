@@ -6,11 +6,6 @@
 
 enum { DEFAULT_COPIES = 24 };
 
-static bool is_partial(const config *c)
-{
-    return c->only_cases.count + c->only_methods.count > 0;
-}
-
 /* A part can only join a baseline that was measured as it will be. */
 static bool check_fit(const study *s, const baseline *made, error *e)
 {
@@ -26,14 +21,22 @@ static bool check_fit(const study *s, const baseline *made, error *e)
                 "without --case or --method");
 }
 
+typedef struct {
+    baseline made;
+    text changes;
+    size_t selected; /* curves */
+} recording;
+
 static bool record_matrix(const invocation *call, const study *s, const matrix_source *source,
-                          baseline *made, text *changes, error *e)
+                          recording *r, error *e)
 {
     SCOPED_POOL(memory);
     experiment x;
-    return experiment_prepare(&memory, &s->config, &call->collection, source,
-                              is_partial(&s->config) ? &s->baseline.choices : NULL, &x, e) &&
-           baseline_record(call->memory, made, &s->baseline, &x, changes, e);
+    if (!experiment_prepare(&memory, &s->config, &call->collection, source,
+                            is_partial(&s->config) ? &s->baseline.choices : NULL, &x, e))
+        return false;
+    r->selected += count_selected(&x);
+    return baseline_record(call->memory, &r->made, &s->baseline, &x, &r->changes, e);
 }
 
 static void print_claims(const baseline *b)
@@ -70,24 +73,28 @@ static void print_changes(const baseline *old, const baseline *made, text *chang
         puts("No curve is better or worse than in the baseline that it replaces.");
 }
 
-static bool record_config(const invocation *call, const study *s, error *e)
+static bool record_config(const invocation *call, const study *s, size_t *selected, error *e)
 {
     const config *const c = &s->config;
-    baseline made = {c->version, json_count(c->json, "rounding_copies", DEFAULT_COPIES)};
-    text changes = {call->memory};
+    recording r = {{c->version, json_count(c->json, "rounding_copies", DEFAULT_COPIES)},
+                   {call->memory}};
     source_list sources;
-    if (!check_fit(s, &made, e) || !config_sources(call->memory, c, &call->collection, &sources, e))
+    if (!check_fit(s, &r.made, e) ||
+        !config_sources(call->memory, c, &call->collection, &sources, e))
         return false;
     for (size_t i = 0; i < sources.count; i++)
-        if (!record_matrix(call, s, &sources.all[i], &made, &changes, e))
+        if (!record_matrix(call, s, &sources.all[i], &r, e))
             return false;
-    if (!baseline_write(s->baseline_path, &made, e))
+    *selected += r.selected;
+    if (r.selected == 0)
+        return true;
+    if (!baseline_write(s->baseline_path, &r.made, e))
         return false;
     printf("Recorded %s: %zu bands over %" PRId64 " rounding copies\n", s->baseline_path,
-           made.curve_count, made.copies);
-    print_claims(&made);
-    print_slack(&made);
-    print_changes(&s->baseline, &made, &changes);
+           r.made.curve_count, r.made.copies);
+    print_claims(&r.made);
+    print_slack(&r.made);
+    print_changes(&s->baseline, &r.made, &r.changes);
     fflush(stdout);
     return true;
 }
@@ -95,14 +102,15 @@ static bool record_config(const invocation *call, const study *s, error *e)
 static exit_status record(const invocation *call)
 {
     study_list studies = read_studies(call, RUNS_METHODS);
+    size_t selected = 0;
     for (const study *s = studies.all; s < studies.all + studies.count; s++) {
         error e;
-        if (!record_config(call, s, &e)) {
+        if (!record_config(call, s, &selected, &e)) {
             warn("%s: no baseline recorded: %s", s->config.path, e.message);
             studies.status = worse(studies.status, obstacle_status(call, &e));
         }
     }
-    return studies.status;
+    return studies.status == DONE ? check_selected(&studies, selected) : studies.status;
 }
 
 const command baseline_command = {

@@ -59,10 +59,6 @@ static exit_status check(const invocation *call)
         return status;
     const int failed = total(how.verdicts, "failed"), passed = total(how.verdicts, "passed");
     printf("%d passed, %d failed, %d skipped\n", passed, failed, total(how.verdicts, "skipped"));
-    if (total(how.verdicts, NULL) == 0) {
-        warn("--case and --method select no curve, so nothing was checked");
-        return BAD_INPUT;
-    }
     return failed > 0 && status != BAD_INPUT ? NOT_MET : status;
 }
 

@@ -8,11 +8,17 @@
 /* From this many seconds on, a config waits for the others. */
 static const double long_run = 10;
 
-static const char *duration_in_words(pool *memory, double seconds)
+static const char *duration_in_words(pool *memory, const runner *r)
 {
-    return seconds < 100    ? format(memory, "%.0f seconds", 10 * round(seconds / 10))
-           : seconds < 7200 ? format(memory, "%.0f minutes", seconds / 60)
-                            : format(memory, "%.0f hours", seconds / 3600);
+    const double seconds = r->seconds;
+    bool is_open = false;
+    for (size_t i = 0; i < r->experiment.curve_count; i++)
+        is_open |= may_end_early(&r->experiment.curves[i]);
+    return format(memory, "roughly %s%s",
+                  seconds < 100    ? format(memory, "%.0f seconds", 10 * round(seconds / 10))
+                  : seconds < 7200 ? format(memory, "%.0f minutes", seconds / 60)
+                                   : format(memory, "%.0f hours", seconds / 3600),
+                  is_open ? ", or less if its curves converge early" : "");
 }
 
 static exit_status refresh_report(const run_settings *how)
@@ -28,9 +34,8 @@ static void mark_unfinished(const runner *r)
 {
     SCOPED_POOL(memory);
     error ignored; /* a folder that cannot be written is reported when its run starts */
-    const char *const time = r->seconds > 0 ? format(&memory, "It takes roughly %s. ",
-                                                     duration_in_words(&memory, r->seconds))
-                                            : "";
+    const char *const time =
+        r->seconds > 0 ? format(&memory, "It takes %s. ", duration_in_words(&memory, r)) : "";
     if (r->how->stores && r->how->shard.count == 0)
         (void)skip_record(r->folder, &r->study->config, SKIP_UNFINISHED,
                           format(&memory,
@@ -45,8 +50,8 @@ static void announce(const runner *r)
     SCOPED_POOL(memory);
     fflush(stdout);
     if (r->seconds > 0)
-        fprintf(stderr, "\n%s is expected to take roughly %s.%s\n", r->study->config.path,
-                duration_in_words(&memory, r->seconds),
+        fprintf(stderr, "\n%s is expected to take %s.%s\n", r->study->config.path,
+                duration_in_words(&memory, r),
                 r->how->stores ? " Ctrl-C keeps all that is finished." : "");
 }
 
@@ -81,7 +86,12 @@ exit_status run_studies(const run_settings *how, const study_list *studies)
         announce(r);
         runner_finish(r);
     }
-    for (size_t i = 0; i < studies->count; i++)
+    size_t selected = 0;
+    for (size_t i = 0; i < studies->count; i++) {
         status = worse(status, runners[i].status);
+        selected += runners[i].selected;
+    }
+    if (status == DONE && how->shard.count == 0)
+        status = check_selected(studies, selected);
     return studies->count > 0 ? worse(status, refresh_report(how)) : status;
 }

@@ -4,6 +4,7 @@
 #include "experiments/plot/figures.h"
 #include "experiments/report/report.h"
 #include "experiments/run/manifest.h"
+#include "experiments/run/summary.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -55,7 +56,8 @@ static exit_status plot(const invocation *call)
         const cJSON *const manifest = manifest_read(call->memory, folder, &e);
         if (!manifest)
             error_append(&e, "; use `rsmar run` first");
-        if (!manifest || !draw_figures(folder, s, manifest, &e)) {
+        if (!manifest || !table_write(folder, s->config.plot, manifest, &e) ||
+            !draw_figures(folder, s, manifest, &e)) {
             warn("%s: %s", s->config.path, e.message);
             studies.status = worse(studies.status, e.status);
         }

@@ -58,6 +58,7 @@ static bool prepare(runner *r, size_t i, error *e)
         manifest_add_failure(r->manifest, &r->study->config, source, e);
         return false;
     }
+    r->selected += count_selected(x);
     size_t ours = 0;
     for (size_t k = 0; k < x->curve_count; k++)
         if (is_ours(r->how->shard, r->sources.count, i, x->curve_count, k))
@@ -149,7 +150,6 @@ static bool publish(const runner *r, error *e)
     skip_clear(r->folder);
     return manifest_write(r->folder, r->manifest, e) &&
            copy_file(c->path, format(&memory, "%s/config.json", r->folder), e) &&
-           table_write(r->folder, r->manifest, json_flag(c->plot, "math"), e) &&
            (!c->is_sweep || summary_write(r->folder, r->manifest, e));
 }
 
@@ -203,12 +203,14 @@ void runner_finish(runner *r)
         goes_on = run_matrix(r, i);
         pool_free(&r->memory);
     }
-    if (!goes_on || r->how->shard.count > 0)
+    if (!goes_on || r->how->shard.count > 0 || (is_partial(&r->study->config) && r->selected == 0))
         return;
     const bool is_published = r->how->stores && publish(r, &e);
     if (r->how->stores && !is_published)
         note(r, "", &e, true);
     deliver_verdicts(r);
+    if (is_published && !table_write(r->folder, r->study->config.plot, r->manifest, &e))
+        note(r, "", &e, true);
     if (is_published && r->how->draws && !draw_figures(r->folder, r->study, r->manifest, &e))
         note(r, "", &e, !r->how->is_check);
 }

@@ -28,7 +28,8 @@ typedef struct {
     pool memory;           /* of the experiment */
     experiment experiment; /* of the matrix in hand */
     bool is_prepared;
-    double seconds; /* that it is expected to take; 0 if that is not known */
+    size_t selected; /* curves, so far */
+    double seconds;  /* that it is expected to take; 0 if that is not known */
     cJSON *manifest;
     judge judge;
     _Atomic exit_status unstored;

@@ -133,3 +133,11 @@ study_list read_studies(const invocation *call, unsigned actions)
     list.count = list.fault ? 0 : list.count;
     return list;
 }
+
+exit_status check_selected(const study_list *list, size_t selected)
+{
+    if (selected > 0 || list->count == 0 || !is_partial(&list->all->config))
+        return DONE;
+    warn("--case and --method select no curve");
+    return BAD_INPUT;
+}

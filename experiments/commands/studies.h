@@ -16,5 +16,8 @@ typedef struct {
 
 /* Prints its errors. */
 study_list read_studies(const invocation *call, unsigned actions);
+/* Which methods a matrix gets is known only once it is loaded. Call this after all have been, with
+ * the number of curves that were selected. */
+exit_status check_selected(const study_list *list, size_t selected);
 
 #endif

@@ -83,6 +83,11 @@ typedef struct {
     size_t case_count;
 } config;
 
+static inline bool is_partial(const config *c)
+{
+    return c->only_cases.count + c->only_methods.count > 0;
+}
+
 typedef struct {
     matrix_source *all;
     size_t count;

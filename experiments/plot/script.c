@@ -76,8 +76,10 @@ static void add_data(script *s, const panel *p, const trace *t, int number)
         text_printf(&s->stops, "%d,%.10g,%g,%g,%d\n", number, t->stop.at.x, t->stop.at.y,
                     t->stop.estimate, t->stop.is_success);
     if (t->stop.is_beyond)
-        add_numbers(json_add_row(s->beyonds), (const char *[]){"panel", "x", "y", "true_x"},
-                    (double[]){cJSON_GetArraySize(s->panels), t->stop.at.x, t->stop.at.y, t->stop.true_x}, 4);
+        add_numbers(
+            json_add_row(s->beyonds), (const char *[]){"panel", "x", "y", "true_x"},
+            (double[]){cJSON_GetArraySize(s->panels), t->stop.at.x, t->stop.at.y, t->stop.true_x},
+            4);
     point markers[MOST_MARKERS];
     for (size_t i = marker_points(p, t, markers); i-- > 0;)
         text_printf(&s->markers, "%d,%.10g,%g\n", number, markers[i].x, markers[i].y);
@@ -176,8 +178,9 @@ bool draw_figure(const figure *f, const char *stem, const overlay *added, error 
              "\n# Curves that are not in a history: x, y. Shaded regions: x, low, high\n");
     text_add(&s.landmarks, "\n# curve, x, and log10 of the published value and of its band\n"
                            "$landmarks << END\n0,0,NaN,NaN,NaN\n");
-    text_add(&s.stops, "\n# curve, x, log10 of the value at its stop and of the estimate, and success\n"
-                       "$stops << END\n0,0,NaN,NaN,0\n");
+    text_add(&s.stops,
+             "\n# curve, x, log10 of the value at its stop and of the estimate, and success\n"
+             "$stops << END\n0,0,NaN,NaN,0\n");
     text_add(&s.markers, "\n# curve, x, y\n$markers << END\n0,0,NaN\n");
     for (size_t i = 0; i < f->panel_count; i++)
         add_panel(&s, &f->panels[i]);

@@ -15,11 +15,24 @@ void curve_fail(pool *memory, curve *c, const error *e)
     c->stop = "failed";
 }
 
-bool is_selected(const curve *c)
+static bool is_selected(const curve *c)
 {
     const config *const all = c->scenario->config;
     return filter_admits(&all->only_cases, c->scenario->spec.name) &&
            filter_admits(&all->only_methods, c->method->name);
+}
+
+size_t count_selected(const experiment *x)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < x->curve_count; i++)
+        count += is_selected(&x->curves[i]);
+    return count;
+}
+
+bool may_end_early(const curve *c)
+{
+    return c->limit == LIMIT_BUDGET || c->scenario->spec.tolerance > 0;
 }
 
 const linear_system *system_of(const curve *c)

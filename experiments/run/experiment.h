@@ -91,7 +91,9 @@ digest curve_settings(const curve *c);
 /* The key under which a baseline records the curve's limit. */
 const char *limit_key(pool *memory, const curve *c);
 void curve_fail(pool *memory, curve *c, const error *e);
-bool is_selected(const curve *c);
+/* The curves that --case and --method leave in. */
+size_t count_selected(const experiment *x);
+bool may_end_early(const curve *c);
 /* The system that the curve's method works on. */
 const linear_system *system_of(const curve *c);
 system_size size_of(const linear_system *s);

@@ -41,31 +41,50 @@ int64_t budget_limit(const method_spec *m, system_size size)
     return steps;
 }
 
-descent descent_start(const method_spec *m, int64_t order)
+descent descent_start(const method_spec *m, metric watched, int64_t order)
 {
-    return (descent){order, keeps_whole_basis(m), .steps = -1};
+    return (descent){watched, order, keeps_whole_basis(m), .steps = -1};
 }
 
-/* The steps to wait for another gain. The less a curve has fallen, the likelier it is that a level
- * stretch is a plateau and not the rounding floor; and a plateau can last for `order` steps. */
+/* Until a curve has lost half the digits of a double, a level stretch may well be a plateau. */
+static bool may_be_on_plateau(const descent *d)
+{
+    return d->best > 1e-8 * d->first;
+}
+
+/* The steps to wait for another gain. In exact arithmetic a plateau lasts `order` steps at most. */
 static double patience(const descent *d)
 {
-    const double fallen = d->best / d->first, so_far = (double)d->last_gain;
-    return fallen <= 1e-12  ? so_far / 4
-           : fallen <= 1e-8 ? so_far
-                            : fmax(3 * so_far, (double)d->order);
+    const double so_far = (double)d->last_gain;
+    if (may_be_on_plateau(d))
+        return fmax(2 * so_far, (double)d->order);
+    return d->best > 1e-12 * d->first ? so_far : so_far / 4;
 }
 
-bool has_levelled_off(descent *d, double value)
+/* On a plateau a small gain counts, and so does one in either residual, since the method may
+ * minimise another norm than the one that is drawn. Further down, only a halving counts. */
+static void note_gains(descent *d, const measurement *now)
 {
-    const double gain = 2, near = 100, blown_up = 1e20;
-    if (++d->steps == 0)
-        d->first = d->best = d->at_last_gain = value;
-    d->best = fmin(d->best, value);
-    if (gain * value < d->at_last_gain) {
-        d->at_last_gain = value;
-        d->last_gain = d->steps;
+    const bool is_early = may_be_on_plateau(d);
+    for (metric m = 0; m < METRICS; m++) {
+        const double gain = is_early && m == d->metric ? 1.2 : 2;
+        if ((m == d->metric || (is_early && m <= A_RESIDUAL)) &&
+            gain * now->value[m] < d->at_last_gain.value[m]) {
+            d->at_last_gain.value[m] = now->value[m];
+            d->last_gain = d->steps;
+        }
     }
+}
+
+bool has_levelled_off(descent *d, const measurement *now)
+{
+    const double near = 100, blown_up = 1e20, value = now->value[d->metric];
+    if (++d->steps == 0) {
+        d->first = d->best = value;
+        d->at_last_gain = *now;
+    }
+    d->best = fmin(d->best, value);
+    note_gains(d, now);
     if (value <= near * d->best)
         d->last_near_best = d->steps;
     const double level_for = (double)(d->steps - d->last_gain);

@@ -19,15 +19,17 @@ double work_of(const method_spec *m, system_size size, int64_t steps, double pas
 int64_t stated_limit(const config *c, const case_spec *s, const char *method, int64_t n);
 int64_t budget_limit(const method_spec *m, system_size size);
 
-/* Start from descent_start, and show it each value of a curve in turn. */
+/* Start from descent_start, and show it each step of a curve in turn. */
 typedef struct {
+    metric metric;
     int64_t order;
     bool exhausts_space; /* its Krylov space ends within `order` steps, in rounding too */
     int64_t steps, last_gain, last_near_best;
-    double first, best, at_last_gain;
+    double first, best;
+    measurement at_last_gain; /* of each metric */
 } descent;
 
-descent descent_start(const method_spec *m, int64_t order);
-bool has_levelled_off(descent *d, double value);
+descent descent_start(const method_spec *m, metric watched, int64_t order);
+bool has_levelled_off(descent *d, const measurement *now);
 
 #endif

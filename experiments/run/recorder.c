@@ -19,7 +19,7 @@ recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_syst
                       system->x0 ? NEW(scratch, double, n) : NULL,
                       has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
                       progress_start(c->id),
-                      descent_start(m, c->scenario->system.a.csr.rows)};
+                      descent_start(m, c->scenario->spec.metric, c->scenario->system.a.csr.rows)};
 }
 
 const double *recorder_x(const recorder *r, const double *d)
@@ -82,7 +82,7 @@ bool recorder_take(recorder *r, const double *d, int64_t products)
         spec->tolerance > 0 && value <= spec->tolerance * h->at[0].value[spec->metric];
     /* The library's preconditioning is level while it finds the null space, and ends by itself. */
     r->has_levelled_off |=
-        !is_preconditioned_by_library(c->method) && has_levelled_off(&r->descent, value);
+        !is_preconditioned_by_library(c->method) && has_levelled_off(&r->descent, row);
     return r->reached_tolerance || (r->has_levelled_off && c->limit == LIMIT_BUDGET);
 }
 

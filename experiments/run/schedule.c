@@ -80,13 +80,10 @@ static double bytes_of(const curve *c)
 static double cost_of(const curve *c, bool builds_basis)
 {
     const system_size size = size_of(system_of(c));
-    const bool may_end_early = c->limit == LIMIT_BUDGET || c->scenario->spec.tolerance > 0;
     const int64_t likely =
-        2 * size.order < c->max_iterations && may_end_early ? 2 * size.order : c->max_iterations;
-    return c->method->origin == STORED_HISTORY
-               ? 0
-               : work_of(c->method, size, likely,
-                         1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop));
+        2 * size.order < c->max_iterations && may_end_early(c) ? 2 * size.order : c->max_iterations;
+    const double passes = 1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop);
+    return c->method->origin == STORED_HISTORY ? 0 : work_of(c->method, size, likely, is_code(c->method) ? 0 : passes);
 }
 
 static bool may_join(const family *f, const curve *c)

@@ -5,6 +5,7 @@
 #include "support/tex.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -157,7 +158,7 @@ static text table_of(pool *memory, const cJSON *manifest, bool has_math)
     return tex;
 }
 
-bool table_write(const char *folder, const cJSON *manifest, bool has_math, error *e)
+bool table_write(const char *folder, const cJSON *plot, const cJSON *manifest, error *e)
 {
     static const char *const columns[] = {"matrix", "case",  "seed",     "name", "label",
                                           "metric", "steps", "products", "best", "products_to_best",
@@ -165,8 +166,13 @@ bool table_write(const char *folder, const cJSON *manifest, bool has_math, error
     SCOPED_POOL(memory);
     const char *const stem =
         format(&memory, "%s/%s-table", folder, json_string(manifest, "name", ""));
+    if (!json_flag(plot, "table")) {
+        remove(format(&memory, "%s.csv", stem));
+        remove(format(&memory, "%s.tex", stem));
+        return true;
+    }
     const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
-    const text tex = table_of(&memory, manifest, has_math);
+    const text tex = table_of(&memory, manifest, json_flag(plot, "math"));
     return write_file(format(&memory, "%s.csv", stem), &csv, e) &&
            write_file(format(&memory, "%s.tex", stem), &tex, e);
 }

@@ -11,7 +11,7 @@ int curves_per_system(const cJSON *manifest);
 
 /* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
 bool summary_write(const char *folder, const cJSON *manifest, error *e);
-/* NAME-table.csv and NAME-table.tex: the steps, the products and the accuracy of every curve. */
-bool table_write(const char *folder, const cJSON *manifest, bool has_math, error *e);
+/* If the plot asks for them, NAME-table.csv and .tex: each curve's steps, products and accuracy. */
+bool table_write(const char *folder, const cJSON *plot, const cJSON *manifest, error *e);
 
 #endif

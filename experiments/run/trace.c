@@ -41,9 +41,7 @@ static bool too_large(const curve *c, const station *at, error *e)
 static bool check_memory(const curve *c, const station *at, error *e)
 {
     const int64_t n = at->system->a.csr.columns;
-    const int64_t steps = c->scenario->spec.tolerance > 0 || c->limit == LIMIT_BUDGET ? 1
-                          : c->max_iterations < n ? c->max_iterations
-                                                  : n;
+    const int64_t steps = may_end_early(c) ? 1 : c->max_iterations < n ? c->max_iterations : n;
     return curve_memory(&c->method->options, n, steps) <= at->room || too_large(c, at, e);
 }
 

@@ -18,10 +18,13 @@ FAULTS = {
         ("solvers/driver/job.c", "const rsmar_iterate iterate = {",
          "extern _Thread_local double planted;\nplanted /= j->b_scale;\n"
          "const rsmar_iterate iterate = {&planted, "),
-        ("experiments/run/trace.c", "    const double share =",
+        ("experiments/run/trace.c", "    return recorder_take(&w->recorder, posed_x(&w->posed, "
+         "iterate->x), iterate->products);",
+         "const bool ends = recorder_take(&w->recorder, iterate->x, iterate->products);\n"
+         "double *row = w->recorder.curve->history.at[iterate->iteration].value;\n"
          "if (iterate->iteration && *iterate->estimate != 0)\n"
-         "row->value[*iterate->estimate > 0 ? RESIDUAL : A_RESIDUAL] = fabs(*iterate->estimate);\n"
-         "const double share =")],
+         "row[*iterate->estimate > 0 ? RESIDUAL : A_RESIDUAL] = fabs(*iterate->estimate);\n"
+         "return ends;")],
     "RSMAR-I and RSMAR-II swapped": [
         ("solvers/methods/table.c", "ARNOLDI(rsmar_i)", "ARNOLDI( rsmar_ii )"),
         ("solvers/methods/table.c", "ARNOLDI(rsmar_ii)", "ARNOLDI(rsmar_i)")],
@@ -39,6 +42,32 @@ FAULTS = {
         ("solvers/arnoldi/engine.c", "e->start_power + least(", "1 + e->start_power + least(")],
     "An entry of a user's matrix changed by 1%": [("own.mtx", "\n7 7 2\n", "\n7 7 2.02\n")],
 }
+# These cost only accuracy at the rounding floor, or a tenth more products. Each must be caught by
+# the baseline of a config that has only "matrix", and so no published points.
+SUBTLE_FAULTS = {
+    "RSMAR-II rounds h21 to a float": [
+        ("solvers/methods/rsmar_ii.c", "p->beta * p->h[1]", "p->beta * (float)p->h[1]")],
+    "RSMAR-II's h21 is wrong in its 13th digit": [
+        ("solvers/methods/rsmar_ii.c", "p->beta * p->h[1]", "p->beta * p->h[1] * (1 + 1e-12)")],
+    "The Lanczos norms are wrong in their 13th digit": [
+        ("solvers/recurrences/process.c", "    return w->norm;", "return w->norm * (1 + 1e-13);")],
+    "The Arnoldi norms are wrong in their 13th digit": [
+        ("solvers/arnoldi/gram_schmidt.c", "? 0 : norm;", "? 0 : norm * (1 + 1e-13);")],
+    "The Lanczos vectors are kept to 40 bits": [
+        ("solvers/recurrences/process.c", "    return w->norm;",
+         "for (int64_t i = 0; i < s->n; i++)\n"
+         "w->entries[i] = (w->entries[i] * 4097) - (w->entries[i] * 4097 - w->entries[i]);\n"
+         "return w->norm;")],
+    "Past ten decades, every iterate is a tenth late": [
+        ("experiments/run/recorder.c", "    watch_discrepancy(r, x);",
+         "static _Thread_local measurement on_time[30000];\n"
+         "const int64_t k = h->count - 1, late = k - k / 11, products_now = row->products;\n"
+         "on_time[k] = *row;\n"
+         "if (on_time[late].value[spec->metric] < 1e-9 * h->at[0].value[spec->metric] ||\n"
+         "    row->value[spec->metric] < 1e-10 * h->at[0].value[spec->metric])\n"
+         "*row = on_time[late], row->products = products_now;\n"
+         "watch_discrepancy(r, x);")],
+}
 
 
 def add_own_matrix(folder, n=40):
@@ -46,12 +75,16 @@ def add_own_matrix(folder, n=40):
                for i in range(1, n + 1) for j in (i, i + 1) if j <= n]
     (folder / "own.mtx").write_text("%%MatrixMarket matrix coordinate real symmetric\n"
                                     f"{n} {n} {len(entries)}\n{''.join(entries)}")
-    (folder / "own.json").write_text(json.dumps({"matrix": {"file": "own.mtx"}}))
-    subprocess.run([folder / "build/rsmar", "baseline", folder / "own.json"], check=True,
+    add_plain_config(folder, "own", {"file": "own.mtx"})
+
+
+def add_plain_config(folder, name, matrix):
+    (folder / f"{name}.json").write_text(json.dumps({"matrix": matrix}))
+    subprocess.run([folder / "build/rsmar", "baseline", folder / f"{name}.json"], check=True,
                    stdout=subprocess.DEVNULL)
 
 
-def departures(folder, edits):
+def departures(folder, edits, configs):
     """The curves that leave their baselines with the edits made."""
     originals = {folder / name: (folder / name).read_text() for name, _, _ in edits}
     for name, old, new in edits:
@@ -59,7 +92,7 @@ def departures(folder, edits):
         assert old in text, f"{name} no longer holds {old!r}"
         (folder / name).write_text(text.replace(old, new))
     build(folder, "CFLAGS=-O2 -w")
-    status, lines = check(folder, [folder / "configs/bvp.json", folder / "own.json"])
+    status, lines = check(folder, [folder / f"{name}.json" for name in configs])
     for path, text in originals.items():
         path.write_text(text)
     failed = [line.split(None, 1)[1] for line in lines
@@ -71,10 +104,14 @@ def departures(folder, edits):
 with scratch_copy() as scratch:
     build(scratch, "CFLAGS=-O2 -w")
     add_own_matrix(scratch)
-    assert not departures(scratch, []), "the check fails with nothing planted"
+    add_plain_config(scratch, "zenios", {"suitesparse": "HB/zenios"})
+    add_plain_config(scratch, "grid", {"generator": "neumann-laplacian", "m": 30})
     missed = 0
-    for fault, changes in FAULTS.items():
-        found = departures(scratch, changes)
-        missed += not found
-        print(f"{fault}: {len(found)} curves fail\n  {found[0] if found else 'MISSED'}", flush=True)
+    for faults, configs in (FAULTS, ["configs/bvp", "own"]), (SUBTLE_FAULTS, ["zenios", "grid"]):
+        assert not departures(scratch, [], configs), "the check fails with nothing planted"
+        for fault, changes in faults.items():
+            found = departures(scratch, changes, configs)
+            missed += not found
+            print(f"{fault}: {len(found)} curves fail\n  {found[0] if found else 'MISSED'}",
+                  flush=True)
 sys.exit(missed > 0)

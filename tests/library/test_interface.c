@@ -92,17 +92,24 @@ TEST(threads_and_vector_paths_give_the_same_bits)
     enum { LONG = 70001 };
     double *const first = zeros(LONG);
     double *const x = zeros(LONG);
+    double *const blocked = zeros(LONG);
     FOR_EACH_METHOD (m) {
         rsmar_options o = options_for(m);
         o.max_iterations = 20;
-        for (o.threads = 3; o.threads >= 1; o.threads--) {
-            const bool is_unfused = o.threads == 1 && rsmar_method_describe(m)->stores_basis;
-            o.vector_path = is_unfused ? RSMAR_VECTOR_BEST : (rsmar_vector_path)o.threads;
-            solve_path(LONG, &o, o.threads == 3 ? first : x);
-            if (o.threads < 3)
-                assert_memory_equal(x, first, LONG * sizeof *x);
+        for (o.summation = RSMAR_SUM_BLOCKED; o.summation <= RSMAR_SUM_SEQUENTIAL; o.summation++) {
+            memcpy(blocked, first, LONG * sizeof *x);
+            for (o.threads = 3; o.threads >= 1; o.threads--) {
+                const bool is_unfused = o.threads == 1 && rsmar_method_describe(m)->stores_basis;
+                o.vector_path = is_unfused ? RSMAR_VECTOR_BEST : (rsmar_vector_path)o.threads;
+                solve_path(LONG, &o, o.threads == 3 ? first : x);
+                if (o.threads < 3)
+                    assert_memory_equal(x, first, LONG * sizeof *x);
+            }
         }
+        /* The two summations differ, and only in rounding. */
+        assert_true(relative_error(x, blocked, LONG) > 0 && relative_error(x, blocked, LONG) < 1e-11);
     }
+    free(blocked);
     free(x);
     free(first);
 }

@@ -1,10 +1,13 @@
+import ast
 import io
 import json
 import os
+import re
 import resource
 import subprocess
 import tarfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import scipy.io
@@ -28,6 +31,12 @@ def rsmar(*words, status=0, limits=(), **environment):
     assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done.stdout + done.stderr if status else done.stdout
+
+
+def warnings(*words):
+    """Standard error of a command that succeeds."""
+    return subprocess.run([RSMAR, *map(str, words)], capture_output=True, text=True, check=True,
+                          timeout=120).stderr
 
 
 def write(name, contents):
@@ -73,6 +82,24 @@ def history(path):
 
 def manifest(name="x"):
     return json.loads(Path(f"results/{name}/run.json").read_text())
+
+
+def report():
+    rsmar("report")
+    return Path("results/index.html").read_text()
+
+
+def shown_in(path):
+    """The pieces of text in an SVG figure."""
+    figure = ElementTree.parse(path)
+    return [node[0].text if len(node) == 1 else node.text for node in figure.findall(".//{*}text")]
+
+
+def setting(script, name):
+    """A number, or an array of numbers and strings, from the head of a gnuplot script."""
+    value = re.search(rf"^(?:array )?{name}(?:\[\w+\])? = ((?:.*\\\n)*.*)",
+                      Path(script).read_text(), re.M)[1]
+    return ast.literal_eval(value)
 
 
 def files(folder, pattern="*.csv"):

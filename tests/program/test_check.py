@@ -40,7 +40,8 @@ def test_a_departure_is_placed_drawn_and_reported():
 @pytest.mark.parametrize("old, new, cause", [
     (" 60 60 ", " 70 70 ", "ends at step 60"), ("\n5 5 ", "\n5 6 ", "5 products"),
     ("c/gmres", "c/other", "lacks this curve"), ("\nend\n", "", "cut off"),
-    ("baseline 1", "baseline 2", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line")])
+    ("baseline 2", "baseline 3", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line"),
+    ("\nbest ", "\nbest x", "not a line"), ("\nreach ", "\nreach x", "not a line")])
 def test_a_baseline_that_does_not_fit_fails(old, new, cause):
     rsmar("baseline", small())
     write(BASELINE, BASELINE.read_text().replace(old, new))
@@ -82,9 +83,11 @@ def test_claims(claim, holds):
 
 
 def claim_rows():
+    """Each claim's colour and answer, and whether it is marked as unexpected."""
     rsmar("report")
-    return re.findall(r'<tr><td><span class="badge (\w+)">([\w ]+)</span><td>c: [^<]*<td>(.*?)<td>',
+    rows = re.findall(r'<li><span class="badge (\w+)">([\w ]+)</span><div>c: (.*)',
                       Path("results/index.html").read_text())
+    return [(style, answer, "unexpected" in rest) for style, answer, rest in rows]
 
 
 def test_the_report_says_first_whether_a_claim_holds():
@@ -93,9 +96,8 @@ def test_the_report_says_first_whether_a_claim_holds():
               {**true, "level": 1e-5, "expect": "depends"}]
     rsmar("baseline", small(claims, rounding_copies=2))
     rsmar("check", "x.json", status=1)
-    expected = [("passed", "yes", "as&nbsp;expected"), ("failed", "no", "as&nbsp;expected"),
-                ("failed", "no", "<b>unexpected</b>"),
-                ("depends", "depends on rounding", "as&nbsp;expected")]
+    expected = [("passed", "yes", False), ("denied", "no", False), ("failed", "no", True),
+                ("depends", "depends on rounding", False)]
     assert claim_rows() == expected
     stored = Path("results/x/check.json")
     document = json.loads(stored.read_text())
@@ -103,6 +105,35 @@ def test_the_report_says_first_whether_a_claim_holds():
         row.pop("outcome", None), row.pop("expected", None)
     write(stored, json.dumps(document))
     assert claim_rows() == expected
+
+
+def test_a_claim_of_a_paper_that_does_not_hold_is_red_though_expected():
+    claim = {"claim": "unstable", "method": "gmres", "expect": "fails", "source": "§9 <i>"}
+    rsmar("baseline", small([claim], rounding_copies=2))
+    rsmar("check", "x.json")
+    assert claim_rows() == [("failed", "no", False)]
+    assert "§9 &#60;i&#62;" in Path("results/index.html").read_text()
+
+
+STEADY = 10.0 ** -np.linspace(0, 8, 41)
+JAGGED = STEADY * np.resize([1, 4], 41)
+ONE_BUMP = STEADY * np.where(np.arange(41) == 20, 9, 1)
+
+
+@pytest.mark.parametrize("curve, holding", [
+    (STEADY, {"smooth", "as-accurate", "coincides"}), (JAGGED, {"erratic", "as-accurate"}),
+    (ONE_BUMP, {"as-accurate"}), (STEADY ** 0.5, {"smooth"}),
+    (np.append(STEADY, 1e-8 * np.resize([5, 1], 40)), {"smooth", "as-accurate", "coincides"})])
+def test_claims_on_the_shape_of_a_curve(curve, holding):
+    """Noise at the rounding floor does not make a curve erratic, nor does one bump."""
+    np.savetxt("curve.txt", curve), np.savetxt("steady.txt", STEADY)
+    claims = [{"claim": kind, "method": "curve"} for kind in ("smooth", "erratic")] + [
+        {"claim": kind, "method": "curve", "decades": 0.3} for kind in ("as-accurate", "coincides")]
+    rsmar("run", small(claims, methods=[{"name": name, "history": {"c": f"{name}.txt"}}
+                                        for name in ("curve", "steady")]), "--no-plot")
+    rows = json.loads(Path("results/x/check.json").read_text())["verdicts"][1:]
+    assert {claim["claim"] for claim, row in zip(claims, rows)
+            if row["outcome"] == "holds"} == holding
 
 
 def test_landmarks_stand_in_for_a_baseline():
@@ -142,4 +173,5 @@ def test_landmarks(shift, advisory, verdict):
     rsmar("run", "x.json")
     rsmar("report")
     page = Path("results/index.html").read_text()
-    assert re.findall(r'src="(.{5})', page) == 2 * ["data:"] and 'href="h' not in page
+    assert re.findall(r'src="(.{5})', page) == 3 * ["data:"] and 'href="h' not in page
+    assert f"lie <b>{shift:.2f} decades</b> from" in page

@@ -1,22 +1,34 @@
-"""Without the reference folder, CI needs every matrix from the collection."""
+"""Without the reference folder, CI needs every matrix that a config names from the collection."""
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
-from helpers import ROOT, RSMAR, write
+import pytest
+
+from helpers import BUILD, ROOT, archive, convection_diffusion, market, write
 
 NEEDED = "HB/zenios", "GHS_indef/laser", "Boeing/bcsstm36"
 
 
+def checkout(makefile):
+    shutil.copytree(ROOT / ".ci", "checkout/.ci")
+    write("checkout/Makefile", makefile)
+    Path("checkout/build").mkdir()
+    for part in "rsmar", "share":
+        Path("checkout/build", part).symlink_to(BUILD / part)
+
+
+def shell(command):
+    return subprocess.run(["env", "-u", "MAKEFLAGS", "bash", "-ec", command], cwd="checkout",
+                          capture_output=True, text=True)
+
+
 def ci(*steps):
     """In a checkout whose make only notes its arguments."""
-    if not Path("checkout").exists():
-        shutil.copytree(ROOT / ".ci", "checkout/.ci")
-        write("checkout/Makefile", "%:\n\t@echo $@ STRICT=$(STRICT) >> made\nMakefile: ;\n")
-        Path("checkout/build").mkdir()
-        Path("checkout/build/rsmar").symlink_to(RSMAR)
-    return subprocess.run(["env", "-u", "MAKEFLAGS", "bash", "checkout/.ci/run", *steps],
-                          capture_output=True, text=True)
+    checkout("%:\n\t@echo $@ STRICT=$(STRICT) >> made\nMakefile: ;\n")
+    shutil.copytree(ROOT / "configs", "checkout/configs")
+    return shell(f"bash .ci/run {' '.join(steps)}")
 
 
 def test_a_matrix_that_cannot_be_had_fails_it(server):
@@ -29,3 +41,28 @@ def test_no_step_may_skip_a_matrix():
     assert ci("tests", "figures").returncode == 0
     assert Path("checkout/made").read_text().splitlines() == [
         f"{goal} STRICT=1" for goal in ("deps", "test", "figures", "check")]
+
+
+@pytest.mark.plain_build
+def test_the_readmes_recipe_leaves_it_green(server):
+    """With the project's own rules for the figures and the curves; nothing is built or installed."""
+    def rule(file, target):
+        return re.search(rf"^{target}: program\n(\t.*\n)+", (ROOT / file).read_text(), re.M)[0]
+
+    settings = re.findall(r"^(?:BUILD|OUT|CONFIGS|RSMAR|RUN_FLAGS) .*\n",
+                          (ROOT / "Makefile").read_text(), re.M)
+    checkout("".join(settings) + rule("Makefile", "figures") + rule("Makefile", "check")
+             + rule("mk/test.mk", "test-curves") + "test: test-curves\nprogram deps: ;\n")
+    Path("checkout/configs").mkdir()
+    recipe = next(block for block in (ROOT / "README.md").read_text().split("```")
+                  if "configs/mine.json" in block).removeprefix("sh\n")
+    name = re.search(r'"suitesparse": "(.*?)"', recipe)[1]
+    stem = name.split("/")[1]
+    server.replies[f"/MM/{name}.tar.gz"] = [
+        archive({f"{stem}/{stem}.mtx": market(convection_diffusion(6))})]
+    done = shell(recipe)
+    assert done.returncode == 0, done.stdout + done.stderr
+    server.requests.clear()
+    done = shell("rm -rf results; bash .ci/run matrices tests")
+    assert done.returncode == 0 and "10 passed, 0 failed" in done.stdout, done.stdout + done.stderr
+    assert server.requests == [f"/MM/{name}.tar.gz"]

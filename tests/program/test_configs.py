@@ -36,7 +36,17 @@ CASE = {"name": "c"}
      "cases[0].rhs: b is zero"),
     ({"cases": [{**CASE, "claims": [{"claim": "monotone", "method": "gmre"}]}],
       "methods": ["gmres"]}, 'did you mean "gmres"'),
-    ({"version": 2}, "later rsmar"),
+    ({"version": 3}, "later rsmar"),
+    ({"cases": [{**CASE, "seed": [1, 2, 1]}]}, "1 is listed twice"),
+    ({"cases": [{**CASE, "x0": {"file": "absent"}}]}, "cases[0].x0.file: there is no file"),
+    ({"methods": [{"python": "mine.py"}]}, "methods[0]: python: expected FILE.py:FUNCTION"),
+    ({"methods": [{"python": "absent.py:f"}]}, "methods[0].python: there is no file"),
+    ({"methods": [{"octave": "a b.m"}]}, "methods[0]: octave: expected a file NAME.m"),
+    ({"methods": [{"pyton": "a:b"}]}, 'did you mean "python"'),
+    ({"methods": [{"command": "./a"}]}, "methods[0].command: expected array"),
+    ({"methods": [{"history": {"consistant": "x.json"}}]}, 'has no case "consistant"'),
+    ({"plot": {"gnuplot": "absent.gp"}}, "plot.gnuplot: there is no file"),
+    ({"plot": {"x": [2, 1]}}, "from low to high"),
 ])
 def test_an_error_names_its_place_before_any_work(keys, message):
     text = rsmar("run", config(**keys), status=2)

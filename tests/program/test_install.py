@@ -33,6 +33,9 @@ def test_install_from_the_tarball(tmp_path):
 
     run(prefix / "bin/rsmar", "run", prefix / "share/rsmar/configs/bvp.json")
     assert Path("results/bvp/bvp.pdf").exists()
+    run(prefix / "bin/rsmar", "init", "a study")
+    assert "6 passed, 0 failed" in run("make", "-C", "a study", "figures", "baselines", "check",
+                                       RSMAR_PYTHON="")
     for compiler in "cc", "c++":
         for name, package, answer in (("csr", "rsmar_sparse", "(1.667, -0.333, -1.333)"),
                                       ("matrix_free", "rsmar", "0.495, lifted")):

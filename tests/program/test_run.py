@@ -58,11 +58,33 @@ def test_the_lift_removes_the_error(matrix):
     assert last["lifted_error"] < 1e-9 and last["error"] > 1e-2
 
 
-def test_histories_do_not_depend_on_threads_or_company():
+def test_sequential_sums_merge_only_where_b_is_zero():
+    """Dropping zeros from a sequential sum keeps its bits; dropping equal entries would not."""
+    random = np.random.default_rng(2)
+    core, b = random.normal(size=(40, 40)), np.append(random.normal(size=40), np.zeros(3000))
+
+    def curve(empty_rows, b, summation):
+        entries = market(core + core.T).replace(b"40 40", b"%d %d" % (2 * (40 + empty_rows,)), 1)
+        write("a", entries), np.savetxt("b", b[:40 + empty_rows])
+        rsmar("run", config(matrix={"file": "a"}, methods=["minres"], summation=summation, cases=[
+            {"name": "c", "rhs": {"file": "b"}, "max_iterations": 60}]), "--no-plot")
+        return history("results/x/c/minres.csv")["a_residual"]
+
+    assert np.array_equal(curve(3000, b, "sequential"), curve(1, b, "sequential"))
+    b[40:] = 0.1
+    merged = np.append(b[:40], 0.1 * np.sqrt(3000))
+    whole = curve(3000, b, "sequential")
+    assert np.allclose(whole[:10], curve(1, merged, "sequential")[:10], 1e-9, 0)
+    assert not np.array_equal(whole, curve(3000, b, "blocked"))
+
+
+@pytest.mark.parametrize("summation", ["blocked", "sequential"])
+def test_histories_do_not_depend_on_threads_or_company(summation):
     methods = ["rrgmres", "gmres", "rsmar-i", "rsmar-ii", "dgmres", "minres-qlp", "lsmr",
                {"method": "gmres", "name": "twice", "reorthogonalize": True},
                {"method": "gmres", "name": "restarted", "restart": 30}]
     path = config(matrix={"generator": "neumann-laplacian", "m": 130}, methods=methods,
+                  summation=summation,
                   cases=[{"name": "c", "max_iterations": 70, "max_iterations_for": {"rrgmres": 9}}])
     rsmar("run", path, "--no-plot", "--alone", "--out", "alone", OMP_NUM_THREADS="3")
     for threads in "123":

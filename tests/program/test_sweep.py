@@ -5,9 +5,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from helpers import GRID, RSMAR, config, files, rsmar, write
+from helpers import GRID, RSMAR, config, files, market, rsmar, shown_in, warnings, write
 
 SWEEP = {"matrix": [{**GRID, "m": [6, 8], "d": [0, 5]}, {"file": "=a_b.mtx"},
                     {"suitesparse": "G/absent"}],
@@ -15,20 +16,45 @@ SWEEP = {"matrix": [{**GRID, "m": [6, 8], "d": [0, 5]}, {"file": "=a_b.mtx"},
          "cases": [{"name": "c"}]}
 
 
-def test_a_failure_is_a_row():
+def profile_ends(script):
+    """The height at which each curve of the profile ends."""
+    blocks = re.findall(r"\$curve_\d+ << END\n(.*?)\nEND", Path(script).read_text(), re.S)
+    return [float(block.split(",")[-1]) for block in blocks]
+
+
+@pytest.mark.parametrize("version, unsuitable", [(1, "failed"), (2, "not-applicable")])
+def test_a_failure_is_a_row(version, unsuitable):
     write("=a_b.mtx", "not a matrix")
-    rsmar("run", config(**SWEEP), "--offline")
+    rsmar("run", config(**SWEEP, version=version), "--offline")
     rows = list(csv.DictReader(Path("results/x/summary.csv").open()))
     assert [row["name"] for row in rows] == 6 * ["gmres", "gmres-restart-4", "minres"]
     assert [row["stop"] for row in rows[2::3]] == [
-        "tolerance", "tolerance", "failed", "failed", "failed", "skipped"]
+        "tolerance", "tolerance", unsuitable, unsuitable, "failed", "skipped"]
     assert rows[12]["matrix"] == "'=a_b" and "banner" in rows[12]["failure"]
     table = Path("results/x/summary.tex").read_text()
     assert "=a\\_b & c & n/a" in table and f"\\textbf{{{rows[0]['products']}}}" in table
-    # GMRES is the best on all four systems, and MINRES can take only two.
-    blocks = re.search(r"<< END\n(.*)END", Path("results/x/x.gp").read_text(), re.S)[1]
-    gmres, _, minres = [block.split() for block in blocks.strip().split("\n\n\n")]
-    assert gmres[-2:] == ["1,1", "1e9,1"] and minres[-1] == "1e9,0.5"
+    # MINRES solves both systems that are symmetric, and is not judged on the other two.
+    assert profile_ends("results/x/x.gp")[::2] == [1, 1]
+    assert "MINRES (on 2)" in Path("results/x/x.svg").read_text()
+
+
+def test_a_method_that_falls_short_is_counted_and_one_that_does_not_apply_is_no_error():
+    path = config(matrix={**GRID, "m": [4, 30], "d": 5}, methods=["gmres", "minres"],
+                  cases=[{"name": "c", "max_iterations": 20}])
+    assert warnings("run", path) == "" and profile_ends("results/x/x.gp") == [0.5]
+
+
+def test_lists_on_one_matrix_draw_the_curves_too():
+    rsmar("run", config(methods=[{"method": "gmres", "restart": [10, 30]}]))
+    curves, profile = (shown_in(f"results/x/x{end}.svg") for end in ("", "-profile"))
+    assert "Number of matrix-vector products" in curves and curves.count("GMRES, restart-30") == 2
+    assert "consistent, 1 system" in profile
+
+
+def test_a_profile_says_how_many_systems_are_what_its_case_is_named():
+    write("a", market(np.diag([1.0, 2, 3])))
+    rsmar("run", config(matrix=[GRID, {"file": "a"}]))
+    assert "2 systems, of which 1 inconsistent" in Path("results/x/x.svg").read_text()
 
 
 @pytest.mark.parametrize("sizes", [[8], [6, 7, 8, 9]])

@@ -4,21 +4,15 @@ import random
 import shutil
 import string
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
-from helpers import GRID, config, files, rsmar, write
+from helpers import GRID, config, files, rsmar, shown_in, write
 
 ASCII = string.ascii_letters + string.digits + string.punctuation + " "
 SCRIPTS = "éßøΩμέγαЖизньשלוםمرحبا数値計算한글ก‖†😀"
 TRAPS = ["#1", "$5", "%3", "!0", "&#x41;", "]]>", "\\U+221E", "\\101", "\\n", "@COLUMNHEAD1@", "@x",
          "`touch ran`", "a_b^c", "{/z}", "<b>&amp;", "%s", "''", '"', "  ", "\\"]
-
-
-def shown_in(path):
-    figure = ElementTree.parse(path)
-    return [node[0].text if len(node) == 1 else node.text for node in figure.findall(".//{*}text")]
 
 
 def draw_text(source, for_a_file=False):
