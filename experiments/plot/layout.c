@@ -204,7 +204,7 @@ static void place_legends(figure *f)
 static void size_titles(figure *f)
 {
     const double typewriter_em = 0.6;
-    const double room = (f->page.plot_width + right_margin * f->page.scale) * points_per_inch;
+    const double room = f->page.plot_width * points_per_inch;
     for (panel *p = f->panels; p < f->panels + f->panel_count; p++) {
         const double characters =
             (double)measure_label(p->title, f->has_math).characters / title_lines(f);

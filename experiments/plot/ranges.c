@@ -11,16 +11,16 @@ static size_t lowest_point(const trace *t)
     return best;
 }
 
-/* A limit that the user set is shown whole. Otherwise the curve is shown until it has made nearly
- * all of its descent, and a little further. */
+/* A curve whose limit the user set, or that hardly falls, is shown whole. Otherwise the curve is
+ * shown until it has made nearly all of its descent, and a little further. */
 static double extent_of(const trace *t)
 {
-    const double nearly_all = 0.95, further = 1.25;
+    const double nearly_all = 0.95, further = 1.25, least_descent = 0.3;
     const size_t fewest_further = 3, last = t->count - 1;
-    if (!t->has_default_limit || t->is_cut_off)
+    const double start = t->points[0].y, descent = start - t->points[lowest_point(t)].y;
+    if (!t->has_default_limit || t->is_cut_off || !(descent > least_descent))
         return t->points[last].x;
-    const double start = t->points[0].y;
-    const double level = start + nearly_all * (t->points[lowest_point(t)].y - start);
+    const double level = start - nearly_all * descent;
     size_t k = 0;
     while (k < last && !(t->points[k].y <= level))
         k++;

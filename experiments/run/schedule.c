@@ -83,7 +83,9 @@ static double cost_of(const curve *c, bool builds_basis)
     const int64_t likely =
         2 * size.order < c->max_iterations && may_end_early(c) ? 2 * size.order : c->max_iterations;
     const double passes = 1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop);
-    return c->method->origin == STORED_HISTORY ? 0 : work_of(c->method, size, likely, is_code(c->method) ? 0 : passes);
+    return c->method->origin == STORED_HISTORY
+               ? 0
+               : work_of(c->method, size, likely, is_code(c->method) ? 0 : passes);
 }
 
 static bool may_join(const family *f, const curve *c)

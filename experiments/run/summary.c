@@ -150,7 +150,7 @@ static text table_of(pool *memory, const cJSON *manifest, bool has_math)
         if (json_flag(manifest, "sweep"))
             name = format(memory, "%s, %s", json_string(c, "matrix", ""), name);
         if (!same(name, previous))
-            add_tex(&tex, "\\hline\n", name);
+            add_tex(&tex, "\\hline\n\\rule{0pt}{2.5ex}", name);
         previous = name;
         add_table_row(&tex, c, has_math);
     }

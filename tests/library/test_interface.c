@@ -107,7 +107,8 @@ TEST(threads_and_vector_paths_give_the_same_bits)
             }
         }
         /* The two summations differ, and only in rounding. */
-        assert_true(relative_error(x, blocked, LONG) > 0 && relative_error(x, blocked, LONG) < 1e-11);
+        assert_true(relative_error(x, blocked, LONG) > 0 &&
+                    relative_error(x, blocked, LONG) < 1e-11);
     }
     free(blocked);
     free(x);
