@@ -175,9 +175,10 @@ int main(int argc, char **argv)
     PetscCall(fill(list[1], b));
     if (has_option("-told"))
         PetscCall(tell(a, path, model));
-    const double *const solution = !has_option("-error") ? NULL
-                                   : *path ? variable(&memory, path, "x", 0, p.a.csr.rows)
-                                           : pseudoinverse_solution(&memory, &p.a, b, &e);
+    const double *const solution =
+        !has_option("-error") ? NULL
+        : *path               ? variable(&memory, path, "x", 0, p.a.csr.rows)
+                              : pseudoinverse_solution(&memory, &(linear_system){p.a, b}, &e);
     PetscCall(solve(a, list, solution));
     PetscCall(VecDestroyVecs(4, &list));
     PetscCall(VecDestroy(&model));
