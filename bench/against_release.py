@@ -64,7 +64,8 @@ def part_figures(folder: Path) -> None:
         return partial(curves, build, folder,
                        *(configs / f"{name}.json" for name in ("bvp", "zenios", "laser")))
 
-    first, second = (figures(build, build.parent / "configs") for build in (RELEASE, SECOND_RELEASE))
+    first, second = (figures(build, build.parent / "configs")
+                     for build in (RELEASE, SECOND_RELEASE))
     print_table(HEADER, compare("The curves of Figures 1, 3 and 4", figures(BUILD, CONFIGS), [
         ("release d323994", first, 0, ""), ("release 6b90dd3", second, 0.77, "1×")], 7))
 

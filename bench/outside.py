@@ -33,11 +33,12 @@ def rows(folder: Path) -> Iterator[Row]:
     path = folder / "work.json"
     for (name, file), steps in zip(2 * list(METHODS.items()), (500, 500, 5000, 5000)):
         path.write_text(json.dumps({
-            "matrix": {"generator": "neumann-jumps", "m": 100}, "methods": [{"python": f"{file}:solve"}],
+            "matrix": {"generator": "neumann-jumps", "m": 100},
+            "methods": [{"python": f"{file}:solve"}],
             "cases": [{"name": "c", "rhs": "A*rand", "max_iterations": steps}]}))
         run(RSMAR, "export", path, "--out", folder, "--format", "mat")
-        pairs = [(seconds(RSMAR, "run", path, "--out", folder, "--force", "--no-plot", "--allow-code",
-                          threads=2),
+        pairs = [(seconds(RSMAR, "run", path, "--out", folder, "--force", "--no-plot",
+                          "--allow-code", threads=2),
                   seconds(sys.executable, "-c", ALONE, file, folder / "work/c", steps, threads=1))
                  for _ in range(7)]
         ours, alone = (Timing(list(times)) for times in zip(*pairs))

@@ -21,7 +21,7 @@ try:
     import scipy.sparse
     import scipy.sparse.linalg
 except ImportError as missing:
-    # A distribution's SciPy is seen only by its own interpreter, which may not be first on the PATH.
+    # A distribution's SciPy is seen only by its own Python, which may not be first on the PATH.
     if (not os.environ.get("RSMAR_PYTHON") and os.path.exists(SYSTEM_PYTHON)):
         os.execve(SYSTEM_PYTHON, [SYSTEM_PYTHON, "-B", *sys.argv],
                   {**os.environ, "RSMAR_PYTHON": SYSTEM_PYTHON})

@@ -69,6 +69,7 @@ static bool receive(const session *s, const char *what, char **words, int64_t ex
            fail(e, NOT_MET, "the method ended in the middle of %s", what);
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): every request has this type */
 static bool serve_start(session *s, char *words, error *e)
 {
     (void)words, (void)e;
@@ -79,6 +80,7 @@ static bool serve_start(session *s, char *words, error *e)
     return true;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): every request has this type */
 static bool serve_entries(session *s, char *words, error *e)
 {
     (void)words, (void)e;

@@ -109,7 +109,7 @@ static void add_curve(text *t, const figure *f, const panel *p, const trace *cur
 {
     const stop_point *const stop = &curve->stop;
     const char *const style = style_of(t->memory, &curve->pen);
-    point markers[MOST_MARKERS];
+    point markers[MOST_MARKERS] = {{0}};
     if (curve->range)
         add_range(t, p, curve);
     text_printf(t, "\\addplot[%s, forget plot]", style);

@@ -18,7 +18,8 @@ def own_folder(tmp_path, monkeypatch):
 
 def test_the_example_is_drawn_and_guarded():
     shutil.copytree(ROOT / "examples/outside", "an example")
-    subprocess.run("cc minimal_residual.c -o minimal_residual".split(), cwd="an example", check=True)
+    subprocess.run("cc minimal_residual.c -o minimal_residual".split(), cwd="an example",
+                   check=True)
     for command in "run", "baseline", "check":
         rsmar(command, "an example/compare.json", "--allow-code")
     labels = {curve["label"] for curve in manifest("compare")["curves"]}

@@ -54,7 +54,8 @@ def test_latex_takes_the_figures_and_the_tables():
           config("math.json", methods=methods, plot={**plot, "math": True, "style": "greyscale"},
                  cases=[{"name": "a", "seed": [1, 2, 3], "noise": 0.01},
                         {"name": "b", "own_stop": True, "max_iterations": 8000, "plot": {
-                            "insets": [{"x": [0, 9], "log10_y": [-1, 0], "box": [.5, .5, .9, .9]}]}}]),
+                            "insets": [{"x": [0, 9], "log10_y": [-1, 0],
+                                        "box": [.5, .5, .9, .9]}]}}]),
           config("sweep.json", matrix={**GRID, "m": [6, 8]}, plot=plot))
     inputs = "".join(f"\\input{{results/{name}/{name}{ending}}}\n\n"
                      for name in ("text", "math", "sweep") for ending in (".tikz", "-table.tex"))

@@ -45,7 +45,7 @@ def test_no_step_may_skip_a_matrix():
 
 @pytest.mark.plain_build
 def test_the_readmes_recipe_leaves_it_green(server):
-    """With the project's own rules for the figures and the curves; nothing is built or installed."""
+    """With the project's own rules for figures and curves; nothing is built or installed."""
     def rule(file, target):
         return re.search(rf"^{target}: program\n(\t.*\n)+", (ROOT / file).read_text(), re.M)[0]
 

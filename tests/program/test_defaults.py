@@ -44,7 +44,8 @@ def test_the_titles_are_true(seed):
         assert 1e-6 < outside < 1 - 1e-6 and titles == ["x, consistent", "x, inconsistent"]
         assert last["metric"] != "residual"
     else:
-        assert titles[1] == f"x, {'nonsingular' if len(a) == len(a.T) else 'full row rank'}, b = rand"
+        kind = "nonsingular" if len(a) == len(a.T) else "full row rank"
+        assert titles[1] == f"x, {kind}, b = rand"
         assert last["metric"] == "residual" and last["case"] == "inconsistent"
 
 

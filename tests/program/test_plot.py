@@ -104,7 +104,8 @@ def test_size_greyscale_and_markers():
     rsmar("run", config(cases=[CASE], plot={"size": [3.4, 2.9], "style": "greyscale"}))
     width, height = struct.unpack(">II", Path("results/x/x.png").read_bytes()[16:24])
     assert abs(height / width - 2.9 / 3.4) < 0.01
-    assert all(colour[1:3] == colour[3:5] == colour[5:] for colour in setting(SCRIPT, "curve_color"))
+    assert all(colour[1:3] == colour[3:5] == colour[5:]
+               for colour in setting(SCRIPT, "curve_color"))
     assert len(set(setting(SCRIPT, "curve_line"))) == len(set(setting(SCRIPT, "curve_marker"))) == 5
     assert "no room" in rsmar("plot", config(cases=[CASE], plot={"size": [1, 1], "font_size": 30}),
                               status=2)
