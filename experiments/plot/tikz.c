@@ -109,15 +109,16 @@ static void add_curve(text *t, const figure *f, const panel *p, const trace *cur
 {
     const stop_point *const stop = &curve->stop;
     const char *const style = style_of(t->memory, &curve->pen);
-    point markers[MOST_MARKERS] = {{0}};
+    point markers[MOST_MARKERS];
     if (curve->range)
         add_range(t, p, curve);
     text_printf(t, "\\addplot[%s, forget plot]", style);
     add_line(t, &p->x, &p->y, curve);
     add_symbols(t, p, curve, curve->pen.marker, markers, marker_points(p, curve, markers));
-    add_symbols(t, p, curve, stop->is_success ? "success" : "failure", &stop->at, stop->exists);
-    add_symbols(t, p, curve, "estimate", &(point){stop->at.x, stop->estimate},
-                stop->exists && isfinite(stop->estimate));
+    if (stop->exists)
+        add_symbols(t, p, curve, stop->is_success ? "success" : "failure", &stop->at, 1);
+    if (stop->exists && isfinite(stop->estimate))
+        add_symbols(t, p, curve, "estimate", &(point){stop->at.x, stop->estimate}, 1);
     if (stop->is_beyond)
         text_printf(t, "\\node[rotate=90, anchor=east, scale=0.7] at (axis cs:%g,%g) {%g};\n",
                     stop->at.x, stop->at.y, stop->true_x);
