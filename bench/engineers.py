@@ -62,6 +62,13 @@ def convection(m: int, d: float) -> System:
     return System(m * m * (kron(shift + shift.T, eye) + kron(eye, line)), constants(m * m))
 
 
+def convection_3d(m: int, d: float) -> System:
+    """The same on a periodic cube, with the wind along its diagonal."""
+    shift = sp.diags([1.0, 1.0], [1, 1 - m], (m, m))
+    line = 2 * sp.eye(m) - (1 + d / m / 2) * shift - (1 - d / m / 2) * shift.T
+    return System(sp.kronsum(sp.kronsum(line, line), line).tocsr(), constants(m**3))
+
+
 def network(n: int, seed: int = 0) -> System:
     """The weighted Laplacian of a geometric graph that falls into many pieces, some of them single
     nodes."""
@@ -75,6 +82,20 @@ def network(n: int, seed: int = 0) -> System:
         scipy.sparse.csgraph.laplacian(W + W.T).tocsr(),
         sp.csr_matrix((np.ones(n), (np.arange(n), piece))),
     )
+
+
+def social(n: int, seed: int = 0) -> System:
+    """The weighted Laplacian of a connected graph with hubs. It has no small separators, so its factors fill in."""
+    rng, later = np.random.default_rng(seed), np.arange(1, n)
+    fame = (np.arange(n) + 10.0) ** -0.7
+    i, j = np.hstack(
+        [
+            rng.choice(n, (2, 4 * n), p=fame / fame.sum()),
+            [later, (rng.random(n - 1) * later).astype(int)],
+        ]
+    )
+    W = sp.coo_matrix((10 ** rng.uniform(-1, 1, len(i)) * (i != j), (i, j)), (n, n)).tocsr()
+    return System(scipy.sparse.csgraph.laplacian(W + W.T).tocsr(), constants(n))
 
 
 def truss(shape: tuple[int, ...], seed: int = 0) -> System:
@@ -209,4 +230,12 @@ SYSTEMS: dict[str, Callable[[], System]] = {
     "magnet": lambda: curl_curl(24),
     "ocean": lambda: stretched(300, 30),
     "markov": lambda: markov(250, 100),
+}
+LARGE: dict[str, Callable[[], System]] = {
+    "pressure-2d-large": lambda: neumann(1500, 2),
+    "pressure-3d-large": lambda: neumann(100, 3),
+    "reservoir-3d-large": lambda: neumann(100, 3, 1e4),
+    "convection-3d": lambda: convection_3d(70, 10),
+    "block": lambda: truss((40, 40, 40)),
+    "social": lambda: social(300_000),
 }

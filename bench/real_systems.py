@@ -26,7 +26,9 @@ MUMPS = ("-ksp_type preonly -pc_factor_mat_solver_type mumps -mat_mumps_icntl_24
 PEERS = {"pressure-2d": HYPRE, "reservoir-2d": HYPRE, "reservoir-3d": HYPRE_3D,
          "convection": HYPRE, "network": f"{MUMPS} cholesky", "plate": f"{GAMG} 2",
          "beam": f"{GAMG} 3", "stokes": f"{MUMPS} cholesky", "oseen": f"{MUMPS} lu",
-         "magnet": f"{GAMG} 1", "ocean": HYPRE, "markov": f"{MUMPS} lu"}
+         "magnet": f"{GAMG} 1", "ocean": HYPRE, "markov": f"{MUMPS} lu",
+         "pressure-2d-large": HYPRE, "pressure-3d-large": HYPRE_3D, "reservoir-3d-large": HYPRE_3D,
+         "convection-3d": HYPRE_3D, "block": f"{GAMG} 3", "social": "-pc_type jacobi"}
 MOST_TOLD = 6
 
 

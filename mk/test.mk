@@ -3,7 +3,7 @@
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/*.c))
 PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
 
-$(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign
+$(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign,--wrap=calloc,--wrap=realloc
 $(BUILD)/tests/library/%: tests/library/%.c $(wildcard tests/support/*) \
                           $(ARCHIVES) | have-test-packages
 	$(call say,CC)

@@ -1,6 +1,7 @@
 #include "problems/preconditioners.h"
 
 #include "problems/triplets.h"
+#include "rsmar_sparse.h"
 #include "support/blas.h"
 #include "support/text.h"
 
@@ -113,9 +114,27 @@ static bool build_factors(pool *memory, const matrix *a, rsmar_operator *m, erro
     return status == UMFPACK_OK || fail(e, NOT_MET, "the shifted matrix could not be factorised");
 }
 
+static void release_multigrid(void *m)
+{
+    rsmar_sparse_multigrid_free(m);
+}
+
+static bool build_multigrid(pool *memory, const matrix *a, rsmar_operator *m, error *e)
+{
+    const rsmar_status status = rsmar_sparse_multigrid(&a->csr, m);
+    if (status == RSMAR_ERROR_MEMORY)
+        return fail(e, UNAVAILABLE, "the multigrid hierarchy does not fit in memory");
+    if (status != RSMAR_OK)
+        return fail(e, NOT_MET,
+                    "multigrid needs a matrix like a diffusion's, with no zero on its diagonal");
+    *(rsmar_operator *)pool_adopt(memory, NEW(memory, rsmar_operator, 1), release_multigrid) = *m;
+    return true;
+}
+
 const preconditioner *preconditioner_find(const char *name)
 {
-    static const preconditioner table[] = {{"jacobi", build_jacobi}, {"shifted-lu", build_factors}};
+    static const preconditioner table[] = {
+        {"jacobi", build_jacobi}, {"shifted-lu", build_factors}, {"multigrid", build_multigrid}};
     for (size_t i = 0; i < COUNT(table); i++)
         if (same(name, table[i].name))
             return &table[i];

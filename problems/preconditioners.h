@@ -1,6 +1,6 @@
-/* Preconditioners for experiments. They owe nothing to librsmar_sparse, and none depends on the
- * order of the unknowns, which the copies of a baseline change. A new one is a row of the table,
- * and a name in the schema. */
+/* Preconditioners for experiments. Only multigrid depends on the order of the unknowns, which the
+ * copies of a baseline change; its bands are the wider for it. A new one is a row of the table, and
+ * a name in the schema. */
 #ifndef PROBLEMS_PRECONDITIONERS_H
 #define PROBLEMS_PRECONDITIONERS_H
 

@@ -116,7 +116,8 @@ typedef enum rsmar_preconditioner {
     RSMAR_PRECONDITIONER_AUTO,
     RSMAR_PRECONDITIONER_NONE,
     RSMAR_PRECONDITIONER_JACOBI,
-    RSMAR_PRECONDITIONER_FACTOR
+    RSMAR_PRECONDITIONER_FACTOR,
+    RSMAR_PRECONDITIONER_MULTIGRID
 } rsmar_preconditioner;
 
 /* The bits of a result's `warnings` and `assumptions`. rsmar_remark_text puts one in words. */
@@ -167,7 +168,7 @@ typedef int (*rsmar_global_sum)(void *context, double *values, int64_t count);
 /* Called often, with a word such as "iterating". Nonzero ends the solve with an error. */
 typedef int (*rsmar_progress)(void *context, const char *stage);
 
-/* What preconditioned solves have learnt about one operator, such as its null spaces. */
+/* What solves have learnt about one operator: its null spaces and its least singular value. */
 typedef struct rsmar_setup rsmar_setup;
 
 /* An Arnoldi basis that outlives its solve, for comparing methods on one system. */
@@ -222,7 +223,11 @@ typedef struct rsmar_options {
      * solution, not A^+ b. The tolerances above are then not used, and error_estimate is NaN. */
     double noise;
 
-    uint64_t reserved[3];
+    /* Optional, for tests and diagnosis: the only back end that may be used, by the name that a
+     * result gives it. */
+    const char *backend;
+
+    uint64_t reserved[2];
 } rsmar_options;
 
 typedef struct rsmar_result {
@@ -248,14 +253,18 @@ typedef struct rsmar_result {
     /* Of ||x - A^+ b|| / ||A^+ b||. After a success the error is at most 10 times this, or under
      * 1e-12, given the assumptions below. 1 or more says that no digit is known to be right. */
     double error_estimate;
-    int64_t nullity;                 /* of A; negative if it was not found */
-    uint32_t warnings, assumptions;  /* sums of rsmar_remark */
-    double suggested_rank_tolerance; /* with RSMAR_WARNING_SAVED_DIGITS */
-    const char *preconditioner;      /* "none", "user", "jacobi" or "factor"; never freed */
-    rsmar_structure structure;       /* as far as it is known after the solve */
+    int64_t nullity;                /* of A; negative if it was not found */
+    uint32_t warnings, assumptions; /* sums of rsmar_remark */
+    /* With a warning on noise rows, a close rank or saved digits: it makes the other choice. */
+    double suggested_rank_tolerance;
+    const char *preconditioner; /* "none", "user", "jacobi", "factor" or "multigrid"; never freed */
+    rsmar_structure structure;  /* as far as it is known after the solve */
     int32_t reserved_half;
 
-    uint64_t reserved[10];
+    const char *backend; /* what solved with A, or with its largest component; never freed */
+    int64_t rank;        /* for which x is the solution; negative if it was not found */
+
+    uint64_t reserved[8];
 } rsmar_result;
 
 typedef struct rsmar_method_info {

@@ -1,7 +1,7 @@
 /* librsmar_sparse: A^+ b for a matrix whose entries are at hand, with nothing to tune.
  *
- * It takes independent pieces apart, sees past units, verifies structure, and chooses between
- * iteration and factorisation. Options and results are those of rsmar.h, but for `setup` and
+ * It splits the matrix into connected components, equilibrates each, and chooses the cheapest of
+ * its back ends. Options and results are those of rsmar.h, but for `setup` and
  * `global_sum`, which must be NULL. It links SuiteSparse, which is under the GPL. */
 #ifndef RSMAR_SPARSE_H
 #define RSMAR_SPARSE_H
@@ -28,10 +28,22 @@ RSMAR_API rsmar_status rsmar_sparse_new_complex(const rsmar_csr *matrix, const d
 /* One solve at a time. A change of `preconditioner` or `rank_tolerance` sets it up again. */
 RSMAR_API rsmar_status rsmar_sparse_apply(rsmar_sparse *a, const double *b, double *x,
                                           const rsmar_options *options, rsmar_result *result);
+/* The same for `count` right-hand sides, which go through the factors together. The columns of b,
+ * of x and of options->x0 stand one after another, and each gets a result. An error's cause is in
+ * the first result; the columns before the one at fault may then have been written. */
+RSMAR_API rsmar_status rsmar_sparse_apply_many(rsmar_sparse *a, int64_t count, const double *b,
+                                               double *x, const rsmar_options *options,
+                                               rsmar_result *results);
+/* Analyses A as a solve does, with no b. It sets the result's nullity, rank, condition, structure
+ * and warnings, and `converged` if it found the rank. Unless it `insists`, it gives up on a matrix
+ * that would take more than some seconds. It takes the options that rsmar_sparse_null_space takes.
+ */
+RSMAR_API rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists,
+                                             const rsmar_options *options, rsmar_result *result);
 RSMAR_API void rsmar_sparse_free(rsmar_sparse *a);
 
-/* Orthonormal vectors, as the rows of a matrix. Each has entries in one independent piece only, and
- * a sum that is real and positive. */
+/* Orthonormal vectors, as the rows of a matrix. Each has entries in one connected component only,
+ * and a sum that is real and positive. */
 typedef struct rsmar_basis {
     rsmar_csr vectors;
     const double *imaginary; /* beside vectors.value, for a complex matrix; else NULL */
@@ -45,7 +57,13 @@ RSMAR_API rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left,
                                                rsmar_result *result);
 RSMAR_API void rsmar_sparse_basis_free(rsmar_basis *basis);
 
-/* Finds "auto", "none", "jacobi" or "factor", in any letter case. */
+/* The multigrid preconditioner by itself, as the operator *m, for a square matrix with no zero on
+ * its diagonal. The matrix's arrays must outlive it. RSMAR_ERROR_ARGUMENT says that the matrix does
+ * not suit multigrid. */
+RSMAR_API rsmar_status rsmar_sparse_multigrid(const rsmar_csr *matrix, rsmar_operator *m);
+RSMAR_API void rsmar_sparse_multigrid_free(const rsmar_operator *m);
+
+/* Finds "auto", "none", "jacobi", "factor" or "multigrid", in any letter case. */
 RSMAR_API rsmar_status rsmar_sparse_preconditioner_find(const char *name,
                                                         rsmar_preconditioner *found);
 

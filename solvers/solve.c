@@ -1,8 +1,47 @@
 /* rsmar_solve: checks the call, scales the system, and hands back the answer. */
-#include "driver/call.h"
-#include "driver/routes.h"
-#include "driver/shared_basis.h"
-#include "verdict/verdict.h"
+#include "krylov/plan.h"
+#include "krylov/shared_basis.h"
+#include "pinv/call.h"
+#include "pinv/named.h"
+#include "pinv/null_test.h"
+#include "pinv/operator.h"
+#include "pinv/verdict.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SIGNATURE_LENGTH = 8 };
+
+/* A solve works in the user's setup, or else in one of its own. */
+struct rsmar_setup {
+    workspace work;
+    linear_map a;
+    rsmar_options options;              /* of the solve at hand, in its scale */
+    double signature[SIGNATURE_LENGTH]; /* of the operator and the options that the state is for */
+    operator_state state;
+    bool has_checked_given;
+    uint32_t given_warnings;
+};
+
+/* The methods work on (a.scale A) x = b_scale b, so the user's x is x_scale times theirs. */
+typedef struct {
+    rsmar_setup *setup;
+    double signature; /* changes with A */
+    double b_scale, x_scale;
+    double *b, *x0, *x;
+} job;
+
+rsmar_setup *rsmar_setup_new(void)
+{
+    return calloc(1, sizeof(rsmar_setup));
+}
+
+void rsmar_setup_free(rsmar_setup *setup)
+{
+    if (setup)
+        operator_state_free(&setup->state);
+    free(setup);
+}
 
 void rsmar_options_init(rsmar_options *options)
 {
@@ -19,15 +58,16 @@ static const char *fault_in_system(const rsmar_operator *a, const double *b, con
 }
 
 /* Decided from global sizes, so that all processes agree. */
-static const char *fault_in_shape(const job *j)
+static const char *fault_in_shape(linear_map *a, const rsmar_options *o)
 {
-    const method *const m = method_at(j->options.method);
-    const bool square = map_is_square(&j->a);
-    if (!square && ((m && !m->info.needs_transpose) || j->a.user.structure == RSMAR_SYMMETRIC))
+    const method *const m = method_at(o->method);
+    const bool square = map_is_square(a);
+    const bool aligned = map_is_aligned(a);
+    if (!square && ((m && !m->info.needs_transpose) || map_is_symmetric(a)))
         return "the operator is not square: use RSMAR_LSQR or RSMAR_LSMR";
-    if (!map_has_transpose(&j->a) && (m ? m->info.needs_transpose : !square))
+    if (!map_has_transpose(a) && (m ? m->info.needs_transpose : !square))
         return "LSQR and LSMR need the operator's apply_transpose";
-    if (j->options.rank_tolerance > 0 && !(j->is_aligned && map_has_transpose(&j->a)))
+    if (o->rank_tolerance > 0 && !(aligned && map_has_transpose(a)))
         return "a rank tolerance needs a square operator with a transpose; librsmar_sparse takes "
                "any matrix";
     return NULL;
@@ -35,77 +75,145 @@ static const char *fault_in_shape(const job *j)
 
 static bool allocate_vectors(job *j, arena *memory)
 {
-    j->b = vector_new(&j->a.range, memory);
-    j->x = vector_new(&j->a.domain, memory);
-    if (j->options.x0)
-        j->x0 = vector_new(&j->a.domain, memory);
-    return all_well(j->work);
+    const linear_map *const a = &j->setup->a;
+    j->b = vector_new(&a->range, memory);
+    j->x = vector_new(&a->domain, memory);
+    if (j->setup->options.x0)
+        j->x0 = vector_new(&a->domain, memory);
+    return all_well(memory->work);
 }
 
 /* Scales by powers of two, so that no square overflows whatever the sizes of A and b. */
 static const char *load_system(job *j, const double *b)
 {
-    const double *const x0 = j->options.x0;
-    const double b_norm = vector_norm_any_scale(&j->a.range, b);
-    const double x0_norm = x0 ? vector_norm_any_scale(&j->a.domain, x0) : 0;
-    if (j->work->failure == FAULT_NOT_FINITE)
+    linear_map *const a = &j->setup->a;
+    rsmar_options *const o = &j->setup->options;
+    const double b_norm = vector_norm_any_scale(&a->range, b);
+    const double x0_norm = o->x0 ? vector_norm_any_scale(&a->domain, o->x0) : 0;
+    if (j->setup->work.failure == FAULT_NOT_FINITE)
         return "b or x0 holds a NaN or an infinity";
-    map_calibrate(&j->a, j->b, j->x);
-    j->signature = j->a.norm / j->a.scale + vector_dot(&j->a.domain, j->x, j->x);
-    j->b_scale = moderating_scale(b_norm > 0 ? b_norm : x0_norm * (j->a.norm / j->a.scale));
-    j->x_scale = j->a.scale / j->b_scale;
-    vector_load(&j->a.range, j->b, b, j->b_scale);
-    if (x0)
-        vector_load(&j->a.domain, j->x0, x0, 1 / j->x_scale);
+    map_calibrate(a, j->b, j->x);
+    j->signature = a->norm / a->scale + vector_dot(&a->domain, j->x, j->x);
+    j->b_scale = moderating_scale(b_norm > 0 ? b_norm : x0_norm * (a->norm / a->scale));
+    j->x_scale = a->scale / j->b_scale;
+    vector_load(&a->range, j->b, b, j->b_scale);
+    if (j->x0)
+        vector_load(&a->domain, j->x0, o->x0, 1 / j->x_scale);
+    o->x0 = j->x0;
+    o->absolute_tolerance *= j->b_scale;
     return NULL;
+}
+
+/* Shows x, which it may overwrite, to the user's monitor. Returns false if the solve is to end. */
+static bool show_iterate(void *context, int64_t iteration, int64_t products, double *x)
+{
+    const job *const j = context;
+    const rsmar_options *const o = &j->setup->options;
+    workspace *const work = &j->setup->work;
+    if (j->x_scale != 1)
+        vector_scale(&j->setup->a.domain, x, j->x_scale);
+    const rsmar_iterate iterate = {iteration, products, x};
+    double stops[2] = {o->monitor(o->monitor_context, &iterate) != 0};
+    if (work->global_sum)
+        reduce(work, stops, 1);
+    return stops[0] == 0 && !failed(work);
+}
+
+/* Forgets what was learnt of another operator, or under other options. */
+static void refresh_setup(const job *j)
+{
+    rsmar_setup *const s = j->setup;
+    const rsmar_options *const o = &s->options;
+    const double signature[SIGNATURE_LENGTH] = {
+        (double)s->a.range.n, j->signature,
+        o->rank_tolerance,    o->null_count,
+        o->left_null_count,   o->method,
+        s->a.user.structure,  (o->precondition != NULL) + 2 * (o->backend != NULL)};
+    double changes[2] = {o->backend != NULL};
+    for (int i = 0; i < SIGNATURE_LENGTH; i++)
+        changes[0] += signature[i] != s->signature[i];
+    reduce(&s->work, changes, 1);
+    if (changes[0] == 0)
+        return;
+    operator_state_free(&s->state);
+    memcpy(s->signature, signature, sizeof signature);
+    s->has_checked_given = false;
+}
+
+/* Returns false if the method that was named should run as it is. */
+static bool run_pipeline(job *j, cycle_monitor monitor, rsmar_result *result)
+{
+    rsmar_setup *const s = j->setup;
+    batch c = {1, j->b, j->x0, j->x};
+    refresh_setup(j);
+    const bool has_run = solve_operator(&s->state, &s->a, &s->options, &c, monitor);
+    if (!s->has_checked_given)
+        s->given_warnings = check_given_vectors(&s->a, &s->options, c.findings.spectrum.nullity);
+    s->has_checked_given = true;
+    if (has_run)
+        judge_solution(&s->a, &(system_vectors){j->b, j->x0, j->x}, &c.findings, c.column[0],
+                       &s->options, result);
+    if (s->state.keep) /* that is the nullity of another matrix */
+        result->nullity = -1;
+    return has_run;
+}
+
+/* A default solve needs evidence on the spectrum, and a preconditioner needs the null spaces. */
+static bool needs_pipeline(const rsmar_options *o)
+{
+    if (o->noise > 0 || o->index > 0)
+        return false;
+    return (o->method == RSMAR_AUTOMATIC && o->stop_at_floor) || o->precondition ||
+           o->rank_tolerance > 0 || o->null_count > 0 || o->left_null_count > 0;
 }
 
 static void run(job *j, rsmar_result *result)
 {
-    const int64_t asked = j->options.max_iterations;
-    j->iteration_limit = asked >= 0 ? asked : 50 * j->a.domain.global_n + 1000;
-    vector_load(&j->a.domain, j->x, j->x0, 1);
-    const bool is_stopped = !failed(j->work) && j->options.monitor && !show_iterate(j, 0, 0, j->x);
-    vector_load(&j->a.domain, j->x, j->x0, 1);
-    if (failed(j->work))
-        return;
-    if (is_stopped)
-        j->iteration_limit = 0;
-    choose_route(j, result);
-    if (is_stopped && !result->converged)
-        give_up(RSMAR_STOP_MONITOR, result);
+    rsmar_setup *const s = j->setup;
+    const rsmar_options *const o = &s->options;
+    const cycle_monitor monitor = {j, o->monitor ? show_iterate : NULL};
+    vector_load(&s->a.domain, j->x, j->x0, 1);
+    const bool is_stopped = !failed(&s->work) && o->monitor && !show_iterate(j, 0, 0, j->x);
+    const bool has_pipeline = needs_pipeline(o) && !is_stopped;
+    const int64_t limit =
+        o->max_iterations >= 0 ? o->max_iterations : 50 * s->a.domain.global_n + 1000;
+    vector_load(&s->a.domain, j->x, j->x0, 1);
+    if (!failed(&s->work) && (!has_pipeline || !run_pipeline(j, monitor, result)))
+        run_named_method(&(named_run){&s->a, o, j->b, j->x, monitor,
+                                      adopt_shared_basis(o, &s->a.range, j->signature),
+                                      is_stopped ? 0 : limit},
+                         result);
+    result->warnings |= has_pipeline ? s->given_warnings : 0;
+    if (has_pipeline && o->precondition && strcmp(result->preconditioner, "user") != 0)
+        result->warnings |= RSMAR_WARNING_PRECONDITIONER_UNUSED;
+    if (failed(&s->work) || (is_stopped && (!result->converged || needs_pipeline(o))))
+        give_up(failed(&s->work) ? RSMAR_STOP_NOT_FINITE : RSMAR_STOP_MONITOR, result);
 }
 
-static bool is_aligned(job *j)
+static rsmar_status solve(rsmar_setup *s, const double *b, double *x, rsmar_result *result)
 {
-    double differences[2] = {j->a.range.n != j->a.domain.n};
-    reduce(j->work, differences, 1);
-    return differences[0] == 0;
-}
-
-static rsmar_status solve(job *j, arena *memory, const double *b, double *x, rsmar_result *result)
-{
-    const rsmar_options *const o = &j->options;
-    j->is_aligned = is_aligned(j);
-    const char *misuse = failed(j->work) ? NULL : fault_in_shape(j);
-    if (!misuse && !failed(j->work) && o->max_memory > 0 &&
-        rsmar_memory_needed(j->a.range.global_n, 1, o) > (double)o->max_memory) {
-        vector_load(&j->a.domain, x, o->x0, 1);
+    SCOPED_ARENA(memory, &s->work);
+    const rsmar_options *const o = &s->options;
+    job j = {s};
+    const char *misuse = fault_in_shape(&s->a, o);
+    misuse = failed(&s->work) ? NULL : misuse;
+    if (!misuse && !failed(&s->work) && o->max_memory > 0 &&
+        rsmar_memory_needed(s->a.range.global_n, 1, o) > (double)o->max_memory) {
+        vector_load(&s->a.domain, x, o->x0, 1);
         give_up(RSMAR_STOP_MEMORY_LIMIT, result);
         return RSMAR_OK;
     }
-    if (!misuse && allocate_vectors(j, memory) && !(misuse = load_system(j, b))) {
-        adopt_shared_basis(j);
-        run(j, result);
-        result->a_norm = j->a.norm;
-        unscale_result(j->a.scale, j->b_scale, vector_norm(&j->a.domain, j->x), result);
+    if (!misuse && allocate_vectors(&j, &memory) && !(misuse = load_system(&j, b))) {
+        run(&j, result);
+        result->a_norm = s->a.norm;
+        unscale_result(s->a.scale, j.b_scale, vector_norm(&s->a.domain, j.x), result);
     }
     if (misuse)
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
-    if (failure_status(j->work) != RSMAR_OK || !j->x)
-        return refuse_call(result, failed(j->work) ? failure_status(j->work) : RSMAR_ERROR_MEMORY,
+    if (failure_status(&s->work) != RSMAR_OK || !j.x)
+        return refuse_call(result, failed(&s->work) ? failure_status(&s->work) : RSMAR_ERROR_MEMORY,
                            NULL);
-    vector_load(&j->a.domain, x, j->x, j->x_scale);
+    vector_load(&s->a.domain, x, j.x, j.x_scale);
     return RSMAR_OK;
 }
 
@@ -114,30 +222,23 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
 {
     if (!result)
         return RSMAR_ERROR_ARGUMENT;
-    job j = {0};
-    rsmar_options_init(&j.options);
+    rsmar_setup own = {0};
+    rsmar_setup *const s = options && options->setup ? options->setup : &own;
+    rsmar_options_init(&s->options);
     if (options)
-        j.options = *options;
-    *result = blank_result(j.options.method);
+        s->options = *options;
+    *result = blank_result(s->options.method);
     const char *misuse = fault_in_system(a, b, x);
-    if (misuse || (misuse = fault_in_options(&j.options)))
+    if (misuse || (misuse = fault_in_options(&s->options)))
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
 
-    workspace work;
-    workspace_start(&work, &j.options);
-    arena memory = {&work, NULL};
-    j.work = &work;
-    map_init(&j.a, &work, a);
-    basis own;
-    basis_init(j.basis = &own, &j.a.range, &j.options);
-
-    const rsmar_status status = solve(&j, &memory, b, x, result);
-    result->iterations = j.iterations;
-    result->products = j.a.products;
-    result->reductions = work.reductions;
-
-    basis_free(&own);
-    arena_free(&memory);
-    workspace_stop(&work);
+    workspace_start(&s->work, &s->options);
+    map_init(&s->a, &s->work, a);
+    const rsmar_status status = solve(s, b, x, result);
+    result->products = s->a.products;
+    result->reductions = s->work.reductions;
+    if (s == &own || failed(&s->work)) /* whatever was being set up may be incomplete */
+        operator_state_free(&s->state);
+    workspace_stop(&s->work);
     return status;
 }

@@ -107,7 +107,7 @@ bool option_set(rsmar_options *o, const char *name, const char *word, double num
         return set_method(o, word, why);
     if (which->kind == PRECONDITIONER)
         return rsmar_sparse_preconditioner_find(word, &o->preconditioner) == RSMAR_OK ||
-               complain(why, name, "must be one of: auto, none, jacobi, factor");
+               complain(why, name, "must be one of: auto, none, jacobi, factor, multigrid");
     return set_number(which, (char *)o + which->offset, word ? (double)NAN : number, why);
 }
 

@@ -7,6 +7,7 @@
 #include <cblas.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static rsmar_status explain(rsmar_status status, const char *message, complaint *why)
 {
@@ -47,16 +48,23 @@ static void limit_memory(const linear_system *a, rsmar_options *o)
     o->max_memory = (int64_t)fmin(o->max_memory > 0 ? (double)o->max_memory : a->room, a->room);
 }
 
-static rsmar_status solve_one(linear_system *a, const double *b, double *x, rsmar_options *o,
-                              rsmar_result *result)
+static rsmar_status solve_with_operator(linear_system *a, const columns *c, rsmar_options *o,
+                                        rsmar_result *results)
 {
-    if (a->matrix)
-        return rsmar_sparse_apply(a->matrix, b, x, o, result);
+    const int64_t m = a->shape.rows, n = a->shape.columns;
     o->setup = a->setup;
-    const rsmar_status status = rsmar_solve(&a->shape, b, x, o, result);
-    if (a->is_complex && result->nullity > 0)
-        result->nullity = (result->nullity + 1) / 2;
-    return status;
+    for (int64_t k = 0; k < c->count; k++) {
+        rsmar_result *const r = &results[k];
+        o->x0 = c->x0 ? c->x0 + k * n : NULL;
+        const rsmar_status status = rsmar_solve(&a->shape, c->b + k * m, c->x + k * n, o, r);
+        if (status != RSMAR_OK) {
+            results[0] = *r;
+            return status;
+        }
+        r->nullity = a->is_complex && r->nullity > 0 ? (r->nullity + 1) / 2 : r->nullity;
+        r->rank = a->is_complex && r->rank > 0 ? r->rank / 2 : r->rank;
+    }
+    return RSMAR_OK;
 }
 
 rsmar_status system_solve(linear_system *a, const columns *c, rsmar_options *o, complaint *why)
@@ -64,21 +72,24 @@ rsmar_status system_solve(linear_system *a, const columns *c, rsmar_options *o, 
     const int64_t m = a->shape.rows, n = a->shape.columns;
     if (!a->matrix && o->preconditioner > RSMAR_PRECONDITIONER_NONE)
         return explain(RSMAR_ERROR_ARGUMENT, "this preconditioner needs the entries of A", why);
-    rsmar_status status = RSMAR_OK;
+    rsmar_result *const results = calloc((size_t)c->count, sizeof *results);
+    if (!results)
+        return explain(RSMAR_ERROR_MEMORY, rsmar_status_message(RSMAR_ERROR_MEMORY), why);
+    const double started = seconds_now() - a->opening;
     limit_memory(a, o);
+    o->x0 = c->x0;
     guest_enter();
-    for (int64_t k = 0; status == RSMAR_OK && k < c->count; k++) {
-        outcome *const out = &c->outcomes[k];
-        const double started = seconds_now();
-        o->x0 = c->x0 ? c->x0 + k * n : NULL;
-        status = solve_one(a, c->b + k * m, c->x + k * n, o, &out->result);
-        explain(status, out->result.message, why);
-        out->seconds = seconds_now() - started + a->opening;
-        a->opening = 0;
-        out->b_norm = cblas_dnrm2((int)m, c->b + k * m, 1);
-        out->x_norm = cblas_dnrm2((int)n, c->x + k * n, 1);
-    }
+    const rsmar_status status =
+        a->matrix ? rsmar_sparse_apply_many(a->matrix, c->count, c->b, c->x, o, results)
+                  : solve_with_operator(a, c, o, results);
+    const double seconds = (seconds_now() - started) / (double)c->count;
+    for (int64_t k = 0; status == RSMAR_OK && k < c->count; k++)
+        c->outcomes[k] = (outcome){results[k], seconds, cblas_dnrm2((int)m, c->b + k * m, 1),
+                                   cblas_dnrm2((int)n, c->x + k * n, 1)};
     guest_leave();
+    a->opening = 0;
+    explain(status, results->message, why);
+    free(results);
     return status;
 }
 

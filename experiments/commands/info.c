@@ -1,6 +1,7 @@
 /* rsmar info, fetch and list. */
 #include "experiments/commands/commands.h"
 #include "problems/direct.h"
+#include "rsmar_sparse.h"
 #include "support/outcome.h"
 
 #include <stdio.h>
@@ -17,17 +18,57 @@ static const char *suitable_methods(pool *memory, const problem *p, bool range_s
     return names.data;
 }
 
+static void release(void *a)
+{
+    rsmar_sparse_free(a);
+}
+
+static bool describe(const matrix *m, bool insists, rsmar_result *found, error *e)
+{
+    SCOPED_POOL(memory);
+    rsmar_sparse *a = NULL;
+    const rsmar_options options = {.max_memory = (int64_t)memory_for_solver()};
+    rsmar_status status = m->imaginary ? rsmar_sparse_new_complex(&m->csr, m->imaginary, &a)
+                                       : rsmar_sparse_new(&m->csr, &a);
+    if (status == RSMAR_OK)
+        status = rsmar_sparse_describe(pool_adopt(&memory, a, release), insists, &options, found);
+    return status == RSMAR_OK || fail(e, UNAVAILABLE, "%s", rsmar_status_message(status));
+}
+
+/* The solver does not count a large null space, which it needs no basis of. A sparse QR does.
+ * Returns why there is no rank, or NULL. */
+static const char *count_by_qr(const matrix *a, bool insists, rsmar_result *found, error *e)
+{
+    SCOPED_POOL(memory);
+    matrix real = *a;
+    matrix_range range;
+    if (a->imaginary && !matrix_real_form(&memory, a, &real, e))
+        return e->message;
+    if (!insists && !is_cheap_to_factorize(&real))
+        return "not computed, since that would take long; --rank insists";
+    if (!find_range(&real, &range, e))
+        return e->message;
+    found->rank = range.rank / (a->imaginary ? 2 : 1);
+    found->warnings |= range.is_rank_clear ? 0 : RSMAR_WARNING_CLOSE_RANK;
+    if (found->structure == RSMAR_STRUCTURE_UNKNOWN)
+        found->structure = range.structure;
+    return NULL;
+}
+
 static exit_status info(const invocation *call)
 {
     static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric", "hermitian"};
+    const bool insists = flag_value(call, "--rank", NULL);
     problem p;
+    rsmar_result found;
     error e;
-    if (!problem_read(call->memory, &call->collection, operand_source(call), &p, &e))
-        return error_print(&e);
-    matrix real = p.a;
-    if (p.a.imaginary && !matrix_real_form(call->memory, &p.a, &real, &e))
+    if (!problem_read(call->memory, &call->collection, operand_source(call), &p, &e) ||
+        !describe(&p.a, insists, &found, &e))
         return error_print(&e);
     p.symmetry = matrix_symmetry(&p.a);
+    if (p.symmetry == GENERAL && found.structure == RSMAR_SYMMETRIC) /* but for rounding */
+        p.symmetry = p.a.imaginary ? HERMITIAN : SYMMETRIC;
+    const char *const obstacle = found.converged ? NULL : count_by_qr(&p.a, insists, &found, &e);
     cJSON *const s = json_document(call->memory, "rsmar-info", 1);
     json_add_count(s, "rows", p.a.csr.rows);
     json_add_count(s, "columns", p.a.csr.columns);
@@ -36,29 +77,21 @@ static exit_status info(const invocation *call)
     json_add_count(s, "empty_rows", empty_rows(&p.a));
     cJSON_AddBoolToObject(s, "complex", p.a.imaginary != NULL);
     cJSON_AddStringToObject(s, "symmetry", symmetries[p.symmetry]);
-    matrix_range range = {.structure = is_square(&p.a) ? RSMAR_STRUCTURE_UNKNOWN
-                                                       : RSMAR_NOT_RANGE_SYMMETRIC};
-    const bool factorizes = flag_value(call, "--rank", NULL) || is_cheap_to_factorize(&real);
-    const bool known = factorizes && find_range(&real, &range, &e);
-    if (known)
-        json_add_count(s, "rank", range.rank / (p.a.imaginary ? 2 : 1));
+    if (obstacle)
+        cJSON_AddStringToObject(s, "rank", obstacle);
     else
-        cJSON_AddStringToObject(s, "rank",
-                                factorizes ? e.message
-                                           : "not computed, since the QR is large; --rank insists");
-    if (known && !range.is_rank_clear)
+        json_add_count(s, "rank", found.rank);
+    if (found.warnings & (RSMAR_WARNING_CLOSE_RANK | RSMAR_WARNING_SAVED_DIGITS))
         cJSON_AddStringToObject(s, "note",
-                                "the matrix is ill-conditioned, and its rank may be lower");
-    if (p.a.imaginary ? p.symmetry == HERMITIAN : p.symmetry != GENERAL)
-        range.structure = RSMAR_RANGE_SYMMETRIC;
-    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(range.structure));
+                                "the matrix is ill-conditioned, and its rank is a close call");
+    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(found.structure));
     cJSON_AddStringToObject(
         s, "methods",
         suitable_methods(call->memory, &p,
-                         p.symmetry == SYMMETRIC || range.structure != RSMAR_NOT_RANGE_SYMMETRIC));
+                         p.symmetry == SYMMETRIC || found.structure != RSMAR_NOT_RANGE_SYMMETRIC));
     cJSON_AddStringToObject(s, "fingerprint", matrix_fingerprint(&p.a).hex);
     print_summary(call, s);
-    return factorizes && !known ? UNAVAILABLE : DONE;
+    return insists && obstacle ? UNAVAILABLE : DONE;
 }
 
 static exit_status fetch_matrix(const invocation *call, const char *name)
@@ -131,7 +164,7 @@ const command info_command = {
     1,
     1,
     (const flag[]){JSON_FLAG,
-                   {"--rank", NULL, "factorise for the rank, however long it takes"},
+                   {"--rank", NULL, "find the rank, however long it takes"},
                    VARIABLE_FLAG,
                    LAYOUT_FLAG,
                    OFFLINE_FLAG,

@@ -32,7 +32,7 @@ static void reserve(engine *e, int64_t columns)
 static bool start(engine *e)
 {
     reserve(e, 1);
-    if (e->c->audience.show)
+    if (e->c->monitor.show)
         e->iterates = arena_zeros(&e->memory, e->block * e->v->stride, sizeof *e->iterates);
     if (!all_well(e->work))
         return false;
@@ -87,7 +87,7 @@ static void form_iterates(const engine *e, int64_t first, int64_t count, double 
     basis_combine(v, y.entries + skip, y.stride, y.rows - skip, count, x);
 }
 
-/* Shows the audience the iterates that it has not seen. If it stops, so does the cycle, there. */
+/* Shows the monitor the iterates that it has not seen. If it stops, so does the cycle, there. */
 static void show_iterates(engine *e)
 {
     cycle *const c = e->c;
@@ -96,8 +96,8 @@ static void show_iterates(engine *e)
         form_iterates(e, e->shown + 1, count, 1, e->iterates);
     for (int64_t j = 0; j < count; j++) {
         const int64_t k = ++e->shown;
-        if (!c->audience.show(c->audience.context, k, products_for(e, k),
-                              e->iterates + j * e->v->stride)) {
+        if (!c->monitor.show(c->monitor.context, k, products_for(e, k),
+                             e->iterates + j * e->v->stride)) {
             c->steps = k;
             c->end = CYCLE_MONITOR;
             return;
@@ -126,7 +126,7 @@ static void take_step(engine *e)
 {
     cycle *const c = e->c;
     const int64_t k = c->steps + 1;
-    const bool reviewed = c->reviewer.review != NULL;
+    const bool reviewed = c->test.review != NULL;
     const int64_t columns = k + e->p.depth + (reviewed ? e->method->look_ahead : 0);
     while (e->p.level[0].r.order < columns && !failed(e->work))
         add_column(e);
@@ -152,7 +152,7 @@ static void run(engine *e)
         take_step(e);
         if (failed(e->work))
             return;
-        if (c->audience.show && (c->steps - e->shown == e->block || c->end != CYCLE_RUNNING))
+        if (c->monitor.show && (c->steps - e->shown == e->block || c->end != CYCLE_RUNNING))
             show_iterates(e);
         step_taken(e->work);
     }
@@ -178,9 +178,9 @@ void arnoldi_cycle(const arnoldi_method *m, basis *v, cycle *c)
                 .work = v->space->work,
                 .start_power = m->by_index ? c->index : m->start_power,
                 .memory = {v->space->work, NULL},
-                .block = c->audience.show ? block : 1};
+                .block = c->monitor.show ? block : 1};
     const int depth = m->by_index ? c->index : m->depth;
-    const int top = c->reviewer.review ? (int)greatest(depth, m->look_ahead) : depth;
+    const int top = c->test.review ? (int)greatest(depth, m->look_ahead) : depth;
     projection_init(&e.p, &e.memory, depth, top, m->uses_r0);
     if (start(&e))
         run(&e);

@@ -16,7 +16,7 @@ typedef struct {
 typedef enum {
     CYCLE_RUNNING,
     CYCLE_LENGTH,    /* took all the steps it was allowed */
-    CYCLE_SETTLED,   /* the reviewer wants no more */
+    CYCLE_SETTLED,   /* the convergence test wants no more */
     CYCLE_EXHAUSTED, /* the Krylov space ended */
     CYCLE_MONITOR
 } cycle_end;
@@ -33,13 +33,13 @@ typedef struct {
     review (*review)(void *context, int64_t k, const estimate *e, double a_norm);
     /* Whether the result is the best iterate. Without it, the last. */
     bool (*prefers_best)(void *context, cycle_end end, double a_norm);
-} reviewer;
+} convergence_test;
 
 /* Without `show`, no iterate is formed. It may overwrite x, and returns false to end the cycle. */
 typedef struct {
     void *context;
     bool (*show)(void *context, int64_t k, int64_t products, double *x);
-} audience;
+} cycle_monitor;
 
 /* A run of a method from x, whose residual is r0. It leaves the correction to x in dx. */
 typedef struct {
@@ -50,8 +50,8 @@ typedef struct {
     int index; /* of A, for the methods that take one */
     int64_t limit;
     double damped_to; /* for GMRES and RRGMRES: the residual at which to damp the result, or 0 */
-    reviewer reviewer;
-    audience audience;
+    convergence_test test;
+    cycle_monitor monitor;
     double *like_x, *like_b; /* scratch */
 
     double *dx;
@@ -72,13 +72,13 @@ static inline double cycle_residual(const cycle *c)
 
 static inline bool cycle_wants_residual(const cycle *c, const estimate *e)
 {
-    return c->reviewer.wants_residual(c->reviewer.context, e, c->a->norm);
+    return c->test.wants_residual(c->test.context, e, c->a->norm);
 }
 
-/* Puts the newest step before the reviewer. Returns whether it is the best so far. */
+/* Puts the newest step before the convergence test. Returns whether it is the best so far. */
 static inline bool cycle_review(cycle *c, const estimate *e)
 {
-    const review found = c->reviewer.review(c->reviewer.context, c->steps, e, c->a->norm);
+    const review found = c->test.review(c->test.context, c->steps, e, c->a->norm);
     if (found.is_best) {
         c->best = *e;
         c->best_step = c->steps;
@@ -90,8 +90,7 @@ static inline bool cycle_review(cycle *c, const estimate *e)
 
 static inline bool cycle_prefers_best(const cycle *c)
 {
-    return c->reviewer.prefers_best &&
-           c->reviewer.prefers_best(c->reviewer.context, c->end, c->a->norm);
+    return c->test.prefers_best && c->test.prefers_best(c->test.context, c->end, c->a->norm);
 }
 
 #endif

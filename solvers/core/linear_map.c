@@ -9,6 +9,14 @@ void map_init(linear_map *a, workspace *work, const rsmar_operator *user)
     space_init(&a->domain, work, user->columns);
 }
 
+linear_map map_transposed(const linear_map *a)
+{
+    const rsmar_operator *const u = &a->user;
+    const rsmar_operator swapped = {u->columns, u->rows,  u->apply_transpose,
+                                    u->context, u->apply, u->structure};
+    return (linear_map){swapped, a->domain, a->range, a->scale, a->norm};
+}
+
 static void multiply(linear_map *a, rsmar_product product, const space *s, const double *x,
                      double *y)
 {

@@ -21,6 +21,14 @@ typedef struct {
 } linear_map;
 
 void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
+/* Another operator, between the same spaces. */
+static inline linear_map map_like(const linear_map *a, rsmar_product apply, rsmar_product transpose,
+                                  void *context)
+{
+    return (linear_map){
+        {a->user.rows, a->user.columns, apply, context, transpose}, a->range, a->domain, 1};
+}
+linear_map map_transposed(const linear_map *a);
 /* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x. */
 void map_calibrate(linear_map *a, double *u, double *v);
 
@@ -31,7 +39,7 @@ void map_apply_from(linear_map *a, side from, const double *x, double *y);
 /* y = A^power x. `scratch` is used for powers above 1. */
 void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch);
 
-/* Raises a->norm by the power method, until a step gains less than this share. */
+/* Raises a->norm by the power method, until a step gains less than this fraction. */
 void map_sharpen_norm(linear_map *a, double gain);
 
 static inline const space *map_space(const linear_map *a, side s)
@@ -39,9 +47,28 @@ static inline const space *map_space(const linear_map *a, side s)
     return s == RIGHT ? &a->domain : &a->range;
 }
 
+/* The side with the fewer entries; of a square A, the right. */
+static inline side map_short_side(const linear_map *a)
+{
+    return a->range.global_n < a->domain.global_n ? LEFT : RIGHT;
+}
+
+static inline bool map_is_symmetric(const linear_map *a)
+{
+    return a->user.structure == RSMAR_SYMMETRIC;
+}
+
 static inline bool map_is_square(const linear_map *a)
 {
     return a->range.global_n == a->domain.global_n;
+}
+
+/* Whether A is square, and x and b have one length on every process. */
+static inline bool map_is_aligned(const linear_map *a)
+{
+    double differences[2] = {a->range.n != a->domain.n};
+    reduce(a->range.work, differences, 1);
+    return differences[0] == 0;
 }
 
 static inline bool map_has_transpose(const linear_map *a)

@@ -39,9 +39,14 @@ double *vector_new(const space *s, arena *memory)
     return x;
 }
 
+double *block_new(const space *s, arena *memory, int64_t count)
+{
+    return arena_zeros(memory, count * s->padded, sizeof(double));
+}
+
 bool vectors_new(const space *s, arena *memory, double **list, int count)
 {
-    double *const block = arena_zeros(memory, count * s->padded, sizeof *block);
+    double *const block = block_new(s, memory, count);
     for (int i = 0; i < count; i++)
         list[i] = block ? block + i * s->padded : NULL;
     return all_well(s->work) && block;
@@ -181,14 +186,14 @@ void vector_scale(const space *s, double *x, double factor)
 
 void vector_multiply(const space *s, double *out, const double *x, const double *y)
 {
-    for (int64_t i = 0; i < s->n; i++)
-        out[i] = x[i] * y[i];
+    for (int64_t i = 0; (y || out != x) && i < s->n; i++)
+        out[i] = y ? x[i] * y[i] : x[i];
 }
 
 void vector_divide(const space *s, double *out, const double *x, const double *y)
 {
-    for (int64_t i = 0; i < s->n; i++)
-        out[i] = x[i] / y[i];
+    for (int64_t i = 0; (y || out != x) && i < s->n; i++)
+        out[i] = y ? x[i] / y[i] : x[i];
 }
 
 double vector_dot(const space *s, const double *x, const double *y)

@@ -8,7 +8,10 @@
 #include "core/scalars.h"
 #include "core/workspace.h"
 
-enum { MAX_BLOCKS = 64 };
+enum {
+    MAX_BLOCKS = 64,
+    MOST_COLUMNS = 32 /* of a block that goes through a solve together */
+};
 
 typedef struct {
     workspace *work;
@@ -34,6 +37,11 @@ static inline int64_t block_start(const space *s, int64_t block)
 /* The threads worth starting for a job that reads `vectors` vectors. */
 int space_threads(const space *s, int64_t vectors);
 
+/* Vector j of a block, which is padded vectors one after another. NULL for no block. */
+#define column_of(s, block, j) ((block) ? (block) + (j) * (s)->padded : NULL)
+
+/* These give zeros; or NULL, and note a fault. */
+double *block_new(const space *s, arena *memory, int64_t count);
 double *vector_new(const space *s, arena *memory);
 /* Fills `list` with new vectors. Returns false, on every process, after any fault. */
 bool vectors_new(const space *s, arena *memory, double **list, int count);
@@ -59,7 +67,7 @@ double sequential_dot(const space *s, const double *x, const double *y);
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
 
 void vector_scale(const space *s, double *x, double factor);
-/* Entry by entry. */
+/* Entry by entry. A y of NULL is all ones. */
 void vector_multiply(const space *s, double *out, const double *x, const double *y);
 void vector_divide(const space *s, double *out, const double *x, const double *y);
 

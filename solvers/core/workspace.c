@@ -9,7 +9,8 @@ enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 void workspace_start(workspace *work, const rsmar_options *options)
 {
-    *work = (workspace){.kernels = kernels_select(options->vector_path),
+    *work = (workspace){.held = work->held,
+                        .kernels = kernels_select(options->vector_path),
                         .summation = options->summation,
                         .global_sum = options->global_sum,
                         .global_sum_context = options->global_sum_context,

@@ -26,6 +26,7 @@ typedef struct {
     fault failure; /* known to all */
 } workspace;
 
+/* It starts as zeros, and may be started again for another solve. */
 void workspace_start(workspace *work, const rsmar_options *options);
 void workspace_stop(const workspace *work);
 /* Call once a step. */
@@ -58,7 +59,7 @@ void reduce(workspace *work, double *values, int64_t count);
 /* Shares any fault, and returns true if there is none. */
 bool all_well(workspace *work);
 
-/* An overflow ends one route to x, and leaves the others open. */
+/* An overflow ends one back end's attempt, and leaves the others open. */
 static inline void forgive_overflow(workspace *work)
 {
     if (work->failure == FAULT_NOT_FINITE)

@@ -61,15 +61,15 @@ static void take_step(engine *e)
         return;
     }
     c->products = products_for(e, ++c->steps);
-    if (c->reviewer.review)
+    if (c->test.review)
         submit(e, &now);
     if (c->end == CYCLE_RUNNING && process_is_exhausted(&e->p))
         c->end = CYCLE_EXHAUSTED;
     if (c->end == CYCLE_RUNNING && c->steps == c->limit)
         c->end = CYCLE_LENGTH;
-    if (c->audience.show && !failed(domain->work)) {
+    if (c->monitor.show && !failed(domain->work)) {
         vector_sum(domain, c->like_x, 1, c->x, 1, c->dx);
-        if (!c->audience.show(c->audience.context, c->steps, c->products, c->like_x))
+        if (!c->monitor.show(c->monitor.context, c->steps, c->products, c->like_x))
             c->end = CYCLE_MONITOR;
     }
 }
@@ -101,11 +101,11 @@ void recurrence_cycle(const recurrence_method *m, cycle *c)
     engine e = {.c = c, .method = m, .copied = c->best, .second = SECOND_QR_START};
     process_init(&e.p, c->a, c->m, m->process, &memory);
     e.p.x = c->dx;
-    e.p.measures_x = c->reviewer.review && !c->m; /* with M, no norm of x matches those of r */
+    e.p.measures_x = c->test.review && !c->m; /* with M, no norm of x matches those of r */
     for (int i = 0; i < m->vectors; i++)
         e.p.vector[i] = vector_new(domain, &memory);
     e.state = arena_zeros(&memory, 1, m->state_size);
-    if (c->reviewer.prefers_best)
+    if (c->test.prefers_best)
         e.best = vector_new(domain, &memory);
     if (all_well(domain->work))
         run(&e);

@@ -1,9 +1,10 @@
-/* One of librsmar's iterations on the whole matrix, with no preconditioner, Jacobi's or the user's.
+/* librsmar on the whole matrix, with no preconditioner, Jacobi's or the user's.
  *
- * An iteration cannot see all of A. Where the pieces can be factorised cheaply, they say whether A
- * is range-symmetric, and their x measures the iteration's error. */
-#include "sparse/front.h"
-#include "verdict/verdict.h"
+ * Where the components can be factorised cheaply, they say whether A is range-symmetric, and their
+ * x measures the iteration's error. */
+#include "pinv/null_test.h"
+#include "pinv/verdict.h"
+#include "sparse/object.h"
 
 #include <string.h>
 
@@ -12,28 +13,29 @@ static bool can_judge(const rsmar_result *surer)
     return surer->converged || surer->stop == RSMAR_STOP_ILL_CONDITIONED;
 }
 
-static rsmar_result solve_to_check(const call *c, double *x)
+static rsmar_result solve_to_check(rsmar_sparse *a, const rsmar_options *asked, batch *column)
 {
     rsmar_options o;
     rsmar_options_init(&o);
-    o.x0 = c->options->x0;
-    o.max_memory = c->options->max_memory;
-    o.rank_tolerance = c->options->rank_tolerance;
+    o.x0 = asked->x0;
+    o.max_memory = asked->max_memory;
+    o.rank_tolerance = asked->rank_tolerance;
     rsmar_result surer = blank_result(RSMAR_AUTOMATIC);
-    if (c->options->stop_at_floor && c->options->noise == 0)
-        solve_by_pieces(&(call){c->a, &o, {c->task.b, c->task.x0, x}, c->b_scale}, true, &surer);
-    forgive_overflow(&c->a->work);
-    if (c->options->max_memory > 0 && c->a->work.held > (double)c->options->max_memory / 8)
-        whole_free(&c->a->whole); /* the iteration has the better use for the memory */
+    batch_start(column, &a->map);
+    if (asked->stop_at_floor && asked->noise == 0)
+        solve_by_components(a, &o, TO_CHECK, 1, column, &surer);
+    forgive_overflow(&a->work);
+    if (asked->max_memory > 0 && a->work.held > (double)asked->max_memory / 8) {
+        direct_sum_free(&a->whole); /* the iteration has the better use for the memory */
+        direct_sum_free(&a->quiet);
+    }
     return surer;
 }
 
 /* A tolerance on ||A r|| was met if the iteration succeeded with more than rounding in it. */
-static bool met_tolerance(const call *c, const rsmar_result *r)
+static bool met_tolerance(const rsmar_options *o, double b_norm, const rsmar_result *r)
 {
-    const rsmar_options *const o = c->options;
-    const double allowed =
-        fmax(o->tolerance * vector_norm(&c->a->map.range, c->task.b), o->absolute_tolerance);
+    const double allowed = fmax(o->tolerance * b_norm, o->absolute_tolerance);
     return r->converged && ((allowed > 0 && r->residual <= allowed) || o->a_tolerance > 0);
 }
 
@@ -45,32 +47,36 @@ static bool add_jacobi(rsmar_sparse *a, rsmar_options *o)
            jacobi_new(&a->a, &a->map, &a->memory, &a->jacobi);
 }
 
-rsmar_status solve_as_named(const call *c, rsmar_result *result)
+rsmar_status solve_as_named(rsmar_sparse *a, const rsmar_options *asked, batch *column,
+                            rsmar_result *result)
 {
-    rsmar_sparse *const a = c->a;
     SCOPED_ARENA(memory, &a->work);
     const space *const domain = &a->map.domain;
-    rsmar_options o = *c->options;
-    double *surer_x = NULL;
-    if (!vectors_new(domain, &memory, &surer_x, 1))
+    rsmar_options o = *asked;
+    batch check = {1, column->b, column->x0, vector_new(domain, &memory)};
+    if (!all_well(&a->work))
         return RSMAR_OK;
-    const rsmar_result surer = solve_to_check(c, surer_x);
+    const rsmar_result surer = solve_to_check(a, asked, &check);
     rsmar_operator op = sparse_operator(&a->a);
     if (op.structure == RSMAR_STRUCTURE_UNKNOWN && can_judge(&surer))
         op.structure = surer.structure == RSMAR_SYMMETRIC ? RSMAR_RANGE_SYMMETRIC : surer.structure;
     o.setup = a->setup = a->setup ? a->setup : rsmar_setup_new();
+    if (o.max_memory > 0)
+        o.max_memory = (int64_t)fmax((double)o.max_memory - a->work.held, 1);
     if (failed(&a->work) || (o.preconditioner == RSMAR_PRECONDITIONER_JACOBI && !add_jacobi(a, &o)))
         return RSMAR_OK;
-    const rsmar_status status = rsmar_solve(&op, c->task.b, c->task.x, &o, result);
+    const rsmar_status status = rsmar_solve(&op, column->b, column->x, &o, result);
     if (status != RSMAR_OK)
         return status;
-    if (!c->options->precondition && strcmp(result->preconditioner, "user") == 0)
+    if (!asked->precondition && strcmp(result->preconditioner, "user") == 0)
         result->preconditioner = "jacobi";
     if (can_judge(&surer) && result->stop != RSMAR_STOP_NOT_FINITE) {
-        const double surer_norm = vector_norm(domain, surer_x);
-        vector_sum(domain, surer_x, 1, surer_x, -1, c->task.x);
-        judge_against(&surer, vector_norm_any_scale(domain, surer_x), surer_norm,
-                      met_tolerance(c, result), c->options, result);
+        const double surer_norm = vector_norm(domain, check.x);
+        const bool met = met_tolerance(asked, vector_norm(&a->map.range, column->b), result);
+        vector_sum(domain, check.x, 1, check.x, -1, column->x);
+        judge_against(&surer, vector_norm_any_scale(domain, check.x), surer_norm, met, asked,
+                      result);
+        result->warnings |= check_given_vectors(&a->map, asked, result->nullity);
     }
     return RSMAR_OK;
 }

@@ -3,7 +3,7 @@
  *
  * A Hermitian matrix has a symmetric real form. A complex symmetric one has too, once every
  * equation is conjugated: [p -q; -q -p]. */
-#include "sparse/front.h"
+#include "sparse/object.h"
 
 static void put(const csr_arrays *to, int64_t row, int32_t column, double value)
 {
@@ -110,12 +110,14 @@ static void conjugate_preconditioner(const space *range, rsmar_options *o, arena
     o->precondition_context = m;
 }
 
-bool to_real_form(const rsmar_sparse *a, const double **b, rsmar_options *o, arena *memory)
+void conjugate_b(const rsmar_sparse *a, double *b)
 {
-    double *const own_b = vector_new(&a->map.range, memory);
-    if (own_b)
-        copy(*b, a->map.range.n, a->is_conjugated, own_b);
-    *b = own_b;
+    if (a->is_conjugated)
+        copy(b, a->map.range.n, true, b);
+}
+
+bool to_real_form(const rsmar_sparse *a, rsmar_options *o, arena *memory)
+{
     if (a->is_conjugated && o->precondition)
         conjugate_preconditioner(&a->map.range, o, memory);
     double_vectors(&o->null_space, &o->null_count, a->map.domain.n, false, memory);
@@ -128,6 +130,8 @@ void from_real_form(const rsmar_sparse *a, rsmar_result *result)
 {
     if (result->nullity > 0)
         result->nullity = (result->nullity + 1) / 2;
+    if (result->rank > 0)
+        result->rank /= 2;
     if (a->is_conjugated)
         result->structure = result->nullity == 0 ? RSMAR_RANGE_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
 }

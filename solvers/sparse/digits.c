@@ -1,5 +1,7 @@
 #include "sparse/digits.h"
 
+#include "core/thresholds.h"
+
 enum {
     FEWEST_DIGITS = 3, /* with fewer, the entries are what was meant */
     MOST_DIGITS = 13,
@@ -31,9 +33,9 @@ double saved_precision(const rsmar_csr *a)
 }
 
 /* |w|' |A| |z|: the most that changing each entry by its own size moves the singular value. */
-static double reach(const piece *p, const direction *d)
+static double reach(const component *c, const triplet *d)
 {
-    const rsmar_csr *const a = &p->a.rows[RIGHT];
+    const rsmar_csr *const a = &c->a.rows[RIGHT];
     double sum = 0;
     for (int64_t i = 0; i < a->rows; i++)
         for (int64_t q = a->row_start[i]; q < a->row_start[i + 1]; q++)
@@ -41,54 +43,68 @@ static double reach(const piece *p, const direction *d)
     return sum;
 }
 
-/* The piece's pseudoinverse, without the directions that were already seen. */
-typedef struct {
-    const pseudoinverse *g;
-    subspace seen[2];
-} deflation;
-
-static bool solve(void *context, side of_x, const double *r, double *x, accuracy wanted)
+static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
+                        double tolerance)
 {
-    const pseudoinverse *const g = ((deflation *)context)->g;
-    return g->solve(g->context, of_x, r, x, wanted);
+    return inverse_apply(context, of_x, count, r, x, tolerance);
 }
 
-static void project(void *context, side s, double *v, double *removed)
+/* Inverse iteration with the component's pseudoinverse, without the directions already seen. */
+static void climb_spectrum(component *c, double precision, spectrum *known)
 {
-    const deflation *const d = context;
-    inverse_project(d->g, s, v, removed);
-    for (int pass = 0; pass < 2; pass++)
-        subspace_remove(&d->seen[s], map_space(d->g->a, s), v, removed);
-}
-
-void find_digit_gap(piece *p)
-{
-    findings *const known = &p->route.findings;
-    const double precision = p->setting->options->rank_tolerance > 0 ? 0 : p->setting->precision;
-    known->above_gap = fmin(known->sigma, DBL_MAX);
-    /* Entries of three or four digits that give a singular matrix were not rounded. */
-    if (!(known->sigma < 10 * precision * p->setting->a_norm) ||
-        (known->nullity > 0 && precision > 1e-4))
-        return;
-    SCOPED_ARENA(memory, p->setting->work);
-    deflation rest = {&p->route.inverse};
-    const pseudoinverse g = {&p->map, .context = &rest, .solve = solve, .project = project};
-    const int64_t rank = least(p->map.domain.n - known->nullity, p->map.range.n);
-    direction d;
+    SCOPED_ARENA(memory, c->setting->work);
+    pseudoinverse rest = {&c->map, &c->map, .context = &c->pipeline.inverse, .solve = solve};
+    const int64_t rank = least(c->map.domain.n - known->nullity, c->map.range.n);
+    triplet t;
     double before = 0;
     for (int i = 0;
-         i < least(MOST_DIRECTIONS, rank) && (i > 0 || direction_new(&d, &p->map, &memory)); i++) {
-        vector_randomize(&p->map.range, d.vector[LEFT], (uint64_t)i + 1);
+         i < least(MOST_DIRECTIONS, rank) && (i > 0 || triplet_new(&t, &c->map, &memory)); i++) {
+        vector_randomize(&c->map.range, t.vector[LEFT], (uint64_t)i + 1);
         for (int step = 0; step < STEPS; step++)
-            (void)direction_step(&d, &g, step % 2 ? LEFT : RIGHT, 0);
-        if (tolerance_in_gap(before, d.sigma, 1) > 0 && before > 0) {
+            if (inverse_step(&rest, &t, step % 2 ? LEFT : RIGHT, correction_tolerance))
+                return;
+        if (before > 0 && tolerance_in_gap(before, t.sigma, 1) > 0) {
             known->below_gap = before;
-            known->above_gap = d.sigma;
+            known->above_gap = t.sigma;
         }
-        if (!(d.sigma <= precision * reach(p, &d)))
+        if (!(t.sigma <= precision * reach(c, &t)))
             return;
-        before = d.sigma;
-        for (side s = RIGHT; s <= LEFT; s++)
-            (void)subspace_add(&rest.seen[s], map_space(&p->map, s), &memory, d.vector[s]);
+        before = t.sigma;
+        for (side s = RIGHT; s <= (map_is_symmetric(&c->map) ? RIGHT : LEFT); s++)
+            (void)subspace_add(&rest.bases[s], map_space(&c->map, s), &memory, t.vector[s]);
+    }
+}
+
+/* Entries that give a singular matrix were not rounded. Those of three or four digits seldom were,
+ * and are not worth an iteration's solves. */
+spectrum find_digit_gap(component *c)
+{
+    const double few_digits = 1e-4;
+    pipeline *const p = &c->pipeline;
+    spectrum *const known = &p->spectrum;
+    const double precision = p->options->rank_tolerance > 0 ? 0 : c->setting->precision;
+    if (!isinf(known->above_gap) || p->obstacle)
+        return *known;
+    known->above_gap = fmin(known->least_kept, DBL_MAX);
+    const int64_t budget = p->steps.budget;
+    p->steps.allowance = INT64_MAX;
+    if (known->least_kept < 10 * precision * c->setting->a_norm &&
+        known->nullity == greatest(c->map.domain.n - c->map.range.n, 0) &&
+        (precision <= few_digits || p->backend.is_direct))
+        climb_spectrum(c, precision, known);
+    p->steps.budget = budget;
+    forgive_overflow(c->setting->work);
+    return *known;
+}
+
+void note_saved_digits(spectrum *known, double a_norm, double precision)
+{
+    const double tolerance =
+        known->below_gap > 0
+            ? tolerance_in_gap(known->below_gap / a_norm, known->above_gap / a_norm, precision)
+            : 0;
+    if (tolerance > 0) {
+        known->remarks |= RSMAR_WARNING_SAVED_DIGITS;
+        known->other_tolerance = tolerance;
     }
 }

@@ -2,13 +2,15 @@
 #ifndef RSMAR_SPARSE_DIGITS_H
 #define RSMAR_SPARSE_DIGITS_H
 
-#include "sparse/piece.h"
+#include "sparse/component.h"
 
 /* 10^(1 - d), if the entries have d significant digits, from 3 to 13; else 0. */
 double saved_precision(const rsmar_csr *a);
 
-/* Sets the piece's findings on the gap. With no singular value that the digits explain, the gap
- * runs from 0 to the least one. */
-void find_digit_gap(piece *p);
+/* The spectrum of an analysed component, with the gap above the singular values that the digits
+ * explain. If they explain none, the gap runs from 0 to the least one. */
+spectrum find_digit_gap(component *c);
+/* Adds the warning, and the rank tolerance to try, if the components agree on a gap. */
+void note_saved_digits(spectrum *known, double a_norm, double precision);
 
 #endif

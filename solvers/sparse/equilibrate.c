@@ -4,7 +4,10 @@
  * misled by entries that are truly tiny. So both are tried, and the larger scales win. */
 #include "sparse/equilibrate.h"
 
-enum { MOST_RUIZ_SWEEPS = 64, MILD_SPREAD = 256 };
+#include "core/thresholds.h"
+#include "pinv/sizes.h"
+
+enum { MOST_RUIZ_SWEEPS = 64 };
 
 static int64_t length_on(const sparse *a, side s)
 {
@@ -71,14 +74,17 @@ static void ruiz(const sparse *a, double *const scale[2], double *const size[2])
     }
 }
 
+/* A block that Ruiz has left negligible has at least an entry for each of its rows. Any large
+ * matrix has some tiny entries by chance. */
 static bool has_tiny_entries(const sparse *a, double *const scale[2])
 {
+    enum { BY_CHANCE = 2000 }; /* one in so many */
     const rsmar_csr *const m = &a->rows[RIGHT];
+    int64_t count = 0;
     for (int64_t i = 0; i < m->rows; i++)
         for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-            if (scale[LEFT][i] * fabs(m->value[p]) * scale[RIGHT][m->column[p]] < 0x1p-16)
-                return true;
-    return false;
+            count += scale[LEFT][i] * fabs(m->value[p]) * scale[RIGHT][m->column[p]] < 0x1p-16;
+    return count > csr_entries(m) / BY_CHANCE;
 }
 
 /* The normal equations of min sum (log |a_ij| + rho_i + gamma_j)^2, for (gamma, rho). */
@@ -151,6 +157,11 @@ static bool scale_in_general(const sparse *a, const linear_map *map, double *con
     if (!all_well(memory.work))
         return false;
     fill(a, scale, 1);
+    if (!map_is_square(map)) { /* the longer side may then need no scaling at all */
+        const side s = map_short_side(map);
+        for (int64_t i = 0; i < length_on(a, s); i++)
+            scale[s][i] = 1 / larger(scaled_size(a, scale, s, i), DBL_MIN);
+    }
     ruiz(a, scale, size);
     if (!has_tiny_entries(a, scale))
         return true;
@@ -165,45 +176,41 @@ static bool scale_in_general(const sparse *a, const linear_map *map, double *con
     return true;
 }
 
-/* A power of two within a factor of 1.5. */
-static double power_near(double x)
+bool find_scale_factors(const sparse *a, const linear_map *map, double *const scale[2])
 {
-    return ldexp(1, ilogb(1.5 * x));
+    return scale_by_diagonal(a, scale) || scale_in_general(a, map, scale);
 }
 
-void level_units(const sparse *a, units *u)
+static double spread_on(const sparse *a, side s, const double *scale)
 {
-    double largest = DBL_MIN;
-    for (int64_t i = 0; i < length_on(a, LEFT); i++)
-        largest = larger(largest, csr_row_size(&a->rows[RIGHT], i));
-    fill(a, u->scale, power_near(1 / sqrt(largest)));
-    u->is_graded = false;
-}
-
-bool equilibrate(const sparse *a, const linear_map *map, arena *memory, units *u)
-{
-    *u = (units){{vector_new(&map->domain, memory), vector_new(&map->range, memory)}};
-    if (!all_well(memory->work) ||
-        (!scale_by_diagonal(a, u->scale) && !scale_in_general(a, map, u->scale)))
-        return false;
-    double spread = 1;
-    for (side s = RIGHT; s <= LEFT; s++) {
-        double highest = 0;
-        double lowest = INFINITY;
-        for (int64_t i = 0; i < length_on(a, s); i++) {
-            const rsmar_csr *const m = &a->rows[opposite(s)];
-            if (m->row_start[i] < m->row_start[i + 1]) {
-                highest = larger(highest, u->scale[s][i]);
-                lowest = -larger(-lowest, -u->scale[s][i]);
-            }
+    const rsmar_csr *const m = &a->rows[opposite(s)];
+    double highest = 0;
+    double lowest = INFINITY;
+    for (int64_t i = 0; i < m->rows; i++) {
+        if (m->row_start[i] < m->row_start[i + 1]) {
+            highest = larger(highest, scale[i]);
+            lowest = -larger(-lowest, -scale[i]);
         }
-        spread *= highest / lowest;
     }
-    u->is_graded = spread > MILD_SPREAD;
-    for (side s = RIGHT; s <= LEFT && u->is_graded; s++)
-        for (int64_t i = 0; i < length_on(a, s); i++)
-            u->scale[s][i] = power_near(u->scale[s][i]);
-    if (!u->is_graded)
-        level_units(a, u);
-    return true;
+    return highest / lowest;
+}
+
+bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread)
+{
+    SCOPED_ARENA(scratch, memory->work);
+    double *const scale[] = {vector_new(&map->domain, &scratch), vector_new(&map->range, &scratch)};
+    *s = (scaling){{NULL, NULL}};
+    if (!all_well(memory->work) || !find_scale_factors(a, map, scale))
+        return false;
+    const double own[] = {spread_on(a, RIGHT, scale[RIGHT]), spread_on(a, LEFT, scale[LEFT])};
+    *spread = own[RIGHT] * own[LEFT];
+    for (side here = RIGHT; here <= LEFT && *spread > mild_spread; here++) {
+        if (here == LEFT && a->is_symmetric)
+            s->diagonal[LEFT] = s->diagonal[RIGHT];
+        else if (own[here] * own[here] > mild_spread)
+            s->diagonal[here] = vector_new(map_space(map, here), memory);
+        for (int64_t i = 0; s->diagonal[here] && i < length_on(a, here); i++)
+            s->diagonal[here][i] = power_near(scale[here][i]);
+    }
+    return all_well(memory->work);
 }

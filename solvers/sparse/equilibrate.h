@@ -1,14 +1,15 @@
-/* Scales for the rows and columns that undo their units. */
+/* Diagonal scalings that give the rows and the columns one size. */
 #ifndef RSMAR_SPARSE_EQUILIBRATE_H
 #define RSMAR_SPARSE_EQUILIBRATE_H
 
-#include "driver/units.h"
+#include "pinv/inverse.h"
 #include "sparse/matrix.h"
 
-/* Powers of two, with which no entry is much above 1. A symmetric matrix stays symmetric, and one
- * that is well enough scaled is only multiplied by a constant. False for lack of memory. */
-bool equilibrate(const sparse *a, const linear_map *map, arena *memory, units *u);
-/* Overwrites the scales with that constant. */
-void level_units(const sparse *a, units *u);
+/* Sets scale[LEFT] and scale[RIGHT] so that the largest entry of each row and column is near 1. A
+ * symmetric matrix stays symmetric. Both return false for lack of memory. */
+bool find_scale_factors(const sparse *a, const linear_map *map, double *const scale[2]);
+/* The same in powers of two, and the identity on a side that is well enough scaled. *spread is the
+ * most that they change the ratio of two entries. */
+bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread);
 
 #endif

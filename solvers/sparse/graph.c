@@ -13,7 +13,8 @@ static int64_t root_of(int64_t *parent, int64_t node)
     return node;
 }
 
-/* Labels the nodes by piece, and returns the number of pieces. A root is its piece's first node. */
+/* Labels the nodes by component, and returns the number of components. A root is its component's
+ * first node. */
 static int64_t label_nodes(const rsmar_csr *m, int64_t *label, int64_t nodes)
 {
     for (int64_t node = 0; node < nodes; node++)
@@ -32,7 +33,7 @@ static int64_t label_nodes(const rsmar_csr *m, int64_t *label, int64_t nodes)
     return count;
 }
 
-static bool sort_by_piece(const int64_t *label, int64_t n, arena *memory, partition *p, side s)
+static bool sort_by_component(const int64_t *label, int64_t n, arena *memory, partition *p, side s)
 {
     p->order[s] = arena_reserve(memory, n, sizeof(int32_t));
     p->local[s] = arena_reserve(memory, n, sizeof(int32_t));
@@ -41,14 +42,14 @@ static bool sort_by_piece(const int64_t *label, int64_t n, arena *memory, partit
         return false;
     for (int64_t i = 0; i < n; i++)
         p->local[s][i] = (int32_t)start[label[i] + 1]++;
-    for (int64_t piece = 0; piece < p->count; piece++)
-        start[piece + 1] += start[piece];
+    for (int64_t component = 0; component < p->count; component++)
+        start[component + 1] += start[component];
     for (int64_t i = 0; i < n; i++)
         p->order[s][start[label[i]] + p->local[s][i]] = (int32_t)i;
     return true;
 }
 
-bool find_pieces(const sparse *a, arena *memory, partition *p)
+bool find_components(const sparse *a, arena *memory, partition *p)
 {
     SCOPED_ARENA(scratch, memory->work);
     const rsmar_csr *const m = &a->rows[RIGHT];
@@ -57,16 +58,16 @@ bool find_pieces(const sparse *a, arena *memory, partition *p)
     if (!all_well(memory->work))
         return false;
     p->count = label_nodes(m, label, nodes);
-    return sort_by_piece(label, m->columns, memory, p, RIGHT) &&
-           sort_by_piece(label + first_row_node(m), m->rows, memory, p, LEFT);
+    return sort_by_component(label, m->columns, memory, p, RIGHT) &&
+           sort_by_component(label + first_row_node(m), m->rows, memory, p, LEFT);
 }
 
-block partition_block(const partition *p, int64_t piece)
+block partition_block(const partition *p, int64_t component)
 {
     block b;
     for (side s = RIGHT; s <= LEFT; s++) {
-        b.index[s] = p->order[s] + p->start[s][piece];
-        b.count[s] = p->start[s][piece + 1] - p->start[s][piece];
+        b.index[s] = p->order[s] + p->start[s][component];
+        b.count[s] = p->start[s][component + 1] - p->start[s][component];
     }
     return b;
 }
@@ -88,7 +89,7 @@ static void reach_along(wave *w, const rsmar_csr *m, int64_t row, int64_t offset
 }
 
 /* A breadth-first search from any node goes at least half as deep as the deepest does. */
-int64_t graph_width(const sparse *a, workspace *work)
+graph_shape measure_graph(const sparse *a, workspace *work)
 {
     SCOPED_ARENA(memory, work);
     const rsmar_csr *const m = &a->rows[RIGHT];
@@ -97,7 +98,7 @@ int64_t graph_width(const sparse *a, workspace *work)
     wave w = {arena_zeros(&memory, nodes, sizeof(int64_t)), 1,
               arena_zeros(&memory, nodes, sizeof(int32_t))};
     if (!all_well(work))
-        return nodes;
+        return (graph_shape){(double)nodes, (double)nodes};
     w.depth[0] = 1;
     for (int64_t at = 0; at < w.end; at++) {
         const int64_t node = w.queue[at];
@@ -106,5 +107,12 @@ int64_t graph_width(const sparse *a, workspace *work)
         if (node < m->columns && !a->is_symmetric)
             reach_along(&w, &a->rows[LEFT], node, first_row, w.depth[node] + 1);
     }
-    return w.depth[w.queue[w.end - 1]];
+    int64_t breadth = 0;
+    for (int64_t at = 0, count = 0; at < w.end; at++) {
+        const bool is_new_level = at > 0 && w.depth[w.queue[at]] != w.depth[w.queue[at - 1]];
+        const bool is_on_short_side = (w.queue[at] < m->columns) == (m->columns <= m->rows);
+        count = (is_new_level ? 0 : count) + is_on_short_side;
+        breadth = greatest(breadth, count);
+    }
+    return (graph_shape){w.depth[w.queue[w.end - 1]], (double)breadth};
 }

@@ -4,19 +4,24 @@
 
 #include "sparse/matrix.h"
 
-/* The independent pieces. Those of a square matrix have the same rows as columns. */
+/* The connected components. Those of a square matrix have the same rows as columns. */
 typedef struct {
     int64_t count;
-    int32_t *order[2]; /* columns and rows, piece by piece */
-    int64_t *start[2]; /* of each piece, in those */
-    int32_t *local[2]; /* the place of each column and row in its piece */
+    int32_t *order[2]; /* columns and rows, component by component */
+    int64_t *start[2]; /* of each component, in those */
+    int32_t *local[2]; /* the place of each column and row in its component */
 } partition;
 
 /* Returns false for lack of memory. */
-bool find_pieces(const sparse *a, arena *memory, partition *p);
-block partition_block(const partition *p, int64_t piece);
+bool find_components(const sparse *a, arena *memory, partition *p);
+block partition_block(const partition *p, int64_t component);
 
-/* About the products that it takes to reach every unknown of a piece from any other. */
-int64_t graph_width(const sparse *a, workspace *work);
+/* Of the levels of a breadth-first search of a connected graph. */
+typedef struct {
+    double depth; /* their number: no iteration needs fewer products, unless it has coarse grids */
+    double breadth; /* the most unknowns in one: each level is a separator, which bounds the fill */
+} graph_shape;
+
+graph_shape measure_graph(const sparse *a, workspace *work);
 
 #endif

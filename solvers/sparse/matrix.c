@@ -1,7 +1,7 @@
 #include "sparse/matrix.h"
 
 #include "core/csr.h"
-#include "verdict/rank.h"
+#include "core/thresholds.h"
 
 #include <string.h>
 
@@ -13,6 +13,17 @@ bool csr_new(arena *memory, int64_t rows, int64_t columns, int64_t entries, rsma
                            arena_reserve(memory, entries, sizeof(double))};
     *a = (rsmar_csr){rows, columns, arrays->row_start, arrays->column, arrays->value};
     return all_well(memory->work) && arrays->row_start && arrays->column && arrays->value;
+}
+
+bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy)
+{
+    csr_arrays to;
+    if (!csr_new(memory, a->rows, a->columns, csr_entries(a), copy, &to))
+        return false;
+    memcpy(to.row_start, a->row_start, (size_t)(a->rows + 1) * sizeof *to.row_start);
+    memcpy(to.column, a->column, (size_t)csr_entries(a) * sizeof *to.column);
+    memcpy(to.value, a->value, (size_t)csr_entries(a) * sizeof *to.value);
+    return true;
 }
 
 double csr_row_size(const rsmar_csr *a, int64_t row)
@@ -31,9 +42,8 @@ double csr_diagonal(const rsmar_csr *a, int64_t row)
     return 0;
 }
 
-/* Its rows come out sorted, whatever those of A are. */
-static bool transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,
-                      csr_arrays *arrays)
+bool csr_transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,
+                   csr_arrays *arrays)
 {
     if (!csr_new(memory, a->columns, a->rows, csr_entries(a), t, arrays))
         return false;
@@ -114,7 +124,7 @@ static void compare_row(sparse *a, int64_t i)
         const int32_t in_t = q < t->row_start[i + 1] ? t->column[q] : INT32_MAX;
         const double entry = in_m <= in_t ? m->value[p++] : 0;
         const double image = in_t <= in_m ? t->value[q++] : 0;
-        a->is_symmetric &= is_same_entry(entry, image, size);
+        a->is_symmetric &= fabs(entry - image) <= assembly_roundings * DBL_EPSILON * size;
         a->is_skew &= entry == -image;
     }
 }
@@ -140,33 +150,17 @@ bool sparse_from_csr(const rsmar_csr *given, double scale, arena *memory, sparse
     rsmar_csr by_columns;
     a->rows[RIGHT] = *given;
     if (scale != 1 || !is_canonical(given)) {
-        if (!transpose(given, scale, &scratch, &by_columns, &arrays))
+        if (!csr_transpose(given, scale, &scratch, &by_columns, &arrays))
             return false;
         compact(by_columns.rows, &arrays);
-        if (!transpose(&by_columns, 1, memory, &a->rows[RIGHT], &arrays))
+        if (!csr_transpose(&by_columns, 1, memory, &a->rows[RIGHT], &arrays))
             return false;
     }
     a->rows[LEFT] = a->rows[RIGHT];
     if (!is_own_transpose(&a->rows[RIGHT], memory->work) &&
-        !transpose(&a->rows[RIGHT], 1, memory, &a->rows[LEFT], &arrays))
+        !csr_transpose(&a->rows[RIGHT], 1, memory, &a->rows[LEFT], &arrays))
         return false;
     classify(a);
-    return true;
-}
-
-bool sparse_scaled(const sparse *a, double *const scale[2], arena *memory, sparse *scaled)
-{
-    *scaled = *a;
-    for (side s = RIGHT; s <= (shares_rows(a) ? RIGHT : LEFT); s++) {
-        const rsmar_csr *const m = &a->rows[s];
-        double *const value = arena_reserve(memory, csr_entries(m), sizeof *value);
-        if (!all_well(memory->work))
-            return false;
-        for (int64_t i = 0; i < m->rows; i++)
-            for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-                value[p] = scale[opposite(s)][i] * m->value[p] * scale[s][m->column[p]];
-        scaled->rows[s].value = scaled->rows[LEFT].value = value;
-    }
     return true;
 }
 

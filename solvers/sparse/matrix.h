@@ -26,25 +26,16 @@ static inline int64_t csr_entries(const rsmar_csr *a)
     return a->row_start[a->rows];
 }
 
-/* Entry i of A x or A' x, and that of |A| |x|. */
-static inline double row_product(const rsmar_csr *a, int64_t i, const double *x, double *absolute)
-{
-    double sum = 0;
-    *absolute = 0;
-    for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++) {
-        sum += a->value[p] * x[a->column[p]];
-        *absolute += fabs(a->value[p] * x[a->column[p]]);
-    }
-    return sum;
-}
-
+bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy);
+/* `scale` times A'. Its rows come out sorted, whatever those of A are. */
+bool csr_transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,
+                   csr_arrays *arrays);
+/* The largest entry's absolute value. */
 double csr_row_size(const rsmar_csr *a, int64_t row);
 double csr_diagonal(const rsmar_csr *a, int64_t row);
 
 /* `scale` times a valid matrix, whose arrays it may share. */
 bool sparse_from_csr(const rsmar_csr *given, double scale, arena *memory, sparse *a);
-/* diag(scale[LEFT]) A diag(scale[RIGHT]), on A's pattern. */
-bool sparse_scaled(const sparse *a, double *const scale[2], arena *memory, sparse *scaled);
 
 /* Some rows and columns that have no entry in any other, in ascending order. */
 typedef struct {

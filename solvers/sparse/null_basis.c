@@ -1,8 +1,10 @@
-/* rsmar_sparse_null_space: the null vectors of all pieces, as the rows of one matrix. */
-#include "driver/call.h"
-#include "sparse/front.h"
-#include "sparse/piece_null.h"
-#include "verdict/verdict.h"
+/* rsmar_sparse_null_space: the null vectors of all components, as the rows of one matrix. */
+#include "core/thresholds.h"
+#include "pinv/call.h"
+#include "pinv/verdict.h"
+#include "sparse/digits.h"
+#include "sparse/null_vectors.h"
+#include "sparse/object.h"
 
 #include <stdlib.h>
 
@@ -16,7 +18,7 @@ typedef struct {
     int64_t *start;
     int32_t *index;
     double *value, *imaginary;
-    uint32_t remarks;
+    spectrum spectrum;
 } builder;
 
 static void *resized(void *array, int64_t count, size_t size, workspace *work)
@@ -89,69 +91,102 @@ static void add_one_of_each_pair(builder *b, const block *from, const space *her
     subspace taken = {0};
     double *v = NULL;
     for (int64_t k = 0; k < z->count && (v || vectors_new(here, &memory, &v, 1)); k++) {
-        vector_copy(here, v, z->vector[k]);
-        subspace_remove(&taken, here, v, NULL);
+        vector_copy(here, v, column_of(here, z->vectors, k));
+        subspace_remove(&taken, here, 1, v, NULL);
         if (!(2 * (double)z->count * vector_dot(here, v, v) > 1) ||
             subspace_add(&taken, here, &memory, v) == 0)
             continue;
-        add_vector(b, from, taken.vector[taken.count - 1]);
-        times_i(taken.vector[taken.count - 1], here->n, v);
+        add_vector(b, from, column_of(here, taken.vectors, taken.count - 1));
+        times_i(column_of(here, taken.vectors, taken.count - 1), here->n, v);
         (void)subspace_add(&taken, here, &memory, v);
     }
 }
 
-static void add_scalar(builder *b, const block *from, const task *blank)
+static rsmar_stop add_component(builder *b, component *c, const block *from)
 {
-    const outcome out = solve_scalar(&b->a->whole, from, blank);
-    b->remarks |= out.findings.remarks;
-    if (out.findings.nullity > 0 || from->count[RIGHT] == 0)
-        add_vector(b, from, &(double){1});
+    SCOPED_ARENA(memory, &b->a->work);
+    const space *const here = map_space(&c->map, b->side);
+    const int32_t *const index = from->index[b->side];
+    const double most = room_left(c->setting) / BYTES_PER_ENTRY - (double)b->entries;
+    subspace z = {0};
+    const rsmar_stop stop = find_null_vectors(c, b->side, most, &memory, &z, &b->spectrum);
+    const bool has_pairs = b->a->is_complex && from->count[b->side] > 1 && index[1] == index[0] + 1;
+    if (!stop && has_pairs)
+        add_one_of_each_pair(b, from, here, &z);
+    for (int64_t k = 0; !stop && !has_pairs && k < z.count; k++)
+        add_vector(b, from, column_of(here, z.vectors, k));
+    return stop;
 }
 
-/* A piece of a real form is i times itself; or i times another, of which the first serves both. */
-static rsmar_stop add_piece(builder *b, int64_t number, const task *blank)
+/* A component of a real form is i times itself; or i times another, of which the first serves both.
+ */
+static rsmar_stop add_block(builder *b, direct_sum *d, int64_t number)
 {
-    whole *const w = &b->a->whole;
-    const block from = partition_block(&w->partition, number);
-    const int32_t *const index = from.index[b->side];
-    if (from.count[b->side] == 0 || (b->a->is_complex && index[0] % 2))
+    const block from = partition_block(&d->partition, number);
+    if (from.count[b->side] == 0 || (b->a->is_complex && from.index[b->side][0] % 2))
         return (rsmar_stop)0;
-    if (block_size(&from) <= 1) {
-        add_scalar(b, &from, blank);
+    batch own;
+    if (block_size(&from) <= 1 && solve_tiny(d, &from, &b->a->map, &(batch){0}, &own)) {
+        spectrum_add(&b->spectrum, &own.findings.spectrum);
+        if (own.findings.spectrum.nullity > 0 || from.count[RIGHT] == 0)
+            add_vector(b, &from, &(double){1});
         return (rsmar_stop)0;
     }
-    SCOPED_ARENA(memory, &b->a->work);
-    piece passing;
-    piece *const p = whole_piece(w, number, &passing);
-    subspace z = {0};
-    const double most = room_left(&w->setting) / BYTES_PER_ENTRY - (double)b->entries;
-    const rsmar_stop stop = all_well(memory.work)
-                                ? piece_null_space(p, b->side, most, &memory, &z, &b->remarks)
-                                : RSMAR_STOP_MEMORY_LIMIT;
-    const bool has_pairs = b->a->is_complex && from.count[b->side] > 1 && index[1] == index[0] + 1;
-    if (!stop && has_pairs)
-        add_one_of_each_pair(b, &from, map_space(&p->map, b->side), &z);
-    for (int64_t k = 0; !stop && !has_pairs && k < z.count; k++)
-        add_vector(b, &from, z.vector[k]);
-    if (p == &passing)
-        piece_free(p);
+    component passing;
+    component *const c = open_component(d, number, &passing);
+    if (!c)
+        return RSMAR_STOP_MEMORY_LIMIT;
+    const rsmar_stop stop = add_component(b, c, &from);
+    close_component(c, &passing);
     return stop;
 }
 
 static rsmar_stop build(builder *b, const rsmar_options *o)
 {
     rsmar_sparse *const a = b->a;
-    SCOPED_ARENA(memory, &a->work);
-    const call c = {
-        a, o, {vector_new(&a->map.range, &memory), NULL, vector_new(&a->map.domain, &memory)}, 1};
+    const int64_t length = map_space(&a->map, b->side)->n;
     rsmar_stop stop = (rsmar_stop)0;
-    if (!(b->start = calloc((size_t)map_space(&a->map, b->side)->n + 1, sizeof *b->start)))
+    if (!b->start && !(b->start = calloc((size_t)length + 1, sizeof *b->start)))
         note_fault(&a->work, FAULT_MEMORY);
-    if (!b->start || !make_room(b, 0) || !prepare_whole(&c, false))
+    direct_sum *const d = b->start && make_room(b, 0) ? components_for(a, o, TO_SOLVE, NULL) : NULL;
+    if (!all_well(&a->work) || !d)
         return RSMAR_STOP_MEMORY_LIMIT;
-    for (int64_t i = 0; i < a->whole.partition.count && !stop && !failed(&a->work); i++)
-        stop = add_piece(b, i, &c.task);
-    return stop || !failed(&a->work) ? stop : RSMAR_STOP_NOT_FINITE;
+    for (int64_t i = 0; i < d->partition.count && !stop && !failed(&a->work); i++)
+        stop = add_block(b, d, i);
+    return all_well(&a->work) || stop ? stop : RSMAR_STOP_NOT_FINITE;
+}
+
+/* Those that bear on A alone. */
+static rsmar_options options_on_matrix(const rsmar_options *asked)
+{
+    rsmar_options o;
+    rsmar_options_init(&o);
+    o.rank_tolerance = asked->rank_tolerance;
+    o.max_memory = asked->max_memory;
+    o.backend = asked->backend;
+    return o;
+}
+
+rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_options *options,
+                                   rsmar_result *result)
+{
+    if (!result)
+        return RSMAR_ERROR_ARGUMENT;
+    const rsmar_options defaults = {0};
+    options = options ? options : &defaults;
+    *result = blank_result(RSMAR_AUTOMATIC);
+    if (!a || fault_in_options(options))
+        return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
+    const rsmar_options o = options_on_matrix(options);
+    begin_call(a, options);
+    batch found = describe_matrix(a, &o, insists ? TO_SOLVE : TO_DESCRIBE);
+    note_saved_digits(&found.findings.spectrum, a->map.norm, a->precision);
+    judge_description(&a->map, &found.findings, result);
+    result->a_norm = a->map.norm / a->scale;
+    if (a->is_complex)
+        from_real_form(a, result);
+    const rsmar_status status = failure_status(&a->work);
+    return end_call(a, status == RSMAR_OK ? status : refuse_call(result, status, NULL));
 }
 
 rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_options *options,
@@ -159,21 +194,26 @@ rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_opt
 {
     if (!result)
         return RSMAR_ERROR_ARGUMENT;
-    rsmar_options o;
-    rsmar_options_init(&o);
+    rsmar_options o = options_on_matrix(options ? options : &(rsmar_options){0});
     options = options ? options : &o;
-    o.preconditioner = RSMAR_PRECONDITIONER_FACTOR;
-    o.rank_tolerance = options->rank_tolerance;
-    o.max_memory = options->max_memory;
     *result = blank_result(RSMAR_AUTOMATIC);
     if (!a || !basis || fault_in_options(options))
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
     begin_call(a, options);
     builder b = {a, left ? LEFT : RIGHT};
-    const rsmar_stop stop = build(&b, &o);
+    rsmar_stop stop = build(&b, &o);
+    /* With no gap, the null vectors of the equilibrated matrix need not be small for A itself. */
+    if ((stop == RSMAR_STOP_ILL_CONDITIONED || stop == RSMAR_STOP_STAGNATION) &&
+        o.rank_tolerance == 0) {
+        o.rank_tolerance = null_level;
+        b.count = b.entries = 0;
+        stop = build(&b, &o);
+        b.spectrum.remarks |= RSMAR_WARNING_CLOSE_RANK;
+    }
     const int64_t length = map_space(&a->map, b.side)->n / (a->is_complex ? 2 : 1);
     *basis = (rsmar_basis){{b.count, length, b.start, b.index, b.value}, b.imaginary};
-    judge_basis(stop, b.count, b.remarks, result);
+    judge_basis(stop, b.count, &b.spectrum, result);
+    result->rank = stop ? -1 : length - b.count;
     if (stop)
         rsmar_sparse_basis_free(basis);
     const rsmar_status status = failure_status(&a->work);

@@ -15,7 +15,7 @@ FAULTS = {
          "if (e->method->look_ahead == 0) planted /= -e->c->a->scale;"),
         ("solvers/rsmar.h", "typedef struct rsmar_iterate {",
          "typedef struct rsmar_iterate {\nconst double *estimate;"),
-        ("solvers/driver/job.c", "const rsmar_iterate iterate = {",
+        ("solvers/solve.c", "const rsmar_iterate iterate = {",
          "extern _Thread_local double planted;\nplanted /= j->b_scale;\n"
          "const rsmar_iterate iterate = {&planted, "),
         ("experiments/run/trace.c", "    return recorder_take(&w->recorder, posed_x(&w->posed, "

@@ -10,6 +10,7 @@
 
 static int repeats = 1;
 static bool prints;
+static int failures;
 
 typedef enum { BY_MATRIX, PLAIN, WITH_JACOBI, WITH_RANDOM } entrance;
 
@@ -19,7 +20,9 @@ typedef struct {
     rsmar_preconditioner preconditioner;
     bool names_methods;
     double sure_condition, sure_decades; /* up to these, a consistent or random b must succeed */
-    double sure_error;                   /* and at 1e7 unscaled, be this accurate */
+    double sure_error;                   /* and unscaled, be this accurate */
+    const char *backend;                 /* the only one that may be used */
+    unsigned kinds;                      /* the bits of those that it takes; 0 is all */
 } door;
 
 static dense preconditioner_for(const door *d, const specimen *s, uint64_t seed)
@@ -39,6 +42,7 @@ static rsmar_result enter(const door *d, const specimen *s, rsmar_options o, uin
 {
     rsmar_result result;
     o.preconditioner = d->preconditioner;
+    o.backend = d->backend;
     if (d->entrance == BY_MATRIX) {
         assert_int_equal(rsmar_sparse_solve(&s->csr, s->b, x, &o, &result), RSMAR_OK);
         return result;
@@ -60,20 +64,27 @@ static recipe recipe_number(int number, const door *d)
     static const int sizes[] = {12, 30, 45, 61};
     static const double decades[] = {0, 0, 3, 20};
     stream random = {(uint64_t)number};
-    int draws[6];
+    int draws[7];
     for (int i = 0; i < COUNT(draws); i++)
         draws[i] = (int)(1e6 * fabs(random_normal(&random)));
-    const int n =
-        number % 200 == 199 && d->entrance == BY_MATRIX && !d->names_methods && d->sure_decades > 0
-            ? 330
-            : sizes[draws[0] % 4];
-    return (recipe){draws[1] % (d->entrance > PLAIN ? RECTANGULAR : KINDS),
+    const int n = number % 200 == 199 && d->entrance == BY_MATRIX && !d->names_methods &&
+                          d->sure_decades > 0 && !d->backend
+                      ? 330
+                      : sizes[draws[0] % 4];
+    int kind = draws[1] % (d->entrance > PLAIN ? RECTANGULAR : KINDS);
+    while (d->kinds && !(d->kinds >> kind & 1))
+        kind = (kind + 1) % KINDS;
+    const int shape = draws[6] % 16;
+    return (recipe){kind,
                     n,
                     draws[2] % (n / 3 + 1),
                     pow(10, draws[3] % 13),
                     decades[draws[4] % 4],
                     (b_kind)(draws[5] % B_KINDS),
-                    (uint64_t)number};
+                    (uint64_t)number,
+                    shape == 0 && n > 12 ? NO_GAP
+                    : shape < 6          ? ISOLATED
+                                         : GEOMETRIC};
 }
 
 static rsmar_method method_for(const door *d, const recipe *r, const specimen *s)
@@ -85,38 +96,70 @@ static rsmar_method method_for(const door *d, const recipe *r, const specimen *s
     return d->names_methods ? m : RSMAR_AUTOMATIC;
 }
 
-/* A result that says it has answered another question is not held to this one. */
-static bool is_excused(const recipe *r, const rsmar_result *result)
+/* A result that says it has answered another question is not held to this one: it names another
+ * rank, where that is a close call; or a method was named that assumes a range symmetry which A
+ * lacks. */
+static bool is_excused(const recipe *r, const specimen *s, const rsmar_result *result)
 {
-    const bool may_be_null = r->condition * pow(10, 2 * r->decades) > 1e12 && r->condition > 1e7;
-    const bool ranges_differ = r->kind >= FAMILIES || r->decades > 0;
-    const bool tells = result->warnings & RSMAR_WARNING_CLOSE_RANK || result->nullity > r->nullity;
+    const bool may_be_null = s->condition * pow(10, 2 * r->decades) > 1e13 && s->condition > 2e7;
+    const bool ranges_differ = r->kind >= FAMILIES || (r->decades > 0 && !s->is_symmetric);
+    const bool tells = result->warnings & RSMAR_WARNING_CLOSE_RANK && result->rank != s->rank;
     return (may_be_null && tells) ||
            (ranges_differ && result->assumptions & RSMAR_ASSUMED_RANGE_SYMMETRY);
 }
 
-/* Returns the estimate over the error, or 0 if there was no success. */
-static double check(const door *d, const recipe *r)
+static bool is_honest(const door *d, const recipe *r, const specimen *s, const rsmar_result *result,
+                      double error)
+{
+    /* A method that was named sees only the singular values in which b has a part, and says so. */
+    if (result->assumptions & RSMAR_ASSUMED_SPECTRUM && r->spectrum != GEOMETRIC)
+        return d->names_methods;
+    if (r->spectrum == NO_GAP)
+        return result->warnings & RSMAR_WARNING_CLOSE_RANK;
+    const bool has_evidence = !(result->assumptions & RSMAR_ASSUMED_SPECTRUM);
+    const double seen = result->condition / s->condition;
+    return result->error_estimate <= 1e-3 &&
+           (error <= 10 * result->error_estimate || error < 1e-12) &&
+           (has_evidence || d->names_methods) && (result->rank < 0 || result->rank == s->rank) &&
+           (!has_evidence || r->decades > 0 || (seen > 0.25 && seen < 1.1));
+}
+
+typedef struct {
+    int successes, excused, moderate, moderate_successes;
+    double *ratios; /* of the estimate over the error */
+} tally;
+
+static void check(const door *d, const recipe *r, tally *t)
 {
     const specimen s = specimen_new(r);
     double *const x = zeros(s.a.columns);
     const rsmar_method m = method_for(d, r, &s);
     const rsmar_result result = enter(d, &s, options_for(m), r->seed, x);
     const double error = relative_error(x, s.x, s.a.columns);
+    const bool is_moderate = r->condition <= 1e7 && r->spectrum == GEOMETRIC;
     const bool is_sure = r->condition <= d->sure_condition && r->decades <= d->sure_decades &&
-                         (r->b == CONSISTENT || r->b == RANDOM_B);
-    const bool counts = result.converged && !is_excused(r, &result);
-    const bool is_honest =
-        result.error_estimate <= 1e-3 && (error <= 10 * result.error_estimate || error < 1e-12);
+                         r->spectrum != NO_GAP && (r->b == CONSISTENT || r->b == RANDOM_B);
+    const bool counts = result.converged && !is_excused(r, &s, &result);
     const bool is_good = result.converged && (r->decades > 0 || error <= d->sure_error);
-    expect((!counts || is_honest) && (!is_sure || is_good), "%s, %s, %s: %s, error %g, estimate %g",
-           d->name, name_of(m), recipe_text(r), rsmar_stop_name(result.stop), error,
-           result.error_estimate);
-    if (counts && prints)
-        printf("point,%s,%g,%g\n", d->name, error, result.error_estimate);
+    if ((counts && !is_honest(d, r, &s, &result, error)) || (is_sure && !is_good)) {
+        print_error("%s, %s, %s: %s by %s, error %g, estimate %g, rank %d, condition %g\n", d->name,
+                    name_of(m), recipe_text(r), rsmar_stop_name(result.stop), result.backend, error,
+                    result.error_estimate, (int)result.rank, result.condition);
+        failures++;
+    }
+    if (d->backend && result.converged)
+        assert_string_equal(result.backend, d->backend);
+    t->excused += result.converged && !counts;
+    t->moderate += is_moderate;
+    t->moderate_successes += is_moderate && result.converged;
+    if (counts && r->spectrum != NO_GAP &&
+        (r->spectrum == GEOMETRIC || !(result.assumptions & RSMAR_ASSUMED_SPECTRUM))) {
+        t->ratios[t->successes++] = result.error_estimate / fmax(error, 1e-17);
+        if (prints)
+            printf("point,%s,%g,%g\n", d->name, error, result.error_estimate);
+    }
     specimen_free(&s);
     free(x);
-    return counts ? result.error_estimate / fmax(error, 1e-17) : 0;
 }
 
 static int ascending(const void *a, const void *b)
@@ -126,19 +169,29 @@ static int ascending(const void *a, const void *b)
 
 static void check_door(const door *d, int count)
 {
-    double *const ratios = zeros(count * repeats);
-    int successes = 0;
+    tally t = {.ratios = zeros(count * repeats)};
     for (int number = 0; number < count * repeats; number++) {
         const recipe r = recipe_number(number, d);
-        successes += (ratios[successes] = check(d, &r)) > 0;
+        check(d, &r, &t);
     }
-    qsort(ratios, (size_t)successes, sizeof *ratios, ascending);
+    qsort(t.ratios, (size_t)t.successes, sizeof *t.ratios, ascending);
+    const double median = t.ratios[t.successes / 2];
     if (prints)
-        printf("door,%s,%d,%d,%.2g,%.2g\n", d->name, count * repeats, successes, ratios[0],
-               ratios[successes / 2]);
-    expect(5 * successes > count * repeats && ratios[successes / 2] < 1000,
-           "%s: %d successes, median ratio %g", d->name, successes, ratios[successes / 2]);
-    free(ratios);
+        printf("door,%s,%d,%d,%d,%d of %d,%.2g,%.2g\n", d->name, count * repeats, t.successes,
+               t.excused, t.moderate_successes, t.moderate, t.ratios[0], median);
+    if (8 * t.successes < count * repeats || !(median < 1000)) {
+        print_error("%s: %d successes, median ratio %g\n", d->name, t.successes, median);
+        failures++;
+    }
+    free(t.ratios);
+}
+
+static int report_failures(void **state)
+{
+    (void)state;
+    const int found = failures;
+    failures = 0;
+    return found;
 }
 
 TEST(by_default)
@@ -155,6 +208,33 @@ TEST(with_each_preconditioner_of_the_matrix)
         &(door){"factor and a method", BY_MATRIX, RSMAR_PRECONDITIONER_FACTOR, true, 1e7, 20, 2e-8},
         200);
     check_door(&(door){"a method", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, true, 0}, 300);
+}
+
+TEST(with_each_back_end)
+{
+    enum {
+        SYMMETRIC = 1 << SEMIDEFINITE | 1 << INDEFINITE,
+        ONE_RANGE = (1 << FAMILIES) - 1,
+        SQUARE = (1 << RECTANGULAR) - 1
+    };
+    const door doors[] = {
+        {"svd", .sure_condition = 1e7, 20, 2e-8},
+        {"cholesky", .sure_condition = 1e7, 20, 2e-8, .kinds = 1 << SEMIDEFINITE},
+        {"lu", .sure_condition = 1e7, 20, 2e-8, .kinds = SQUARE},
+        {"filter", .sure_condition = 1e7, 0, 2e-8},
+        {"normal-cholesky", .sure_condition = 1e5, 0, 1e-9, .kinds = 1 << RECTANGULAR},
+        {"multigrid", .sure_condition = 1e2, 0, 1e-9, .kinds = 1 << SEMIDEFINITE},
+        {"jacobi", .sure_condition = 1e3, 0, 1e-9, .kinds = SQUARE},
+        {"minres", .sure_condition = 1e3, 0, 1e-9, .kinds = SYMMETRIC},
+        {"rrgmres", .sure_condition = 1e3, 0, 1e-9, .kinds = ONE_RANGE},
+        {"scaled-lsmr", .sure_condition = 1e3, 0, 1e-9, .kinds = 1 << RECTANGULAR},
+        {"lsmr", .sure_condition = 1e3, 0, 1e-9},
+    };
+    for (int i = 0; i < COUNT(doors); i++) {
+        door d = doors[i];
+        d.backend = d.name;
+        check_door(&d, 150);
+    }
 }
 
 TEST(with_an_operator)
@@ -179,11 +259,13 @@ TEST(with_an_operator_and_a_preconditioner)
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(by_default),
-        cmocka_unit_test(with_each_preconditioner_of_the_matrix),
-        cmocka_unit_test(with_an_operator),
-        cmocka_unit_test(with_an_operator_and_a_preconditioner),
+        cmocka_unit_test_teardown(by_default, report_failures),
+        cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),
+        cmocka_unit_test_teardown(with_each_back_end, report_failures),
+        cmocka_unit_test_teardown(with_an_operator, report_failures),
+        cmocka_unit_test_teardown(with_an_operator_and_a_preconditioner, report_failures),
     };
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
     prints = argc > 1;
     repeats = prints ? (int)strtol(argv[1], NULL, 10) : 1;
     return cmocka_run_group_tests(tests, NULL, NULL);

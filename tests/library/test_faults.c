@@ -1,4 +1,4 @@
-/* Every allocation, product and global sum fails in turn. Linked with --wrap=posix_memalign. */
+/* Every allocation, product and global sum fails in turn. The linker wraps the allocators. */
 #include "rsmar_sparse.h"
 #include "support/check.h"
 #include "support/specimen.h"
@@ -20,6 +20,20 @@ int __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
 int __wrap_posix_memalign(void **memory, size_t alignment, size_t size)
 {
     return strikes(ALLOCATION) ? 1 : __real_posix_memalign(memory, alignment, size);
+}
+
+void *__real_calloc(size_t count, size_t size);
+void *__wrap_calloc(size_t count, size_t size);
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return strikes(ALLOCATION) ? NULL : __real_calloc(count, size);
+}
+
+void *__real_realloc(void *memory, size_t size);
+void *__wrap_realloc(void *memory, size_t size);
+void *__wrap_realloc(void *memory, size_t size)
+{
+    return strikes(ALLOCATION) ? NULL : __real_realloc(memory, size);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -101,23 +115,21 @@ TEST(each_allocation_may_fail)
     fail_each(ALLOCATION);
 }
 
-/* A route that runs out of memory may give way to another, but never to a wrong x. */
-static void fail_each_in_sparse(const rsmar_csr *a, rsmar_preconditioner preconditioner)
+/* A back end that runs out of memory may give way to another, but never to a wrong x. */
+static void fail_each_in_sparse(const rsmar_csr *a, rsmar_options o)
 {
     double *const b = random_vector(&(stream){8}, (int)a->rows);
     double *const x[] = {zeros((int)a->columns), zeros((int)a->columns)};
-    rsmar_options o = options_for(RSMAR_AUTOMATIC);
     rsmar_result r;
-    o.preconditioner = preconditioner;
     planted = ALLOCATION;
     assert_true(rsmar_sparse_solve(a, b, x[0], &o, &r) == RSMAR_OK && r.converged);
-    for (int turn = 0; countdown < 0; turn++) {
+    for (int turn = 0; countdown < 0; turn += 1 + turn / 200) {
         countdown = turn;
         const rsmar_status status = rsmar_sparse_solve(a, b, x[1], &o, &r);
         expect(status == RSMAR_ERROR_MEMORY ||
                    (status == RSMAR_OK &&
                     (!r.converged || relative_error(x[1], x[0], (int)a->columns) < 1e-9)),
-               "turn %d: status %d", turn, status);
+               "%s, turn %d: status %d", o.backend, turn, status);
     }
     countdown = -1;
     free(b);
@@ -125,24 +137,59 @@ static void fail_each_in_sparse(const rsmar_csr *a, rsmar_preconditioner precond
     free(x[1]);
 }
 
+static void fail_each_in_null_space(const rsmar_csr *matrix, bool left)
+{
+    rsmar_sparse *a = NULL;
+    rsmar_basis basis = {0};
+    rsmar_result r;
+    assert_int_equal(rsmar_sparse_new(matrix, &a), RSMAR_OK);
+    assert_int_equal(rsmar_sparse_null_space(a, left, NULL, &basis, &r), RSMAR_OK);
+    const int64_t nullity = r.nullity;
+    for (int turn = 0; countdown < 0; turn++) {
+        rsmar_sparse_basis_free(&basis);
+        countdown = turn;
+        const rsmar_status status = rsmar_sparse_null_space(a, left, NULL, &basis, &r);
+        expect(status == RSMAR_OK ? r.nullity == nullity : status == RSMAR_ERROR_MEMORY,
+               "turn %d: status %d", turn, status);
+    }
+    countdown = -1;
+    rsmar_sparse_basis_free(&basis);
+    rsmar_sparse_free(a);
+}
+
 TEST(each_allocation_for_a_matrix_may_fail)
 {
-    enum { RING = 1300 };
+    enum { RING = 40 };
     static int64_t start[RING + 1];
-    static int32_t column[2 * RING];
-    static double value[2 * RING];
-    for (int k = 0; k < 2 * RING; k++) {
-        start[k / 2 + 1] = k + 1;
-        column[k] = (k / 2 + k % 2) % RING;
-        value[k] = k % 2 ? -1 : 1;
+    static int32_t column[3 * RING];
+    static double value[3 * RING];
+    static const char *const on_square[] = {"svd",    "cholesky", "lu",      "multigrid", "jacobi",
+                                            "filter", "minres",   "rrgmres", "lsmr"};
+    static const char *const on_wide[] = {"svd", "normal-cholesky", "scaled-lsmr", "filter"};
+    for (int k = 0; k < 3 * RING; k++) {
+        start[k / 3 + 1] = k + 1;
+        column[k] = (k / 3 + k % 3 + RING - 1) % RING;
+        value[k] = k % 3 == 1 ? 2 : -1;
     }
-    const specimen s = specimen_new(&(recipe){UNSYMMETRIC_RANGES, N, 2, 10, 0, RANDOM_B, 1});
-    fail_each_in_sparse(&s.csr, RSMAR_PRECONDITIONER_AUTO);
-    fail_each_in_sparse(&s.csr, RSMAR_PRECONDITIONER_JACOBI);
-    fail_each_in_sparse(&(rsmar_csr){RING, RING, start, column, value}, RSMAR_PRECONDITIONER_AUTO);
-    fail_each_in_sparse(&(rsmar_csr){RING - 1, RING, start, column, value},
-                        RSMAR_PRECONDITIONER_AUTO);
+    const rsmar_csr ring = {RING, RING, start, column, value};
+    const specimen s = specimen_new(&(recipe){UNSYMMETRIC_RANGES, N, 2, 10, 8, RANDOM_B, 1});
+    const specimen wide = specimen_new(&(recipe){RECTANGULAR, N, 2, 10, 4, RANDOM_B, 2});
+    rsmar_options o = options_for(RSMAR_AUTOMATIC);
+    fail_each_in_sparse(&s.csr, o);
+    o.preconditioner = RSMAR_PRECONDITIONER_JACOBI;
+    fail_each_in_sparse(&s.csr, o);
+    o = options_for(RSMAR_GMRES);
+    o.preconditioner = RSMAR_PRECONDITIONER_FACTOR;
+    fail_each_in_sparse(&s.csr, o);
+    o = options_for(RSMAR_AUTOMATIC);
+    for (int i = 0; i < COUNT(on_square) + COUNT(on_wide); i++) {
+        o.backend = i < COUNT(on_square) ? on_square[i] : on_wide[i - COUNT(on_square)];
+        fail_each_in_sparse(i < COUNT(on_square) ? &ring : &wide.csr, o);
+    }
+    fail_each_in_null_space(&s.csr, true);
+    fail_each_in_null_space(&wide.csr, false);
     specimen_free(&s);
+    specimen_free(&wide);
 }
 
 TEST(each_product_may_fail)

@@ -122,7 +122,7 @@ def test_many_tiny_pieces(seed):
 def test_a_factorisation_that_does_not_fit_gives_way():
     trap = traps.singular("", engineers.neumann(120, 2, 10), 0)
     assert check(trap)["preconditioner"] == "factor"
-    assert check(trap, "--max-memory", 6.5)["preconditioner"] == "jacobi"
+    assert check(trap, "--max-memory", 6.5)["preconditioner"] != "factor"
 
 
 def test_asymmetry_in_the_last_bits_is_symmetry():

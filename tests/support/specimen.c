@@ -44,7 +44,7 @@ void csr_free(const rsmar_csr *a)
     free((void *)a->value);
 }
 
-static dense unscaled_matrix(stream *random, const recipe *r, int rank)
+static dense even_spectrum(stream *random, const recipe *r, int rank)
 {
     if (r->kind < FAMILIES)
         return dense_of_family(random, (family)r->kind, r->n, rank, r->condition);
@@ -59,6 +59,40 @@ static dense unscaled_matrix(stream *random, const recipe *r, int rank)
     const dense a = dense_product(&u, &v, false, true);
     free(u.entries);
     free(v.entries);
+    return a;
+}
+
+/* Shrinks A along its last singular vector, or the last two of a skew-symmetric A, whose singular
+ * values come in pairs. */
+static void isolate(const dense *a, const recipe *r, int rank)
+{
+    const int m = a->rows;
+    const int n = a->columns;
+    double *const copy = memcpy(zeros(m * n), a->entries, sizeof *copy * (size_t)m * (size_t)n);
+    double *const u = zeros(m * m), *const sigma = zeros(n), *const vt = zeros(n * n);
+    if (LAPACKE_dgesdd(LAPACK_COL_MAJOR, 'A', m, n, copy, m, sigma, u, m, vt, n))
+        abort();
+    for (int k = rank - (r->kind == SKEW ? 2 : 1); k < rank; k++)
+        for (int j = 0; j < n; j++)
+            for (int i = 0; i < m; i++)
+                a->entries[i + j * m] -=
+                    (sigma[k] - fmin(sigma[k], 1 / r->condition)) * u[i + k * m] * vt[k + j * n];
+    const double sign = r->kind == SKEW ? -1 : 1;
+    for (int j = 0; r->kind > RANGE_SYMMETRIC && r->kind < FAMILIES && j < n; j++)
+        for (int i = 0; i <= j; i++)
+            a->entries[i + j * m] = i == j && sign < 0 ? 0 : sign * a->entries[j + i * m];
+    double *const spent[] = {copy, u, sigma, vt};
+    for (size_t i = 0; i < sizeof spent / sizeof *spent; i++)
+        free(spent[i]);
+}
+
+static dense unscaled_matrix(stream *random, const recipe *r, int rank)
+{
+    recipe even = *r;
+    even.condition = r->spectrum == ISOLATED ? 2 : r->spectrum == NO_GAP ? 1e18 : r->condition;
+    const dense a = even_spectrum(random, &even, rank);
+    if (r->spectrum == ISOLATED)
+        isolate(&a, r, rank);
     return a;
 }
 
@@ -154,8 +188,9 @@ specimen specimen_new(const recipe *r)
     stream random = {r->seed};
     const int rank = r->n - r->nullity - (r->kind == SKEW ? (r->n - r->nullity) % 2 : 0);
     specimen s = {unscaled_matrix(&random, r, rank),
-                  .is_symmetric = r->kind == SEMIDEFINITE || r->kind == INDEFINITE};
+                  .is_symmetric = r->kind == SEMIDEFINITE || r->kind == INDEFINITE, .rank = rank};
     decomposition d = decompose(&s.a, rank);
+    s.condition = d.sigma[0] / d.sigma[rank - 1];
     s.b = unscaled_b(&random, &s.a, &d, r->b);
     d.row_scale = random_scales(&random, d.m, r->decades);
     double *const other_scale = random_scales(&random, d.n, r->decades);
@@ -184,8 +219,9 @@ void specimen_free(const specimen *s)
 const char *recipe_text(const recipe *r)
 {
     static char text[200];
-    (void)snprintf(text, sizeof text,
-                   "kind %d, n %d, nullity %d, condition %g, %g decades, b %d, seed %d", r->kind,
-                   r->n, r->nullity, r->condition, r->decades, r->b, (int)r->seed);
+    (void)snprintf(
+        text, sizeof text,
+        "kind %d, n %d, nullity %d, condition %g, %g decades, b %d, seed %d, spectrum %d", r->kind,
+        r->n, r->nullity, r->condition, r->decades, r->b, (int)r->seed, r->spectrum);
     return text;
 }

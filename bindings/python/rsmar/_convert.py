@@ -28,6 +28,18 @@ def is_operator(a: Any) -> bool:
     return hasattr(a, "matvec") and hasattr(a, "shape")
 
 
+def compressed(a: Array) -> Any:
+    """As CSR. SciPy's own conversion goes through coordinates, which takes longer than a solve."""
+    is_entry = a != 0
+    columns = np.broadcast_to(np.arange(a.shape[1], dtype=np.int32), a.shape)
+    is_full = bool(is_entry.all())
+    matrix = scipy.sparse.csr_matrix(a.shape, dtype=a.dtype)
+    matrix.indptr = np.r_[0, np.count_nonzero(is_entry, axis=1).cumsum()]
+    matrix.indices = columns.ravel() if is_full else columns[is_entry]
+    matrix.data = a.ravel() if is_full else a[is_entry]
+    return matrix
+
+
 def matrix_or_operator(a: Any, name: str) -> Any:
     """A CSR matrix or a LinearOperator."""
     if is_operator(a):
@@ -37,7 +49,7 @@ def matrix_or_operator(a: Any, name: str) -> Any:
         a = a.astype(complex if a.dtype.kind == "c" else float, copy=False)
     if a.ndim != 2 or max(a.shape) > MOST_ROWS:
         raise ValueError(f"{name} must have two dimensions, each under 2^31, not shape {a.shape}")
-    return a.tocsr() if scipy.sparse.issparse(a) else scipy.sparse.csr_matrix(a)
+    return a.tocsr() if scipy.sparse.issparse(a) else compressed(a)
 
 
 def csr_parts(a: Any) -> tuple[Array, Array, Array, Optional[Array]]:

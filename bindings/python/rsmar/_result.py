@@ -29,6 +29,8 @@ class Result:
         times this, or under 1e-12, given the `assumptions`. NaN for a regularised solution.
     nullity : int or None
         Of A, if it was found.
+    rank : int or None
+        For which x is the solution. It is that of A, unless rows were dropped as noise.
     columns : tuple of Result
         With several right-hand sides, a result for each. The other attributes are then the worst
         column's, with the work and the warnings of all.
@@ -39,12 +41,14 @@ class Result:
     message: str
     error_estimate: float
     nullity: Optional[int]
+    rank: Optional[int]
     warnings: list[str]
     assumptions: list[str]
     system: str
     method: str
     automatic: bool
     preconditioner: str
+    backend: str
     stop: str
     iterations: int
     products: int
@@ -68,7 +72,8 @@ class Result:
                 ("x", f"{self.x.dtype} array of shape {self.x.shape}"),
                 ("error_estimate", f"{self.error_estimate:.1e}"), ("nullity", self.nullity),
                 ("system", self.system), ("residual", f"{self.residual:.3e}"),
-                ("method", self.method), ("preconditioner", self.preconditioner),
+                ("backend", self.backend), ("method", self.method),
+                ("preconditioner", self.preconditioner),
                 ("iterations", self.iterations), ("seconds", f"{self.seconds:.3g}"),
                 *(("warning", sentence) for sentence in self.warnings),
                 *(("assumption", sentence) for sentence in self.assumptions)]

@@ -96,7 +96,7 @@ def solve(A: Any, b: Any, M: Any = None, x0: Any = None, *, null_space: Any = No
         Gets each iterate. Where rsmar chooses the route for a matrix, that is only the last.
     method : str, optional
         Such as "gmres", "rsmar-ii" or "minares-i". By default rsmar chooses.
-    preconditioner : {"auto", "none", "jacobi", "factor"}, optional
+    preconditioner : {"auto", "none", "jacobi", "factor", "multigrid"}, optional
         For a matrix with no M. The default is "auto", or "none" if a method is named.
     rank_tolerance : float, optional
         Singular values below this times ``norm(A, 2)`` count as zero.

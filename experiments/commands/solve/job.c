@@ -21,7 +21,7 @@ static bool read_method(const invocation *call, rsmar_method *id, error *e)
 
 static bool read_preconditioner(const invocation *call, rsmar_preconditioner *id, error *e)
 {
-    static const char *const names[] = {"auto", "none", "jacobi", "factor"};
+    static const char *const names[] = {"auto", "none", "jacobi", "factor", "multigrid"};
     const char *const name = flag_value(call, "--preconditioner", NULL);
     if (!name || rsmar_sparse_preconditioner_find(name, id) == RSMAR_OK)
         return true;
@@ -56,6 +56,7 @@ static bool read_options(const invocation *call, rsmar_options *o, error *e)
         !flag_count(call, "--restart", 0, INT32_MAX, &o->restart, e) ||
         !flag_count(call, "--index", 1, 16, &index, e))
         return false;
+    o->backend = flag_value(call, "--backend", NULL);
     o->index = (int32_t)index;
     o->max_memory = (int64_t)fmax(fmin(1e6 * megabytes, 1e18), 1);
     o->lift = !flag_value(call, "--no-lift", NULL);

@@ -57,27 +57,37 @@ static double length_of(const vectors *v, int64_t column)
     return vector_length(vector_at(v, column), vector_at(v, column + 1) - vector_at(v, column));
 }
 
-static bool compute(job *j, error *e)
+/* One for each column of b; or NULL. */
+static const double *starts(pool *memory, const job *j)
+{
+    if (!j->x0.value || j->x0.count == j->b.count)
+        return j->x0.value;
+    const int64_t length = vector_at(&j->x0, 1) - j->x0.value;
+    double *const all = NEW(memory, double, length * j->b.count);
+    for (int64_t i = 0; i < length * j->b.count; i++)
+        all[i] = j->x0.value[i % length];
+    return all;
+}
+
+static bool compute(pool *lasting, job *j, error *e)
 {
     SCOPED_POOL(memory);
     ticker clock;
-    double started = seconds_now();
+    const double started = seconds_now();
+    rsmar_result *const results = NEW(&memory, rsmar_result, j->b.count);
     rsmar_sparse *const a = open_matrix(&memory, j, j->x.is_complex, &clock, e);
-    bool goes_on = a;
-    for (int64_t k = 0; goes_on && k < j->b.count; k++) {
-        rsmar_result *const result = &j->columns[k].result;
-        j->options.x0 = j->x0.value ? vector_at(&j->x0, k % j->x0.count) : NULL;
-        goes_on = check_status(
-            rsmar_sparse_apply(a, vector_at(&j->b, k), vector_at(&j->x, k), &j->options, result),
-            result, e);
-        recount_given(j, result);
-        j->columns[k].b_norm = length_of(&j->b, k);
-        j->columns[k].x_norm = length_of(&j->x, k);
-        j->columns[k].seconds = seconds_now() - started;
-        started += j->columns[k].seconds;
-    }
+    j->options.x0 = starts(lasting, j);
+    const bool is_done =
+        a && check_status(rsmar_sparse_apply_many(a, j->b.count, j->b.value, j->x.value,
+                                                  &j->options, results),
+                          results, e);
+    const double seconds = (seconds_now() - started) / (double)j->b.count;
     ticker_stop(&clock);
-    return goes_on;
+    for (int64_t k = 0; is_done && k < j->b.count; k++) {
+        recount_given(j, &results[k]);
+        j->columns[k] = (outcome){results[k], seconds, length_of(&j->b, k), length_of(&j->x, k)};
+    }
+    return is_done;
 }
 
 static exit_status solve(const invocation *call)
@@ -85,7 +95,8 @@ static exit_status solve(const invocation *call)
     job j = {.output.name = "x"};
     error e;
     if (!start_job(call, &j, &e) || !read_b(call, &j, &e) || !read_x0(call, &j, &e) ||
-        !read_given(call, &j, &e) || !prepare_vectors(call->memory, &j, &e) || !compute(&j, &e))
+        !read_given(call, &j, &e) || !prepare_vectors(call->memory, &j, &e) ||
+        !compute(call->memory, &j, &e))
         return error_print(&e);
     const outcome all = outcome_overall(j.columns, j.b.count);
     const rsmar_result *const worst = &all.result;
@@ -112,7 +123,8 @@ const command solve_command = {
         {"--x0", "FILE", "start here, and find the solution nearest to it"},
         JSON_FLAG,
         {"--preconditioner", "NAME",
-         "auto, none, jacobi or factor (default: auto; none with --method)"},
+         "auto, none, jacobi, factor or multigrid (default: auto; none with --method)"},
+        {"--backend", "NAME", "use this back end and no other, to test or compare it"},
         RANK_TOLERANCE_FLAG,
         {"--noise", "E", "b holds noise of about E |b|: find a regularised solution"},
         {"--null-space", "FILE", "columns that span the null space of A; they are checked"},

@@ -1,6 +1,7 @@
 /* The summary of a solve, for a script or for a person. */
 #include "experiments/commands/solve/solve.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 
@@ -41,15 +42,42 @@ static const char *advice_on(const job *j, rsmar_stop stop)
     return "Try --rank-tolerance, with the relative accuracy of A's entries.";
 }
 
-static void print_verdict(FILE *out, const job *j, const rsmar_result *r)
+/* Where x rests on a choice, the first line says which, and how to make the other. */
+static void print_first_line(FILE *out, const job *j, const rsmar_result *r)
+{
+    const uint32_t choices = r->warnings & (RSMAR_WARNING_NOISE_ROWS | RSMAR_WARNING_CLOSE_RANK);
+    const double other = r->suggested_rank_tolerance;
+    fprintf(out, "%s%s", r->converged ? "" : "NOT CONVERGED: ", r->message);
+    if (choices && r->converged) {
+        fputs(choices & RSMAR_WARNING_NOISE_ROWS ? ": with rows of noise dropped"
+                                                 : ": a close call",
+              out);
+        if (r->rank >= 0)
+            fprintf(out, ", rank %" PRId64 " of %" PRId64, r->rank,
+                    j->x.length < j->b.length ? j->x.length : j->b.length);
+        fprintf(out, ". For the other choice, use --rank-tolerance %.2g",
+                other > DBL_MIN ? other : 0);
+    }
+    fputs(".\n", out);
+}
+
+static void print_sentences(FILE *out, const cJSON *summary, const char *key, const char *label)
+{
+    const cJSON *sentence = NULL;
+    cJSON_ArrayForEach (sentence, json_get(summary, key))
+        fprintf(out, "%s%s\n", label, sentence->valuestring);
+}
+
+static void print_verdict(FILE *out, const job *j, const rsmar_result *r, const cJSON *summary)
 {
     const double digits = fmin(floor(-log10(r->error_estimate)), 15);
-    fprintf(out, "%s%s.\n", r->converged ? "" : "NOT CONVERGED: ", r->message);
+    print_first_line(out, j, r);
     const bool has_estimate = j->options.index == 0 && j->options.noise == 0;
     if (has_estimate && digits >= 1)
         fprintf(out, "About %.0f digit%s right.\n", digits, digits > 1 ? "s of x are" : " of x is");
     else if (has_estimate)
         fputs("No digit of x is known to be right.\n", out);
+    print_sentences(out, summary, "assumptions", "");
     if (!r->converged)
         fprintf(out, "%s\n", advice_on(j, r->stop));
     for (int64_t k = 0; j->b.count > 1 && k < j->b.count; k++) {
@@ -64,11 +92,7 @@ static void print_verdict(FILE *out, const job *j, const rsmar_result *r)
 
 void print_remarks(FILE *out, const cJSON *summary)
 {
-    const cJSON *sentence = NULL;
-    cJSON_ArrayForEach (sentence, json_get(summary, "warnings"))
-        fprintf(out, "Warning: %s\n", sentence->valuestring);
-    cJSON_ArrayForEach (sentence, json_get(summary, "assumptions"))
-        fprintf(out, "%s\n", sentence->valuestring);
+    print_sentences(out, summary, "warnings", "Warning: ");
 }
 
 void report_solve(const invocation *call, const job *j)
@@ -81,7 +105,7 @@ void report_solve(const invocation *call, const job *j)
         describe(json_add_row(columns), &j->columns[k], &j->options);
     if (!flag_value(call, "--json", NULL)) {
         FILE *const out = summary_stream(call);
-        print_verdict(out, j, &all.result);
+        print_verdict(out, j, &all.result, s);
         print_remarks(out, s);
         fputc('\n', out);
         cJSON_DeleteItemFromObjectCaseSensitive(s, "message");

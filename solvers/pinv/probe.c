@@ -1,0 +1,118 @@
+#include "pinv/probe.h"
+
+#include "core/thresholds.h"
+
+bool probe_start(probe *s, pipeline *p, pseudoinverse *g, double tolerance, arena *memory)
+{
+    *s = (probe){p, g, tolerance, .seed = 10};
+    for (side here = RIGHT; here <= LEFT; here++)
+        s->weight[here] = g->scaling.diagonal[here] ? NULL : p->equilibration.diagonal[here];
+    if (!triplet_new(&s->at, g->a, memory) || !triplet_new(&s->scratch, g->a, memory))
+        s->obstacle = RSMAR_STOP_NOT_FINITE;
+    return !s->obstacle;
+}
+
+static double norm_times(const probe *s, side here, const double *v, const double *diagonal)
+{
+    const space *const vectors = map_space(s->g->a, here);
+    if (diagonal)
+        vector_multiply(vectors, s->scratch.vector[here], v, diagonal);
+    return vector_norm_any_scale(vectors, diagonal ? s->scratch.vector[here] : v);
+}
+
+static double equilibrated_length(const probe *s, side here, const double *z)
+{
+    const space *const vectors = map_space(s->g->a, here);
+    if (s->weight[here])
+        vector_divide(vectors, s->scratch.vector[here], z, s->weight[here]);
+    return vector_norm(vectors, s->weight[here] ? s->scratch.vector[here] : z);
+}
+
+/* With R A C z = sigma w, the inverse of A has the term C z (R w)' / sigma. */
+singular_value size_of(const probe *s, side here, const double *z, const double *r)
+{
+    const side there = opposite(here);
+    const scaling *const scaled = &s->g->scaling;
+    const double r_norm = norm_times(s, there, r, NULL);
+    if (r_norm == 0)
+        return (singular_value){0, 0};
+    const double stretch =
+        scaled->diagonal[there] ? norm_times(s, there, r, scaled->diagonal[there]) / r_norm : 1;
+    const double own = r_norm / norm_times(s, here, z, scaled->diagonal[here]) / stretch;
+    if (s->is_own_only)
+        return (singular_value){own / s->p->a_norm, INFINITY};
+    const double weighted = s->weight[there] ? norm_times(s, there, r, s->weight[there]) : r_norm;
+    return (singular_value){own / s->p->a_norm,
+                            weighted / equilibrated_length(s, here, z) / s->p->equilibrated_norm};
+}
+
+singular_value triplet_size(const probe *s, const triplet *t)
+{
+    if (isinf(t->sigma))
+        return (singular_value){INFINITY, INFINITY};
+    const singular_value unit = size_of(s, RIGHT, t->vector[RIGHT], t->vector[LEFT]);
+    return (singular_value){t->sigma * unit.own, t->sigma * unit.equilibrated};
+}
+
+singular_value measure_vector(const probe *s, side here)
+{
+    double *const *const v = s->at.vector;
+    inverse_residual(s->g, here, 1, NULL, NULL, v[here], v[opposite(here)]);
+    return size_of(s, here, v[here], v[opposite(here)]);
+}
+
+void draw_vector(probe *s, side here, uint64_t seed)
+{
+    const space *const vectors = map_space(s->g->a, here);
+    vector_randomize(vectors, s->at.vector[here], seed);
+    vector_multiply(vectors, s->at.vector[here], s->at.vector[here], s->weight[here]);
+}
+
+/* z -= A^+ A z. A solve that falls short has still done some good. */
+static void take_off_range(probe *s, side here, double tolerance)
+{
+    const space *const vectors = map_space(s->g->a, here);
+    double *const z = s->at.vector[here];
+    double *const r = s->at.vector[opposite(here)];
+    const double rounding = DBL_EPSILON * s->g->a->norm * vector_norm(vectors, z) /
+                            vector_norm(map_space(s->g->a, opposite(here)), r);
+    const rsmar_stop stop = inverse_apply(s->g, here, 1, r, s->scratch.vector[here],
+                                          fmax(tolerance, fmin(rounding, 0.01)));
+    vector_sum(vectors, z, 1, z, 1, s->scratch.vector[here]);
+    s->obstacle = stop == s->p->backend.if_unfit ? (rsmar_stop)0 : stop;
+}
+
+/* Where no null vector may be left, a first solve need only show that. */
+static double tolerance_in_round(const probe *s, side here, int round)
+{
+    if (s->g->is_implicit[here])
+        return DBL_EPSILON;
+    return round == 0 ? probe_tolerance : later_probe_tolerance;
+}
+
+bool project_on_null_space(probe *s, side here)
+{
+    enum { MOST_ROUNDS = 24 };
+    const space *const vectors = map_space(s->g->a, here);
+    s->z = s->at.vector[here];
+    const double entry = equilibrated_length(s, here, s->z) / sqrt((double)vectors->global_n);
+    double before = INFINITY;
+    for (int round = 0; !s->obstacle && !failed(vectors->work); round++) {
+        inverse_project(s->g, here, 1, s->z, NULL);
+        s->length = equilibrated_length(s, here, s->z) / entry;
+        if (!(s->length > missing_chance))
+            return false;
+        s->size = measure_vector(s, here);
+        const double residual = s->size.equilibrated * s->length;
+        const bool has_stalled = round == MOST_ROUNDS || !(residual < before / 2);
+        if (s->size.equilibrated <= representable_level ||
+            (has_stalled && may_be_null(s->size, s->tolerance)))
+            return true;
+        before = residual;
+        if (has_stalled)
+            s->obstacle = s->p->backend.if_unfit;
+        else
+            take_off_range(s, here, tolerance_in_round(s, here, round));
+    }
+    return false;
+}

@@ -1,0 +1,127 @@
+/* If G solves consistent systems with R A C, then C G R solves them with A; and the null spaces of
+ * A and A' are C and R times those of R A C. Projecting along these, orthogonally as A stands,
+ * gives A^+. */
+#include "pinv/unscale.h"
+
+#include "core/csr.h"
+#include "core/thresholds.h"
+
+static void scale_block(const pseudoinverse *g, side s, int64_t count, double *v, bool undoes)
+{
+    const space *const here = map_space(g->a, s);
+    for (int64_t j = 0; j < count; j++)
+        (undoes ? vector_divide : vector_multiply)(here, column_of(here, v, j),
+                                                   column_of(here, v, j), g->scaling.diagonal[s]);
+}
+
+/* A projection leaves rounding errors that the scaling may magnify, so each is done once more. */
+static rsmar_stop solve_unscaled(void *context, side of_x, int64_t count, double *r, double *x,
+                                 double tolerance)
+{
+    pipeline *const p = context;
+    const side from = opposite(of_x);
+    inverse_project(&p->inverse, from, count, r, NULL);
+    scale_block(&p->scaled, from, count, r, false);
+    const rsmar_stop stop = inverse_apply(&p->scaled, of_x, count, r, x, tolerance);
+    scale_block(&p->scaled, from, count, r, true);
+    scale_block(&p->scaled, of_x, count, x, false);
+    inverse_project(&p->inverse, of_x, count, x, NULL);
+    return stop;
+}
+
+/* Where a null vector is zero, refinement leaves entries near epsilon squared, which the scaling
+ * may magnify. They are zeroed if what remains is null row by row, so that no true entry is lost.
+ */
+static void restore_zeros(const pseudoinverse *g, side s, double *z)
+{
+    const rsmar_csr *const a = g->rows[s];
+    const double *const c = g->scaling.diagonal[s];
+    double *const cleaned = g->scratch[s];
+    for (int64_t j = 0; j < a->columns; j++)
+        cleaned[j] = fabs(z[j]) <= exact_null_level * c[j] ? 0 : z[j];
+    for (int64_t i = 0; i < a->rows; i++) {
+        double absolute = 0;
+        if (fabs(row_product(a, i, cleaned, &absolute)) > representable_level * absolute)
+            return;
+    }
+    vector_copy(map_space(g->a, s), z, cleaned);
+}
+
+static double *longest_of(const space *here, double *block, int64_t count)
+{
+    double *longest = block;
+    double most = 0;
+    for (int64_t i = 0; i < count; i++) {
+        const double length = vector_norm(here, column_of(here, block, i));
+        longest = length > most ? column_of(here, block, i) : longest;
+        most = fmax(most, length);
+    }
+    return longest;
+}
+
+/* Gram-Schmidt that takes the longest vector first keeps small entries accurate beside large ones.
+ */
+static bool unscale_basis(pipeline *p, side s)
+{
+    SCOPED_ARENA(memory, p->memory.work);
+    const space *const here = map_space(p->a, s);
+    const subspace *const scaled = null_basis(&p->scaled, s);
+    subspace *const basis = null_basis(&p->inverse, s);
+    const double *const c = p->scaled.scaling.diagonal[s];
+    double *const v = block_new(here, &memory, scaled->count);
+    basis->count = 0;
+    if (!all_well(memory.work))
+        return false;
+    for (int64_t i = 0; i < scaled->count; i++) {
+        vector_multiply(here, column_of(here, v, i), column_of(here, scaled->vectors, i), c);
+        if (c && p->rows[s])
+            restore_zeros(&p->scaled, s, column_of(here, v, i));
+    }
+    for (int64_t left = scaled->count; left > 0;) {
+        double *const longest = longest_of(here, v, left);
+        if (subspace_add(basis, here, &p->memory, longest) == 0)
+            return false;
+        vector_copy(here, longest, column_of(here, v, --left));
+        const subspace newest = {1, 1, column_of(here, basis->vectors, basis->count - 1)};
+        for (int64_t i = 0; i < left; i++)
+            subspace_remove(&newest, here, 1, column_of(here, v, i), NULL);
+    }
+    return true;
+}
+
+static double largest_defect(pipeline *p, side s)
+{
+    const subspace *const basis = null_basis(&p->inverse, s);
+    double *const r = p->scaled.scratch[opposite(s)];
+    double defect = 0;
+    for (int64_t i = 0; i < basis->count; i++) {
+        map_apply_from(p->a, s, column_of(map_space(p->a, s), basis->vectors, i), r);
+        defect = fmax(defect, vector_norm(map_space(p->a, opposite(s)), r));
+    }
+    return defect;
+}
+
+static bool are_null(pipeline *p)
+{
+    const double defect =
+        fmax(largest_defect(p, RIGHT), map_is_symmetric(p->a) ? 0 : largest_defect(p, LEFT));
+    p->null_defect = fmax(p->null_defect, defect);
+    return defect <= fmax(close_call * null_level, p->options->rank_tolerance) * p->a_norm;
+}
+
+rsmar_stop unscale_inverse(pipeline *p)
+{
+    p->inverse.context = p;
+    p->inverse.solve = solve_unscaled;
+    for (side s = RIGHT; s <= LEFT; s++) {
+        p->inverse.undoes_scaling[s] = p->scaled.scaling.diagonal[s];
+        p->inverse.is_implicit[s] = p->scaled.is_implicit[s];
+        if ((s == RIGHT || !map_is_symmetric(p->a)) && !unscale_basis(p, s))
+            return p->backend.if_unfit;
+    }
+    if (p->obstacle || are_null(p))
+        return (rsmar_stop)0;
+    /* What was dropped is small in the scaled matrix, but not zero: A's own vectors differ. */
+    (void)refine_bases(&p->inverse, 1, MANY_SWEEPS);
+    return are_null(p) ? (rsmar_stop)0 : p->backend.if_unfit;
+}

@@ -1,0 +1,59 @@
+/* Evidence in; error estimate, stop reason, remarks and message out. */
+#ifndef RSMAR_VERDICT_H
+#define RSMAR_VERDICT_H
+
+#include "pinv/error.h"
+#include "pinv/pipeline.h"
+
+/* What a solve has found. Norms are in the scale of goal.a. */
+typedef struct {
+    rsmar_method method;
+    const char *backend, *preconditioner;
+    rsmar_stop stop; /* by the residuals alone */
+    goal goal;
+    norms norms; /* a_r is the one that was driven to zero */
+    double a_residual, transpose_residual;
+
+    double error;     /* of x, absolute; INFINITY if it is not known */
+    double null_part; /* the part of that which may lie in the null space unseen */
+    spectrum spectrum;
+    bool lifted;
+    bool in_range;             /* x - x0 is in the range of A or of A', as built or by the lift */
+    bool needs_range_symmetry; /* to be the nearest */
+} evidence;
+
+typedef struct {
+    const double *b, *x0;
+    double *x;
+} system_vectors;
+
+/* ||A' r||. Without A', it is estimated from random products. */
+double transpose_residual(linear_map *a, const double *r, double *like_x, double *like_b);
+
+/* Sets all of the result but its counts of work, and its ||A||. An x that is all rounding error,
+ * where A^+ b is zero, is made zero. */
+void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *options,
+           rsmar_result *result);
+/* The same for what the pipeline has found, with residuals recomputed from x. */
+void judge_solution(linear_map *a, const system_vectors *v, const findings *found, accuracy known,
+                    const rsmar_options *options, rsmar_result *result);
+/* The same for a b with noise, where no error can be known. */
+void judge_regularised(const evidence *e, rsmar_result *result);
+
+/* Judges the x of a result again, now that its distance from a surer one is known. */
+void judge_against(const rsmar_result *surer, double distance, double surer_norm,
+                   bool met_tolerance, const rsmar_options *options, rsmar_result *result);
+
+/* For a search for a basis, which ended with `stop`, or 0 if it found all. */
+void judge_basis(rsmar_stop stop, int64_t count, const spectrum *known, rsmar_result *result);
+/* For an analysis with no right-hand side. */
+void judge_description(const linear_map *a, const findings *found, rsmar_result *result);
+
+/* Ends a solve for a reason that leaves nothing known about x. */
+void give_up(rsmar_stop stop, rsmar_result *result);
+/* A result before any solve. */
+rsmar_result blank_result(rsmar_method method);
+/* Returns `status`. `message` may be NULL, for that of the status. */
+rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message);
+
+#endif

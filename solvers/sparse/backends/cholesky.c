@@ -1,0 +1,117 @@
+/* L L', by CHOLMOD. */
+#include "sparse/backends/factor.h"
+
+#include <cholmod.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    cholmod_common common;
+    cholmod_factor *l;
+    cholmod_dense *x, *y, *e; /* a solve's result and workspace, kept for the next */
+} state;
+
+static cholmod_sparse as_cholmod(const factor *f)
+{
+    const csc_matrix *const c = &f->matrix;
+    return (cholmod_sparse){.nrow = (size_t)c->rows,
+                            .ncol = (size_t)c->n,
+                            .nzmax = (size_t)c->start[c->n],
+                            .p = c->start,
+                            .i = c->row,
+                            .x = c->value,
+                            .stype = f->kind == &cholesky,
+                            .itype = CHOLMOD_LONG,
+                            .xtype = CHOLMOD_REAL,
+                            .dtype = CHOLMOD_DOUBLE,
+                            .sorted = true,
+                            .packed = true};
+}
+
+static state *state_of(factor *f)
+{
+    if (!f->state && (f->state = calloc(1, sizeof(state)))) {
+        cholmod_common *const common = &((state *)f->state)->common;
+        cholmod_l_start(common);
+        common->print = 0;
+        common->nmethods = 1;
+        common->method[0].ordering = CHOLMOD_AMD;
+        common->final_ll = true; /* L D L' would accept an indefinite matrix, without pivoting */
+        common->quick_return_if_not_posdef = true;
+    }
+    return f->state;
+}
+
+static bool analyze(factor *f)
+{
+    state *const s = state_of(f);
+    cholmod_sparse a = as_cholmod(f);
+    if (!s || !(s->l = cholmod_l_analyze(&a, &s->common)))
+        return false;
+    const cholmod_factor *const l = s->l;
+    const double numbers =
+        l->is_super ? (double)(l->xsize + l->maxcsize + l->ssize) : 2 * s->common.lnz;
+    const double copies = 4 * (double)a.nzmax + 12 * (double)a.nrow;
+    f->forecast = (forecast){s->common.fl, s->common.lnz, sizeof(double) * (numbers + copies)};
+    return true;
+}
+
+static bool compute(factor *f)
+{
+    state *const s = f->state;
+    cholmod_sparse a = as_cholmod(f);
+    double shift[2] = {f->shift, 0};
+    const bool computed = cholmod_l_factorize_p(&a, shift, NULL, 0, s->l, &s->common) &&
+                          s->common.status >= CHOLMOD_OK && s->l->minor == s->l->n;
+    cholmod_l_free_work(&s->common);
+    f->held = (double)s->common.memory_inuse;
+    return computed;
+}
+
+/* Solves one of CHOLMOD's systems. r may be x. */
+static bool solve_system(factor *f, int system, int64_t count, int64_t stride, const double *r,
+                         double *x)
+{
+    state *const s = f->state;
+    const size_t n = s->l->n;
+    cholmod_dense b = {.nrow = n,
+                       .ncol = (size_t)count,
+                       .nzmax = (size_t)(count * stride),
+                       .d = (size_t)stride,
+                       .x = (double *)r,
+                       .xtype = CHOLMOD_REAL};
+    if (!cholmod_l_solve2(system, s->l, &b, NULL, &s->x, NULL, &s->y, &s->e, &s->common)) {
+        note_fault(f->work, FAULT_MEMORY);
+        return false;
+    }
+    for (int64_t j = 0; j < count; j++)
+        memcpy(x + j * stride, (double *)s->x->x + (size_t)j * s->x->d, n * sizeof *x);
+    return true;
+}
+
+static bool solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
+{
+    (void)of_x;
+    return solve_system(f, CHOLMOD_A, count, stride, r, x);
+}
+
+static bool solve_half(factor *f, side of_x, int64_t count, int64_t stride, const double *r,
+                       double *x)
+{
+    return solve_system(f, of_x == RIGHT ? CHOLMOD_Lt : CHOLMOD_P, count, stride, r, x) &&
+           solve_system(f, of_x == RIGHT ? CHOLMOD_Pt : CHOLMOD_L, count, stride, x, x);
+}
+
+static void release(factor *f)
+{
+    state *const s = f->state;
+    cholmod_l_free_dense(&s->x, &s->common);
+    cholmod_l_free_dense(&s->y, &s->common);
+    cholmod_l_free_dense(&s->e, &s->common);
+    cholmod_l_free_factor(&s->l, &s->common);
+    cholmod_l_finish(&s->common);
+    free(s);
+}
+
+const factor_kind cholesky = {analyze, compute, solve, release};
+const factor_kind normal_cholesky = {analyze, compute, solve_half, release};

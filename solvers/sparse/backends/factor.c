@@ -1,0 +1,173 @@
+#include "sparse/backends/factor.h"
+
+#include "core/blas.h"
+#include "core/thresholds.h"
+
+#include <omp.h>
+
+/* CHOLMOD asks for four threads whatever the machine has, and gains nothing from them. */
+typedef struct {
+    int threads, levels;
+} solitude;
+
+static solitude go_alone(void)
+{
+    const solitude before = {blas_enter(), omp_get_max_active_levels()};
+    omp_set_max_active_levels(0);
+    return before;
+}
+
+static void rejoin(solitude before)
+{
+    omp_set_max_active_levels(before.levels);
+    blas_leave(before.threads);
+}
+
+double definite_sign(const sparse *a)
+{
+    const double sign = a->is_symmetric ? copysign(1, csr_diagonal(&a->rows[RIGHT], 0)) : 0;
+    for (int64_t i = 0; sign != 0 && i < a->rows[RIGHT].rows; i++)
+        if (!(sign * csr_diagonal(&a->rows[RIGHT], i) > 0))
+            return 0;
+    return sign;
+}
+
+static bool start(factor *f, const factor_kind *kind, int64_t n, int64_t entries, workspace *work)
+{
+    *f = (factor){kind, work, {work}, .sign = 1};
+    f->matrix = (csc_matrix){n, n, arena_zeros(&f->matrix_memory, n + 1, sizeof(int64_t)),
+                             arena_reserve(&f->matrix_memory, entries, sizeof(int64_t)),
+                             arena_reserve(&f->matrix_memory, entries, sizeof(double))};
+    return all_well(work);
+}
+
+static void put(const csc_matrix *c, int64_t column, int64_t row, double value)
+{
+    c->row[c->start[column + 1]] = row;
+    c->value[c->start[column + 1]++] = value;
+}
+
+static bool analyze(factor *f)
+{
+    report_stage(f->work, "ordering");
+    if (all_well(f->work) && f->kind->analyze(f))
+        return true;
+    factor_free(f);
+    return false;
+}
+
+static double scale_at(const double *diagonal, int64_t i)
+{
+    return diagonal ? diagonal[i] : 1;
+}
+
+static double largest_entry(const sparse *a, const scaling *s)
+{
+    const rsmar_csr *const m = &a->rows[RIGHT];
+    double largest = 0;
+    for (int64_t i = 0; i < m->rows; i++)
+        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+            largest = larger(largest, scale_at(s->diagonal[LEFT], i) * fabs(m->value[p]) *
+                                          scale_at(s->diagonal[RIGHT], m->column[p]));
+    return largest;
+}
+
+bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scaling *s,
+                 double shift, workspace *work)
+{
+    const rsmar_csr *const t = &a->rows[LEFT];
+    const bool is_triangle = kind == &cholesky;
+    const bool started = start(
+        f, kind, t->rows,
+        csr_entries(t) / (is_triangle && a->rows[RIGHT].value == t->value ? 2 : 1) + t->rows, work);
+    f->sign = is_triangle ? definite_sign(a) : 1;
+    shift = shift > 0 ? shift : factor_shift * largest_entry(a, s);
+    for (int64_t j = 0; started && j < t->rows; j++) {
+        const double c = f->sign * scale_at(s->diagonal[RIGHT], j);
+        const int64_t end = t->row_start[j + 1];
+        int64_t p = t->row_start[j];
+        f->matrix.start[j + 1] = f->matrix.start[j];
+        for (; p < end && t->column[p] < j; p++)
+            put(&f->matrix, j, t->column[p],
+                scale_at(s->diagonal[LEFT], t->column[p]) * t->value[p] * c);
+        const double diagonal = p < end && t->column[p] == j ? t->value[p++] : 0;
+        put(&f->matrix, j, j, shift + scale_at(s->diagonal[LEFT], j) * diagonal * c);
+        for (; p < end && !is_triangle; p++)
+            put(&f->matrix, j, t->column[p],
+                scale_at(s->diagonal[LEFT], t->column[p]) * t->value[p] * c);
+    }
+    return analyze(f);
+}
+
+bool factor_plan_augmented(factor *f, const sparse *a, double tau, workspace *work)
+{
+    const int64_t m = a->rows[RIGHT].rows;
+    const int64_t n = m + a->rows[RIGHT].columns;
+    const bool started = start(f, &lu, n, 2 * csr_entries(&a->rows[RIGHT]) + n, work);
+    for (int64_t j = 0; started && j < n; j++) {
+        const rsmar_csr *const part = &a->rows[j < m ? RIGHT : LEFT];
+        const int64_t i = j < m ? j : j - m;
+        f->matrix.start[j + 1] = f->matrix.start[j];
+        if (j < m)
+            put(&f->matrix, j, j, tau);
+        for (int64_t p = part->row_start[i]; p < part->row_start[i + 1]; p++)
+            put(&f->matrix, j, part->column[p] + (j < m ? m : 0), part->value[p]);
+        if (j >= m)
+            put(&f->matrix, j, j, -tau);
+    }
+    return analyze(f);
+}
+
+/* Each entry of B B' is a long sum, whose rounding errors grow with the root of its length. */
+bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *scale,
+                        workspace *work)
+{
+    const rsmar_csr *const b = &a->rows[shorter];
+    const bool started = start(f, &normal_cholesky, b->rows, csr_entries(b), work);
+    int64_t longest = 0;
+    for (int64_t i = 0; i < b->columns; i++)
+        longest = greatest(longest, a->rows[opposite(shorter)].row_start[i + 1] -
+                                        a->rows[opposite(shorter)].row_start[i]);
+    f->matrix.rows = b->columns;
+    f->shift = factor_shift * sqrt((double)longest);
+    for (int64_t j = 0; started && j < b->rows; j++) {
+        f->matrix.start[j + 1] = f->matrix.start[j];
+        for (int64_t p = b->row_start[j]; p < b->row_start[j + 1]; p++)
+            put(&f->matrix, j, b->column[p], scale[b->column[p]] * b->value[p]);
+    }
+    return analyze(f);
+}
+
+bool factor_compute(factor *f)
+{
+    report_stage(f->work, "factorising");
+    if (!all_well(f->work))
+        return false;
+    const solitude before = go_alone();
+    const bool computed = f->kind->compute(f);
+    rejoin(before);
+    arena_free(&f->matrix_memory);
+    f->work->held += f->held;
+    return computed;
+}
+
+bool factor_solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
+{
+    report_stage(f->work, "refining");
+    const solitude before = go_alone();
+    const bool solved = f->kind->solve(f, of_x, count, stride, r, x);
+    rejoin(before);
+    for (int64_t i = 0; f->sign < 0 && i < count * stride; i++)
+        x[i] = -x[i];
+    return solved;
+}
+
+void factor_free(factor *f)
+{
+    if (f->state)
+        f->kind->release(f);
+    if (f->work)
+        f->work->held -= f->held;
+    arena_free(&f->matrix_memory);
+    *f = (factor){0};
+}

@@ -1,0 +1,44 @@
+#include "sparse/backends/jacobi.h"
+
+#include "pinv/iteration.h"
+#include "sparse/backends/backends.h"
+#include "sparse/equilibrate.h"
+
+bool jacobi_new(const sparse *a, const linear_map *map, arena *memory, jacobi *m)
+{
+    const double small = 0x1p-10;
+    SCOPED_ARENA(scratch, memory->work);
+    double *const factors[] = {vector_new(&map->domain, &scratch),
+                               vector_new(&map->range, &scratch)};
+    *m = (jacobi){map->domain.n, vector_new(&map->domain, memory)};
+    if (!all_well(memory->work) || !find_scale_factors(a, map, factors))
+        return false;
+    for (int64_t i = 0; i < m->n; i++) {
+        const double diagonal = csr_diagonal(&a->rows[RIGHT], i);
+        const double scale = factors[LEFT][i] * factors[RIGHT][i];
+        m->inverse[i] = fabs(diagonal) * scale < small
+                            ? scale
+                            : 1 / (a->is_symmetric ? fabs(diagonal) : diagonal);
+    }
+    return true;
+}
+
+int jacobi_apply(void *context, const double *x, double *y)
+{
+    const jacobi *const m = context;
+    for (int64_t i = 0; i < m->n; i++)
+        y[i] = m->inverse[i] * x[i];
+    return 0;
+}
+
+bool set_up_jacobi(pipeline *p, const sparse *a)
+{
+    enum { RESTART = 60 };
+    jacobi *const m =
+        iteration_begin(p, PRECONDITIONED) ? arena_zeros(&p->memory, 1, sizeof *m) : NULL;
+    const int64_t restart = p->a->range.n > (int64_t)RESTART * RESTART ? RESTART : 0;
+    return m && jacobi_new(a, p->a, &p->memory, m) &&
+           iteration_set_up(p, &(iteration_recipe){"jacobi", "jacobi", PRECONDITIONED,
+                                                   p->options->method, restart, jacobi_apply, NULL,
+                                                   m});
+}

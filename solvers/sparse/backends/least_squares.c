@@ -1,0 +1,85 @@
+/* LSMR on a rectangular matrix, with a preconditioner N on its shorter side.
+ *
+ * For a tall A, the D that gives A D unit columns is within a modest factor of the best diagonal N
+ * (van der Sluis 1969). With L L' = D A'A D + tau I, N = D L^-T makes A N nearly orthonormal, but
+ * for its singular values below the root of tau, which LSMR then deals with one by one (Avron, Ng
+ * and Toledo 2009). Neither changes the residual that is minimised. A wide A is the transpose of
+ * all this. */
+#include "pinv/iteration.h"
+#include "sparse/backends/backends.h"
+
+typedef struct {
+    const space *space;
+    double *d; /* for the matrix as the pipeline has scaled it */
+    factor factor;
+} state;
+
+static void find_unit_scales(const sparse *a, side shorter, double *d)
+{
+    const rsmar_csr *const m = &a->rows[opposite(shorter)];
+    for (int64_t i = 0; i < m->rows; i++) {
+        const double size = larger(csr_row_size(m, i), DBL_MIN);
+        double squares = 0;
+        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
+            squares += (m->value[p] / size) * (m->value[p] / size);
+        d[i] = squares > 0 ? 1 / (size * sqrt(squares)) : 1;
+    }
+}
+
+static int apply_n(void *context, const double *x, double *y)
+{
+    state *const s = context;
+    if (s->factor.kind)
+        (void)factor_solve(&s->factor, RIGHT, 1, s->space->n, x, y);
+    vector_multiply(s->space, y, s->factor.kind ? y : x, s->d);
+    return 0;
+}
+
+static int apply_n_transpose(void *context, const double *x, double *y)
+{
+    state *const s = context;
+    vector_multiply(s->space, y, x, s->d);
+    if (s->factor.kind)
+        (void)factor_solve(&s->factor, LEFT, 1, s->space->n, y, y);
+    return 0;
+}
+
+static void release(void *context)
+{
+    factor_free(&((state *)context)->factor);
+}
+
+bool plan_normal(factor *f, const pipeline *p, const sparse *a)
+{
+    SCOPED_ARENA(memory, p->a->range.work);
+    const side shorter = map_short_side(p->a);
+    double *const d = vector_new(map_space(p->a, shorter), &memory);
+    if (!all_well(memory.work))
+        return false;
+    find_unit_scales(a, shorter, d);
+    return factor_plan_normal(f, a, shorter, d, memory.work);
+}
+
+bool set_up_least_squares(pipeline *p, const sparse *a, factor *planned)
+{
+    const side shorter = map_short_side(p->a);
+    if (!iteration_begin(p, NORMAL_PRECONDITIONED))
+        return false;
+    state *const s = arena_zeros(&p->memory, 1, sizeof *s);
+    double *const d = vector_new(map_space(p->a, shorter), &p->memory);
+    if (!all_well(p->memory.work) || (planned && !factor_compute(planned)))
+        return false;
+    *s = (state){map_space(p->a, shorter), d};
+    find_unit_scales(a, shorter, d);
+    vector_divide(s->space, d, d, p->working->scaling.diagonal[shorter]);
+    if (planned) {
+        s->factor = *planned;
+        *planned = (factor){0};
+    }
+    const rsmar_method named = p->options->method;
+    return iteration_set_up(
+        p, &(iteration_recipe){planned ? "normal-cholesky" : "scaled-lsmr",
+                               planned ? "factor" : "jacobi", NORMAL_PRECONDITIONED,
+                               named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named, .apply = apply_n,
+                               apply_n_transpose, s, release, planned ? sqrt(DBL_EPSILON) : 0});
+}
