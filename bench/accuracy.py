@@ -93,9 +93,11 @@ def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
 
 def estimates(folder: Path) -> None:
     """From the seeded test of the contract."""
-    lines = run(BUILD / "tests/library/test_estimate", 2, threads=1, quiet=True).text.splitlines()
+    lines = run(BUILD / "tests/library/test_estimate", 10, threads=1,
+                quiet=True).text.splitlines()
     rows = [line.split(",") for line in lines]
-    print_table(["Way in", "Systems", "Successes", "Estimate over error: least", "Median"],
+    print_table(["Way in", "Systems", "Successes", "Left out", "Successes for κ up to 1e7",
+                 "Estimate over error: least", "Median"],
                 (row[1:] for row in rows if row[0] == "door"))
     (folder / "points").write_text("".join(f"{row[2]} {row[3]} {int('operator' in row[1])}\n"
                                            for row in rows if row[0] == "point"))

@@ -85,7 +85,8 @@ def network(n: int, seed: int = 0) -> System:
 
 
 def social(n: int, seed: int = 0) -> System:
-    """The weighted Laplacian of a connected graph with hubs. It has no small separators, so its factors fill in."""
+    """The weighted Laplacian of a connected graph with hubs. It has no small separators, so its
+    factors fill in."""
     rng, later = np.random.default_rng(seed), np.arange(1, n)
     fame = (np.arange(n) + 10.0) ** -0.7
     i, j = np.hstack(

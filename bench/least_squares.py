@@ -1,12 +1,13 @@
-"""`rsmar.solve` from Python, with no options, beside the solver that each problem's users would call.
-As a script it does the measuring, so that it can be given one thread."""
-import statistics
+"""`rsmar.solve` from Python, with no options, beside the solver that a problem's users would call.
+Each measurement is a run of this file as a script, so that it can be given one thread."""
+import json
 import sys
 import time
-from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
+import scipy.linalg
+import scipy.sparse
 
 import fits
 from harness import BUILD, REPEATS, Row, Timing, print_table, run
@@ -15,56 +16,66 @@ from harness import BUILD, REPEATS, Row, Timing, print_table, run
 NEGLIGIBLE = 0.01
 
 
-def timed(call: Callable[[], Any]) -> tuple[float, Any]:
+def seconds_of(call: Callable[[], object]) -> float:
     started = time.perf_counter()
-    answer = call()
-    return time.perf_counter() - started, answer
+    call()
+    return time.perf_counter() - started
 
 
-def ours(fit: fits.Fit) -> tuple[float, Any]:
+def in_turn(*calls: Callable[[], object]) -> list[tuple[float, ...]]:
+    return list(zip(*[[seconds_of(call) for call in calls] for _ in range(REPEATS)]))
+
+
+def measure(name: str) -> dict[str, Any]:
     import rsmar
-    seconds, result = timed(lambda: rsmar.solve(fit.A, fit.b))
+    if name == "rows":
+        few, many = (fits.regression(count, 0, 1e3) for count in (200_000, 2_000_000))
+        return {"times": in_turn(lambda: rsmar.solve(few.A, few.b),
+                                 lambda: rsmar.solve(many.A, many.b))}
+    if name == "null":
+        a = scipy.sparse.random(1500, 2400, 0.003, random_state=1)
+        return {"times": in_turn(lambda: scipy.linalg.null_space(a.toarray()),
+                                 lambda: rsmar.null_space(a))}
+    fit = fits.FITS[name]()
+    result = rsmar.solve(fit.A, fit.b)
     assert result.converged, result.message
-    return seconds, result
+    return {"times": in_turn(lambda: rsmar.solve(fit.A, fit.b), fit.peer), "shape": fit.A.shape,
+            "error": np.linalg.norm(result.x - fit.x) / np.linalg.norm(fit.x),
+            "backend": result.backend}
 
 
-def rows(names: list[str]) -> Iterator[Row]:
-    ratios = []
-    for name in names:
-        fit = fits.FITS[name]()
-        mine, theirs = zip(*[(ours(fit), timed(fit.peer)) for _ in range(REPEATS)])
-        own, peer = Timing([each[0] for each in mine]), Timing([each[0] for each in theirs])
-        ratios.append(own.median / (peer.median + NEGLIGIBLE))
-        error = np.linalg.norm(mine[0][1].x - fit.x) / np.linalg.norm(fit.x)
-        yield (name, "{:,} × {:,}".format(*fit.A.shape), f"{own} ({mine[0][1].backend})", peer,
-               f"**{ratios[-1]:.1f}**", f"{error:.0e}")
-    yield ("Geometric mean; worst", "", "", "",
-           f"**{statistics.geometric_mean(ratios):.1f}; {max(ratios):.1f}**", "")
+def measured(name: str, threads: int = 1) -> tuple[Timing, Timing, dict[str, Any]]:
+    output = run("env", f"PYTHONPATH={BUILD}/python", sys.executable, "-B", __file__, name,
+                 threads=threads)
+    found = dict(json.loads(output.text), peak=output.peak_bytes)
+    return Timing(found["times"][0]), Timing(found["times"][1]), found
 
 
-def growth() -> Row:
-    few, many = (Timing([ours(fit)[0] for _ in range(REPEATS)])
-                 for fit in (fits.regression(count, 0, 1e3) for count in (200_000, 2_000_000)))
-    return "survey, and with ten times the rows", few, many, f"**{many.median / few.median:.1f}×**"
+def compare() -> list[tuple[float, float, int, float]]:
+    """Prints a table. Returns each fit's ratio of times, its error, the peak memory of the whole
+    script, and the gain from a second thread."""
+    figures: list[tuple[float, float, int, float]] = []
+
+    def row(name: str) -> Row:
+        own, peer, found = measured(name)
+        ratio = own.median / (peer.median + NEGLIGIBLE)
+        gain = own.median / measured(name, threads=2)[0].median
+        figures.append((ratio, found["error"], found["peak"], gain))
+        return (name, "{:,} × {:,}".format(*found["shape"]), f"{own} ({found['backend']})", peer,
+                f"**{ratio:.1f}**", f"{found['error']:.0e}", f"{gain:.2f}×")
+
+    print_table(["Fit", "Size", "rsmar", "Peer", "Our time over the peer's plus 10 ms", "Error",
+                 "Gain from a second thread"], map(row, fits.FITS))
+    return figures
 
 
-def null_space() -> Row:
-    import rsmar
-    import scipy.linalg
-    import scipy.sparse
-    a = scipy.sparse.random(1500, 2400, 0.003, random_state=1)
-    peer, own = (Timing([timed(call)[0] for _ in range(REPEATS)]) for call in (
-        lambda: scipy.linalg.null_space(a.toarray()), lambda: rsmar.null_space(a)))
-    return ("The null space of a sparse 1500 × 2400 matrix: SciPy's dense SVD, and rsmar", peer, own,
-            f"**{own.median / peer.median:.1f}×**")
-
-
-def part_fits(folder: Path) -> None:
-    print(run("env", f"PYTHONPATH={BUILD}/python", sys.executable, "-B", __file__, threads=1).text)
+def sizes() -> Iterator[Row]:
+    for name, title in (("rows", "survey, and with ten times the rows"),
+                        ("null", "The null space of a sparse 1500 × 2400 matrix, by SciPy's dense "
+                                 "SVD and by rsmar")):
+        first, second, _ = measured(name)
+        yield title, first, second, f"**{second.median / first.median:.1f}×** the time"
 
 
 if __name__ == "__main__":
-    print_table(["Fit", "Size", "rsmar", "Peer", "Ours over the peer's plus 10 ms", "Error"],
-                rows(sys.argv[1:] or list(fits.FITS)))
-    if not sys.argv[1:]:
-        print_table(["Work", "First", "Second", "Ratio"], [growth(), null_space()])
+    print(json.dumps(measure(sys.argv[1])))

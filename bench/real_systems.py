@@ -4,14 +4,16 @@ import json
 import statistics
 import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterator
 
 import numpy as np
 import scipy.io
 import scipy.sparse as sparse
 
 import engineers
+import least_squares
 from engineers import System
 from harness import BUILD, REPEATS, RSMAR, Row, Timing, print_table, run
 from systems import Array
@@ -37,12 +39,13 @@ def save(path: Path, system: System, b: Array) -> Path:
     return path
 
 
-def solve(path: Path) -> tuple[float, int, str]:
-    """The whole process's seconds and peak memory, and the preconditioner."""
+def solve(path: Path, threads: int = 1) -> tuple[float, int, str]:
+    """The whole process's seconds and peak memory, and the back end."""
     started = time.perf_counter()
-    output = run(RSMAR, "solve", path, "-o", path.with_name("x.mtx"), "--json", threads=1)
+    output = run(RSMAR, "solve", path, "-o", path.with_name("x.npy"), "--format", "npy", "--json",
+                 threads=threads)
     seconds = time.perf_counter() - started
-    return seconds, output.peak_bytes, json.loads(output.text)["preconditioner"]
+    return seconds, output.peak_bytes, json.loads(output.text)["backend"]
 
 
 def peer_options(folder: Path, name: str, system: System, b: Array) -> list[object]:
@@ -67,22 +70,49 @@ def petsc(*options: object) -> tuple[float, int, list[str]]:
     return float(words[0]), output.peak_bytes, words
 
 
-def error_of(folder: Path, reference: Array) -> float:
-    x = scipy.io.mmread(str(folder / "x.mtx")).ravel()
-    return float(np.linalg.norm(x - reference) / np.linalg.norm(reference))
+def error_of(folder: Path, name: str, system: System, b: Array) -> float:
+    """A large system has no reference. There the error in the range is the peer's solution for the
+    residual of x, which is taken in extended precision."""
+    x = np.load(folder / "x.npy").ravel()
+    if name in engineers.SYSTEMS:
+        return float(np.linalg.norm(x - engineers.reference(system, b)) / np.linalg.norm(x))
+    onto_range = engineers.projector(system.null if system.left_null is None else system.left_null)
+    r = (onto_range(b) - system.A.astype(np.longdouble) @ x).astype(float)
+    petsc(*peer_options(folder, name, system, r), "-ksp_rtol", 1e-4,
+          "-ksp_view_solution", f"binary:{folder / 'dx.bin'}", "-viewer_binary_skip_info")
+    dx = np.fromfile(folder / "dx.bin", ">f8", offset=8)
+    return float(np.linalg.norm(engineers.projector(system.null)(x + dx) - x) / np.linalg.norm(x))
 
 
-def beside_peer(folder: Path, name: str, ratios: list[float]) -> Row:
-    system = engineers.SYSTEMS[name]()
+@dataclass
+class Comparison:
+    ratio: float
+    error: float
+    peak_bytes: int
+    gain: float  # from a second thread
+
+
+def beside_peer(folder: Path, name: str, system: System, found: list[Comparison]) -> Row:
     b = engineers.right_hand_side(system)
     path, options = save(folder / "ours.mat", system, b), peer_options(folder, name, system, b)
+    on_two = solve(path, threads=2)[0]
     ours, theirs = zip(*[(solve(path), petsc(*options)) for _ in range(REPEATS)])
     mine, peer = Timing([each[0] for each in ours]), Timing([each[0] for each in theirs])
-    ratios.append(mine.median / peer.median)
-    kind = next(word for word in ("mumps", "hypre", "gamg") if word in PEERS[name])
-    return (name, f"{len(b):,}", f"{mine} ({ours[0][2]})", f"{peer} ({kind})",
-            f"**{ratios[-1]:.1f}**", f"{error_of(folder, engineers.reference(system, b)):.0e}",
-            f"{ours[0][1] / 1e6:.0f}, {theirs[0][1] / 1e6:.0f}")
+    c = Comparison(mine.median / peer.median, error_of(folder, name, system, b), ours[0][1],
+                   mine.median / on_two)
+    found.append(c)
+    kind = next(word for word in ("mumps", "hypre", "gamg", "jacobi") if word in PEERS[name])
+    return (name, f"{len(b):,}", f"{mine} ({ours[0][2]})", f"{peer} ({kind})", f"**{c.ratio:.1f}**",
+            f"{c.error:.0e}", f"{c.peak_bytes / 1e6:.0f}", f"{theirs[0][1] / 1e6:.0f}",
+            f"{c.gain:.2f}×")
+
+
+def compare(folder: Path, systems: dict[str, Callable[[], System]]) -> list[Comparison]:
+    found: list[Comparison] = []
+    print_table(["System", "n", "rsmar", "Peer", "Our time over the peer's", "Error", "Our MB",
+                 "The peer's MB", "Gain from a second thread"],
+                (beside_peer(folder, name, make(), found) for name, make in systems.items()))
+    return found
 
 
 def plug_in(folder: Path) -> Row:
@@ -95,20 +125,40 @@ def plug_in(folder: Path) -> Row:
                "-ksp_type", "rsmar", "-ksp_rtol", 1e-11, "-error", *HYPRE.split()]
     ours, theirs = zip(*[(petsc(*plugged), petsc(*options)) for _ in range(REPEATS)])
     mine, peer = Timing([each[0] for each in ours]), Timing([each[0] for each in theirs])
-    return ("The plug-in with hypre, told nothing, on pressure-2d", "", mine, f"{peer} (hypre)",
-            f"**{mine.median / peer.median:.1f}**", f"{float(ours[0][2][4]):.0e}", "")
+    return ("pressure-2d by hypre with CG, and with the plug-in told nothing", peer, mine,
+            f"**{mine.median / peer.median:.1f}×** the time, error {float(ours[0][2][4]):.0e}")
+
+
+def sized(folder: Path, name: str, system: System) -> Path:
+    return save(folder / name, system, engineers.right_hand_side(system))
+
+
+def growth(first: Path, second: Path) -> tuple[float, float]:
+    """Of the time, and of the memory."""
+    runs = [(solve(first), solve(second)) for _ in range(REPEATS)]
+    return (statistics.median(b[0] / a[0] for a, b in runs), runs[0][1][1] / runs[0][0][1])
 
 
 def part_systems(folder: Path) -> None:
-    def rows() -> Iterator[Row]:
-        ratios: list[float] = []
-        for name in PEERS:
-            yield beside_peer(folder, name, ratios)
-        yield ("Geometric mean; worst", "", "", "",
-               f"**{statistics.geometric_mean(ratios):.1f}; {max(ratios):.1f}**", "", "")
-        yield plug_in(folder)
-    print_table(["System", "n", "rsmar", "Peer", "Our time over the peer's", "Error",
-                 "Peak MB: ours, peer's"], rows())
+    def summary(title: str, found: list[Comparison]) -> Row:
+        ratios = [c.ratio for c in found]
+        return (title, f"**{statistics.geometric_mean(ratios):.1f}**", f"{max(ratios):.1f}",
+                f"{max(c.error for c in found):.0e}",
+                f"{max(c.peak_bytes for c in found) / 1e6:.0f} MB",
+                f"{statistics.geometric_mean(c.gain for c in found):.2f}×")
+
+    fitted = [Comparison(*each) for each in least_squares.compare()]
+    groups = {"Nine least-squares fits": fitted,
+              "Twelve engineering systems": compare(folder, engineers.SYSTEMS),
+              "Six large systems": compare(folder, engineers.LARGE)}
+    print_table(["Problems", "Our time over the peer's: geometric mean", "Worst", "Largest error",
+                 "Peak memory", "Gain from a second thread"],
+                (summary(*group) for group in groups.items()))
+    print_table(["System", "Time at ten times the size", "Memory"], (
+        (name, *(f"{ratio:.1f}×" for ratio in growth(
+            sized(folder, "a.mat", engineers.SYSTEMS[name]()),
+            sized(folder, "b.mat", engineers.neumann(*larger)))))
+        for name, larger in (("pressure-2d", (1581, 2, 1)), ("reservoir-3d", (86, 3, 10**4)))))
 
 
 IN_PYTHON = """
@@ -138,44 +188,34 @@ def part_bindings(folder: Path) -> None:
             "--eval", IN_OCTAVE)])
 
 
-def tiny_pieces(count: int) -> System:
+def tiny_components(count: int) -> System:
     sizes = np.random.default_rng(0).integers(2, 7, count)
     edges = sparse.diags(np.isin(np.arange(1, sizes.sum()), sizes.cumsum(), invert=True) * 1.0)
     slope = edges @ engineers.difference(int(sizes.sum()))
     return System((slope.T @ slope).tocsr(), None)
 
 
-def many_pieces(path: Path) -> Row:
+def many_components(path: Path) -> Row:
     np.save(path.with_name("b.npy"), np.random.default_rng(0).random(scipy.io.mminfo(path)[0]))
     started = time.perf_counter()
     run(BUILD / "bench/read", path, threads=1)
     reading = time.perf_counter() - started
     solving = json.loads(run(RSMAR, "solve", path, path.with_name("b.npy"), "--json", "-o",
                              path.with_name("x.mtx"), threads=1).text)["seconds"]
-    return ("30,000 tiny pieces: reading, and solving", f"{reading:.2f} s", f"{solving:.2f} s",
+    return ("30,000 tiny components: reading, and solving", f"{reading:.2f} s", f"{solving:.2f} s",
             f"**{solving / reading:.1f}×** the time")
 
 
 def part_sizes(folder: Path) -> None:
-    def row(title: str, first: Path, second: Path) -> Row:
-        runs = [solve(first), solve(second)]
-        return (title, *(f"{seconds:.2f} s, {peak / 1e6:.0f} MB ({how})"
-                         for seconds, peak, how in runs),
-                f"**{runs[1][0] / runs[0][0]:.1f}×** the time, "
-                f"{runs[1][1] / runs[0][1]:.1f}× the memory")
-
-    def file(name: str, system: System) -> Path:
-        return save(folder / name, system, engineers.right_hand_side(system))
-
     def rows() -> Iterator[Row]:
-        for name, larger in ("pressure-2d", (1581, 2, 1)), ("reservoir-3d", (86, 3, 10**4)):
-            yield row(f"{name}, and at ten times the size",
-                      file("a.mat", engineers.SYSTEMS[name]()),
-                      file("b.mat", engineers.neumann(*larger)))
         plate = engineers.SYSTEMS["plate"]()
         loads = np.random.default_rng(0).random((plate.A.shape[0], 10))
-        yield row("plate, with one right-hand side and with ten", file("a.mat", plate),
-                  save(folder / "b.mat", plate, loads))
-        scipy.io.mmwrite(str(folder / "tiny.mtx"), tiny_pieces(30000).A, symmetry="general")
-        yield many_pieces(folder / "tiny.mtx")
+        one, ten = (Timing([solve(path)[0] for _ in range(REPEATS)]) for path in (
+            sized(folder, "a.mat", plate), save(folder / "b.mat", plate, loads)))
+        yield ("plate, with one right-hand side and with ten", one, ten,
+               f"**{ten.median / one.median:.1f}×** the time")
+        scipy.io.mmwrite(str(folder / "tiny.mtx"), tiny_components(30000).A, symmetry="general")
+        yield many_components(folder / "tiny.mtx")
+        yield plug_in(folder)
+        yield from least_squares.sizes()
     print_table(["Work", "First", "Second", "Ratio"], rows())

@@ -19,7 +19,7 @@ function [x, flag, relres, iter, resvec, info] = rsmar(A, b, varargin)
 %              unfit; 3 no more progress, or x may be far from pinv(A)*b; 4 a NaN or
 %              an overflow appeared. If flag is not asked for, a failure warns.
 %     relres   norm(b - A*x)/norm(b). It is not small if b is not in the range of A.
-%     iter     The number of steps. A route that rsmar chooses for a matrix counts as one.
+%     iter     The number of steps. With factors, each pass of refinement is one.
 %     resvec   norm(b - A*x) at steps 0 to iter, for a b of one column.
 %     info     The summary of "rsmar solve", with error_estimate, nullity and message.
 %              info.aresvec is norm(A*(b - A*x)) at each step.

@@ -16,7 +16,7 @@ typedef struct {
     int64_t size;          /* and the larger of its two dimensions */
     double precision;      /* with which its entries seem to have been saved, or 0 */
     double solves;         /* the right-hand sides that are to come */
-    double most_cost;      /* of a back end, in the units of policy.c */
+    double most_cost;      /* of a back end, as prices.c counts it */
     bool only_factors;
 } setting;
 

@@ -179,7 +179,7 @@ def test_longley_has_fourteen_digits():
 
 
 def test_a_polynomial_of_degree_ten():
-    """As ill-conditioned as NIST's Filip. The truth is the exact solution of the normal equations."""
+    """As ill-conditioned as NIST's Filip. The truth solves the normal equations exactly."""
     t = np.random.default_rng(0).uniform(-8.8, -3.1, 82)
     a, b = np.vander(t, 11, increasing=True), np.tanh(t + 6)
     exact = np.vectorize(Fraction)(np.c_[a, b])

@@ -93,7 +93,7 @@ def solve(A: Any, b: Any, M: Any = None, x0: Any = None, *, null_space: Any = No
     structure : {"symmetric", "range-symmetric", "general"}, optional
         What you vouch for in a LinearOperator; symmetric means Hermitian. A matrix is examined.
     callback : callable, optional
-        Gets each iterate. Where rsmar chooses the route for a matrix, that is only the last.
+        Gets each iterate. Where rsmar chooses how to solve with a matrix, that is only the last.
     method : str, optional
         Such as "gmres", "rsmar-ii" or "minares-i". By default rsmar chooses.
     preconditioner : {"auto", "none", "jacobi", "factor", "multigrid"}, optional
@@ -171,7 +171,7 @@ def null_space(A: Any, *, left: bool = False, sparse: bool = False, **options: A
     left : bool, optional
         Find that of the conjugate transpose.
     sparse : bool, optional
-        Return a CSC array. Each vector lies within one independent piece of A.
+        Return a CSC array. Each vector lies within one connected component of A.
     rank_tolerance, max_memory, threads : optional
         As for `solve`.
 

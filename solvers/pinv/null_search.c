@@ -1,0 +1,165 @@
+#include "pinv/null_search.h"
+
+#include "core/thresholds.h"
+#include "pinv/search.h"
+
+enum { MOST_COUNTED = 24 }; /* null vectors that no basis needs, but that give the nullity */
+
+/* A back end that assumes range symmetry is held to it. Without A', z' A v for a random v has the
+ * size of A' z. */
+static void test_range_symmetry(search *h)
+{
+    probe *const s = &h->s;
+    linear_map *const a = s->p->a;
+    double *const *const v = s->scratch.vector;
+    if (!s->p->backend.assumes_range_symmetry || map_is_symmetric(a))
+        return;
+    double *const z = s->at.vector[LEFT];
+    vector_multiply(&a->domain, z, s->z, s->g->scaling.diagonal[RIGHT]);
+    (void)vector_normalize(&a->domain, z);
+    vector_randomize(&a->domain, v[RIGHT], ++s->seed);
+    map_apply_from(a, map_has_transpose(a) ? LEFT : RIGHT, map_has_transpose(a) ? z : v[RIGHT],
+                   v[LEFT]);
+    const double defect = map_has_transpose(a) ? vector_norm(&a->range, v[LEFT])
+                                               : 2 * fabs(vector_dot(&a->range, z, v[LEFT]));
+    s->p->null_defect = fmax(s->p->null_defect, defect);
+    if (defect > 0 && structure_by(defect / a->norm) == RSMAR_NOT_RANGE_SYMMETRIC)
+        s->obstacle = RSMAR_STOP_NOT_RANGE_SYMMETRIC;
+}
+
+/* Adds the null vector that the probe has found to the basis. */
+static void keep(search *h, side here)
+{
+    probe *const s = &h->s;
+    (void)subspace_add(null_basis(s->g, here), map_space(s->g->a, here), &s->p->memory, s->z);
+    note_dropped(h, s->size);
+    s->p->null_defect = fmax(s->p->null_defect, s->size.own * s->p->a_norm);
+    if (here == RIGHT)
+        test_range_symmetry(h);
+}
+
+/* Tests a vector of A itself, or the constants for NULL. Only one that is nearly null is refined.
+ */
+static void try_vector(search *h, side here, const double *given, double level)
+{
+    probe *const s = &h->s;
+    const space *const vectors = map_space(s->g->a, here);
+    double *const z = s->at.vector[here];
+    for (int64_t i = 0; i < vectors->n; i++)
+        z[i] = given ? given[i] : 1;
+    vector_divide(vectors, z, z, s->g->scaling.diagonal[here]);
+    const double length = vector_norm_any_scale(vectors, z);
+    vector_scale(vectors, z, moderating_scale(length));
+    if (length > 0 && measure_vector(s, here).equilibrated <= level &&
+        project_on_null_space(s, here)) {
+        h->is_exact &= !given;
+        keep(h, here);
+    }
+}
+
+void try_likely_vectors(search *h, side here)
+{
+    const rsmar_options *const o = h->s.p->options;
+    const double *const given = here == RIGHT ? o->null_space : o->left_null_space;
+    const int64_t count = here == RIGHT ? o->null_count : o->left_null_count;
+    const int64_t n = map_space(h->s.g->a, here)->n;
+    if (!has_own_basis(h, here))
+        return;
+    for (int64_t i = 0; i < count && goes_on(h); i++)
+        try_vector(h, here, given + i * n, given_null_level);
+    if (goes_on(h))
+        try_vector(h, here, NULL, representable_level);
+}
+
+/* The mean square length of a probe's null part is the nullity. A preconditioner projects
+ * obliquely, which may lengthen the first few. */
+static double likely_nullity(const probe *s)
+{
+    return s->length * s->length;
+}
+
+bool find_one(search *h, side here)
+{
+    enum { FEW = 2, MARGIN = 4 };
+    probe *const s = &h->s;
+    draw_vector(s, here, ++s->seed);
+    if (!project_on_null_space(s, here))
+        return false;
+    const bool is_far_too_many = null_basis(s->g, here)->count >= FEW &&
+                                 likely_nullity(s) > (double)(MARGIN * (h->room + MOST_COUNTED));
+    if (here == h->first && (h->room-- == 0 || is_far_too_many)) {
+        s->obstacle = STOP_NULLITY;
+        return false;
+    }
+    h->is_exact = false;
+    keep(h, here);
+    return goes_on(h);
+}
+
+/* A square matrix has as many null vectors on one side as on the other, often the same ones. */
+void match_sides(search *h)
+{
+    probe *const s = &h->s;
+    const space *const vectors = &s->g->a->range;
+    const subspace *const right = null_basis(s->g, RIGHT);
+    const subspace *const left = null_basis(s->g, LEFT);
+    if (!has_own_basis(h, LEFT) || h->first == LEFT)
+        return;
+    for (int64_t i = left->count; i < right->count && left->count < right->count; i++) {
+        double *const w = s->at.vector[LEFT];
+        vector_multiply(vectors, w, column_of(vectors, right->vectors, i),
+                        s->g->scaling.diagonal[RIGHT]);
+        vector_divide(vectors, w, w, s->g->scaling.diagonal[LEFT]);
+        h->is_exact = false;
+        if (project_on_null_space(s, LEFT))
+            keep(h, LEFT);
+    }
+    while (left->count < right->count && find_one(h, LEFT))
+        continue;
+    while (right->count < left->count && find_one(h, RIGHT))
+        continue;
+    if (goes_on(h) && left->count != right->count)
+        s->obstacle = s->p->backend.if_unfit;
+}
+
+/* The probe's null part is a mixture of all that the back end drops, in which one singular value
+ * above the rest could hide. A step of the power method brings it out. */
+static void measure_implicit(search *h)
+{
+    probe *const s = &h->s;
+    const side other = opposite(h->first);
+    note_dropped(h, s->size);
+    if (h->first == RIGHT)
+        test_range_symmetry(h);
+    if (s->size.equilibrated <= representable_level || !goes_on(h))
+        return;
+    (void)measure_vector(s, h->first);
+    vector_scale(map_space(s->g->a, other), s->at.vector[other], 1 / s->size.equilibrated);
+    if (project_on_null_space(s, other))
+        note_dropped(h, s->size);
+}
+
+void probe_implicit(search *h)
+{
+    probe *const s = &h->s;
+    const space *const vectors = map_space(s->g->a, h->first);
+    double *const start = h->smallest.vector[h->first];
+    for (bool is_null = true; is_null && goes_on(h);) {
+        draw_vector(s, h->first, ++s->seed);
+        vector_copy(vectors, start, s->at.vector[h->first]);
+        is_null = project_on_null_space(s, h->first);
+        if (is_null && (!s->p->backend.is_direct || likely_nullity(s) > MOST_COUNTED ||
+                        null_basis(s->g, h->first)->count == MOST_COUNTED)) {
+            vector_sum(vectors, start, 1, start, -1, s->z);
+            h->has_start = true;
+            measure_implicit(h);
+            return;
+        }
+        if (is_null)
+            keep(h, h->first);
+    }
+    const int64_t count = null_basis(s->g, h->first)->count;
+    s->g->is_implicit[h->first] = false;
+    if (map_is_square(s->g->a) && null_basis(s->g, LEFT)->count == count)
+        s->g->is_implicit[LEFT] = false;
+}

@@ -1,0 +1,242 @@
+/* What each back end would cost on a component.
+ *
+ * Costs are counted in visits to a matrix entry, each about a nanosecond, and never timed, so that
+ * equal input takes the same back end. A factorisation is priced from the shape of the graph until
+ * it has been ordered, and then from its forecast. An iteration is priced as if all went well. */
+#include "sparse/prices.h"
+
+#include "krylov/plan.h"
+#include "sparse/backends/backends.h"
+
+enum {
+    FLOPS_PER_VISIT = 25, /* dense kernels are that much faster than a sparse product */
+    TO_ORDER = 100,       /* for each entry of the matrix */
+    TO_FACTORISE = 30,    /* for each entry of the factors, beside the flops */
+    USUAL_FILL = 25,      /* entries of the factors for each unknown */
+    PER_UNKNOWN = 8,      /* the vector updates of a step */
+    STEPS_PER_LEVEL = 6,  /* of the graph: the fewest in which an iteration is done, */
+    FEWEST_STEPS = 40,    /* unless that is less than this */
+    SOLVES_PER_FILTER = 40,
+    EVEN_ROWS = 30 /* rows whose sizes differ by less gain nothing from Jacobi */
+};
+/* Below this cost, time does not matter, and a factorisation is the surer. */
+static const double negligible_cost = 3e7;
+/* On the price of a back end that is only for when all others have failed. */
+static const double last_resort = 1e12;
+
+/* ---- The matrix */
+
+static double entries(const component *c)
+{
+    return (double)csr_entries(&c->a.rows[RIGHT]);
+}
+
+static double shorter(const component *c)
+{
+    return (double)least(c->map.range.n, c->map.domain.n);
+}
+
+static graph_shape shape(component *c)
+{
+    if (c->policy.shape.depth == 0)
+        c->policy.shape = measure_graph(&c->a, c->setting->work);
+    return c->policy.shape;
+}
+
+static double solves_to_come(const component *c)
+{
+    return c->setting->solves + c->policy.more_solves;
+}
+
+static bool has_even_rows(const component *c)
+{
+    double largest = 0;
+    double smallest = INFINITY;
+    for (int64_t i = 0; i < c->map.range.n; i++) {
+        const double size = csr_row_size(&c->a.rows[RIGHT], i);
+        largest = larger(largest, size);
+        smallest = -larger(-smallest, -size);
+    }
+    return largest <= EVEN_ROWS * smallest;
+}
+
+/* A search finds a few vectors under a small tolerance, one at a time. */
+static bool may_keep_bases(const component *c)
+{
+    const double small_tolerance = 1e-10;
+    return !c->policy.has_large_nullity && tolerance(c) < small_tolerance;
+}
+
+static bool is_forced(const component *c)
+{
+    return c->setting->options.backend;
+}
+
+/* ---- The prices */
+
+/* Small matrices, and dense ones up to a point, get the surest rank. */
+double svd_price(component *c, const row *r)
+{
+    enum { MODEST_MATRIX = 2000, MODEST_COMPONENT = 320, DENSE_ORDER = 1500, SPARSEST = 8 };
+    (void)r;
+    const double k = shorter(c);
+    const double cost = (6 * longer(c) + 16 * k) * k * k / FLOPS_PER_VISIT +
+                        longer(c) * k * (10 + solves_to_come(c) / 4);
+    if (svd_bytes(&c->map) > room_left(c->setting) || cost > c->setting->most_cost)
+        return INFINITY;
+    const bool is_small = c->setting->size <= MODEST_MATRIX && k <= MODEST_COMPONENT;
+    const bool is_dense = k <= DENSE_ORDER && SPARSEST * entries(c) >= longer(c) * k;
+    return is_small || is_dense ? 1 : cost;
+}
+
+/* A level of the graph separates it, and nested dissection takes about ten times its cube. That is
+ * far too much for a graph with hubs, so once a trial has failed, only the ordering's cost counts.
+ */
+static forecast guess(component *c, double growth)
+{
+    const double n = shorter(c);
+    const double w = c->policy.wasted > 0 ? 0 : shape(c).breadth;
+    return (forecast){growth * fmin(fmin(10 * w * w * w, n * w * w), n * n * n / 3),
+                      growth * fmin(fmin(USUAL_FILL * n + w * w, n * (w + USUAL_FILL)), n * n / 2)};
+}
+
+/* `growth` is of the factors over Cholesky's; `work` is the solves and products for each system. */
+static double factor_price(component *c, const row *r, double growth, double work)
+{
+    const forecast *const known = &c->policy.forecast[index_of(r)];
+    const forecast f = known->bytes > 0 ? *known : guess(c, growth);
+    const double systems = work * (8 + 2 * solves_to_come(c));
+    const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + f.flops / FLOPS_PER_VISIT +
+                        TO_FACTORISE * f.entries + systems * (2 * f.entries + entries(c));
+    const bool fits = f.bytes <= room_left(c->setting) + c->pipeline.memory.bytes;
+    return fits && cost <= c->setting->most_cost ? cost : (double)INFINITY;
+}
+
+bool may_be_definite(const component *c)
+{
+    return !c->policy.is_indefinite && definite_sign(&c->a) != 0;
+}
+
+double cholesky_price(component *c, const row *r)
+{
+    return may_keep_bases(c) && may_be_definite(c) ? factor_price(c, r, 1, 1) : (double)INFINITY;
+}
+
+double lu_price(component *c, const row *r)
+{
+    const bool applies = map_is_square(&c->map) && may_keep_bases(c) && !c->policy.has_factored &&
+                         (is_forced(c) || !may_be_definite(c));
+    return applies ? factor_price(c, r, 2, 1) : (double)INFINITY;
+}
+
+/* The filter cannot scale, so a badly scaled matrix may need a basis after all. */
+double large_basis_price(component *c, const row *r)
+{
+    const bool applies = map_is_square(&c->map) && c->policy.has_large_nullity;
+    return applies ? factor_price(c, r, 2, 6 * SOLVES_PER_FILTER) : (double)INFINITY;
+}
+
+/* Each row of a tall A adds the square of its length to the normal equations. */
+double normal_price(component *c, const row *r)
+{
+    enum { STEPS = 3, PER_PRODUCT = 4 };
+    const rsmar_csr *const m = &c->a.rows[map_short_side(&c->map)];
+    double products = 0;
+    if (map_is_square(&c->map) || !may_keep_bases(c) || c->policy.is_out_of_steps)
+        return INFINITY;
+    for (int64_t i = 0; i < m->rows; i++) {
+        const double length = (double)(m->row_start[i + 1] - m->row_start[i]);
+        products += length * length;
+    }
+    return factor_price(c, r, 1, STEPS) + PER_PRODUCT * products;
+}
+
+/* Where A is badly scaled, the first tau may be above singular values that are not null. */
+double filter_price(component *c, const row *r)
+{
+    if (r->parameter > 0 && (is_identity(&c->pipeline.equilibration) || tolerance(c) > 0))
+        return INFINITY;
+    const double growth = may_be_definite(c) ? 1 : c->a.is_symmetric ? 4 : 8;
+    const bool is_due = !may_keep_bases(c) || is_forced(c);
+    return factor_price(c, r, growth, SOLVES_PER_FILTER) * (1 + r->parameter) * (is_due ? 1 : 10);
+}
+
+double step_cost(const component *c, double passes)
+{
+    enum { BASIS_VECTORS = 15 };
+    const bool has_basis = map_is_square(&c->map) && !prefers_lanczos(&c->map);
+    return passes * entries(c) + (PER_UNKNOWN + has_basis * BASIS_VECTORS) * longer(c);
+}
+
+/* `solves` are those of the search, over those of each right-hand side. */
+static double iteration_price(component *c, const row *r, double steps, double solves)
+{
+    const rsmar_options *const o = &c->setting->options;
+    const double cost = steps * (solves + solves_to_come(c)) * step_cost(c, r->parameter);
+    if (c->setting->only_factors || c->policy.is_out_of_steps || cost > c->setting->most_cost)
+        return INFINITY;
+    const bool wants_factors = o->preconditioner == RSMAR_PRECONDITIONER_FACTOR ||
+                               o->method != RSMAR_AUTOMATIC || tolerance(c) > 0;
+    return (negligible_cost + cost) * (wants_factors ? last_resort : 1);
+}
+
+double multigrid_price(component *c, const row *r)
+{
+    enum { STEPS = 15, SEARCH_AND_SET_UP = 2 };
+    const bool is_asked = c->setting->options.preconditioner == RSMAR_PRECONDITIONER_MULTIGRID;
+    if (!map_is_square(&c->map) || !may_keep_bases(c) || c->policy.is_out_of_steps)
+        return INFINITY;
+    if (is_asked || is_forced(c))
+        return 0;
+    return is_diffusion_like(&c->a) ? iteration_price(c, r, STEPS, SEARCH_AND_SET_UP)
+                                    : (double)INFINITY;
+}
+
+/* What one of these has wasted, the others would too; and none does better than factors have done.
+ */
+static double local_price(component *c, const row *r, double solves)
+{
+    const double steps = fmax(STEPS_PER_LEVEL * shape(c).depth, FEWEST_STEPS);
+    const double price = iteration_price(c, r, steps, solves);
+    return c->policy.wasted < c->setting->most_cost && !c->policy.has_solved_directly
+               ? price + 2 * c->policy.wasted
+               : (double)INFINITY;
+}
+
+static bool is_unnamed(const component *c)
+{
+    return c->setting->options.method == RSMAR_AUTOMATIC && tolerance(c) == 0;
+}
+
+double minres_price(component *c, const row *r)
+{
+    if (!c->a.is_symmetric || !is_unnamed(c))
+        return INFINITY;
+    return local_price(c, r, 3);
+}
+
+double jacobi_price(component *c, const row *r)
+{
+    if (!map_is_square(&c->map) || c->policy.has_large_nullity)
+        return INFINITY;
+    return local_price(c, r, c->a.is_symmetric && has_even_rows(c) ? 4 : 1.5);
+}
+
+double scaled_lsmr_price(component *c, const row *r)
+{
+    return !map_is_square(&c->map) && !c->policy.has_large_nullity ? local_price(c, r, 2)
+                                                                   : (double)INFINITY;
+}
+
+/* These have no preconditioner, and LSMR squares the condition number of a square A. */
+double rrgmres_price(component *c, const row *r)
+{
+    return map_is_square(&c->map) && is_unnamed(c) ? last_resort * local_price(c, r, 3)
+                                                   : (double)INFINITY;
+}
+
+double lsmr_price(component *c, const row *r)
+{
+    return is_unnamed(c) ? (map_is_square(&c->map) ? last_resort : 1) * local_price(c, r, 6)
+                         : (double)INFINITY;
+}
