@@ -69,7 +69,8 @@ def sparse_fit(A: sp.csr_matrix, seed: int) -> Fit:
 
 
 def regression(rows: int, offset: float, unit: float, seed: int = 0) -> Fit:
-    """An intercept, every dummy of a factor, an age, and one more regressor: offset + unit * rand."""
+    """An intercept, every dummy of a factor, an age, and one more regressor, which is
+    offset + unit * rand."""
     rng = np.random.default_rng(seed)
     level = rng.integers(4, size=rows)
     V = np.c_[rng.uniform(20, 65, rows), offset + unit * rng.random(rows)]
@@ -97,7 +98,8 @@ def with_spectrum(rows: int, columns: int, values: Array, seed: int = 0) -> Fit:
 
 
 def stack(pixels: int, dates: int, seed: int = 0) -> Fit:
-    """Velocities from differences between dates. The network has a gap, and each pixel is a right-hand side."""
+    """Velocities from differences between dates. The network has a gap, and each pixel is a
+    right-hand side."""
     rng, interval = np.random.default_rng(seed), np.arange(dates - 1)
     years = rng.choice([6, 12, 24], dates - 1) / 365.25
     pairs = [
@@ -140,7 +142,8 @@ def categories(rows: int, levels: Sequence[int], seed: int = 0) -> Fit:
 def bundle_jacobian(
     cameras: int, points: int, far: float, seed: int
 ) -> tuple[sp.csr_matrix, Array, list[int]]:
-    """Cameras along a street see each point four times; one point in fifty is `far` times as distant.
+    """Cameras along a street see each point four times; one point in fifty is `far` times as
+    distant.
     Returns the Jacobian, its seven null vectors, and seven columns that would fix them."""
     rng = np.random.default_rng(seed)
     C = np.c_[0.5 * np.arange(cameras), 0.2 * rng.normal(size=(cameras, 2))]

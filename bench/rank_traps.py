@@ -15,7 +15,8 @@ def of_fit(name: str, fit: fits.Fit) -> Trap:
 
 
 def bridge(name: str, n: int, weight: float, seed: int) -> Trap:
-    """Two well-connected graphs, joined by one light edge. A current of 1e-3 crosses it, and b is inconsistent."""
+    """Two well-connected graphs, joined by one light edge. A current of 1e-3 crosses it, and
+    b is inconsistent."""
     rng, halves, loads, potentials = np.random.default_rng(seed), [], [], []
     for _ in range(2):
         W = sum(sp.eye(n, format="csr")[rng.permutation(n)] for _ in range(3))
@@ -33,7 +34,8 @@ def bridge(name: str, n: int, weight: float, seed: int) -> Trap:
 
 
 def barrier(name: str, n: int, decades: float, seed: int) -> Trap:
-    """An interior-point step: a diagonal over 2 * decades, and constraints of which some are sums of others."""
+    """An interior-point step: a diagonal over 2 * decades, and constraints of which some are
+    sums of others."""
     rng, m = np.random.default_rng(seed), n // 3
     columns = (3 * np.arange(m)[:, None] + np.c_[np.zeros(m, int), rng.integers(1, 20, (m, 2))]) % n
     C = sp.csr_matrix(
@@ -53,7 +55,8 @@ def barrier(name: str, n: int, decades: float, seed: int) -> Trap:
 
 
 def smoother(name: str, n: int, seed: int) -> Trap:
-    """Squared second differences, in integers. The nullity is 2, and the spectrum runs down past 1e-13 without a gap."""
+    """Squared second differences, in integers. The nullity is 2, and the spectrum runs down past
+    1e-13 without a gap."""
     D = sp.diags([1.0, -2.0, 1.0], [0, 1, 2], (n - 2, n))
     b, Z = np.random.default_rng(seed).normal(size=n), np.vander(np.linspace(-1, 1, n), 2)
     curvature = np.cumsum(np.cumsum(fits.without(Z, b)))[:-2]

@@ -1,7 +1,9 @@
 #include "experiments/machine.h"
 
+#include "experiments/address_space.h"
 #include "support/blas.h"
 #include "support/files.h"
+#include "support/platform.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -32,6 +34,7 @@ rsmar_vector_path chosen_vector_path(void)
 bool machine_start(error *e)
 {
     blas_start();
+    reserve_for_threads();
     if (path_setting() < COUNT(path_names))
         return true;
     error_set(e, BAD_INPUT, "RSMAR_VECTOR_PATH: unknown path");
@@ -41,13 +44,9 @@ bool machine_start(error *e)
 
 static const char *processor_name(pool *memory)
 {
-    text listing = {memory};
-    error ignored;
-    char *line = read_file("/proc/cpuinfo", SIZE_MAX, &listing, &ignored)
-                     ? strstr(listing.data, "model name")
-                     : NULL;
-    if (line && (line = strstr(line, ": ")))
-        return next_line(&line) + 2;
+    char name[256];
+    if (find_processor_name(name, sizeof name))
+        return format(memory, "%s", name);
     struct utsname system;
     return format(memory, "%s", uname(&system) == 0 ? system.machine : "unknown");
 }
@@ -71,7 +70,7 @@ void describe_machine(cJSON *object)
 
 const char *program_path(pool *memory)
 {
-    return absolute_path(memory, "/proc/self/exe");
+    return absolute_path(memory, own_executable(NEW(memory, char, PATH_MAX)));
 }
 
 const char *installed_file(pool *memory, const char *name)

@@ -43,11 +43,17 @@ test-curves: program
 test-pages: program | have-test-packages have-pages-packages
 	$(Q)$(PYTEST) tests/pages
 
-# Each release's own configs against its own baselines. They come from git.
-test-releases: program
+# Each release's own configs against its own baselines, and the files that its own tests read. They
+# come from git.
+READING_TESTS := every_form or matrix_market_forms or real_programs or in_any_layout or sparse_formats \
+                 or other_builds or harwell or more_of_matrix or can_be_named or layout_settles
+test-releases: program | have-test-packages
 	$(Q)for r in $(RELEASES); do folder=$(BUILD)/released/$$r; rm -rf $$folder; mkdir -p $$folder && \
-	    git archive $$r configs | tar x -C $$folder && rm $$folder/configs/bcsstm36.json && \
-	    $(RSMAR) check $$folder/configs/*.json --out $$folder/results || exit; done
+	    git archive $$r configs tests bench | tar x -C $$folder && rm $$folder/configs/bcsstm36.json && \
+	    $(RSMAR) check $$folder/configs/*.json --out $$folder/results && \
+	    (cd $$folder && $(PYTEST) -c /dev/null -p no:cacheprovider -W ignore --rootdir . \
+	        $$(ls tests/program/test_formats.py tests/program/test_saved.py 2>/dev/null) \
+	        -k '$(READING_TESTS)') || exit; done
 
 # Installing another build of OpenBLAS would change the system's choice, so they are only unpacked.
 $(BUILD)/blas:

@@ -76,7 +76,7 @@ static sparse_qr *factorize(pool *memory, const matrix *a, bool transposed, erro
 {
     sparse_qr *const qr = load(memory, a, transposed);
     qr->factors =
-        SuiteSparseQR_C_factorize(SPQR_ORDERING_DEFAULT, SPQR_DEFAULT_TOL, qr->a, &qr->common);
+        SuiteSparseQR_C_factorize(SPQR_ORDERING_COLAMD, SPQR_DEFAULT_TOL, qr->a, &qr->common);
     qr->rank = qr->common.SPQR_istat[RANK_STATISTIC];
     if (!qr->factors)
         error_set(e, UNAVAILABLE, "not enough memory for a sparse QR factorisation");

@@ -1,6 +1,6 @@
 #include "problems/matrix.h"
+#include "support/platform.h"
 
-#include <endian.h>
 #include <math.h>
 #include <string.h>
 
@@ -93,7 +93,7 @@ symmetry matrix_symmetry(const matrix *a)
 
 static void hash_pair(struct sha256_ctx *state, uint64_t first, uint64_t second)
 {
-    const uint64_t words[] = {htole64(first), htole64(second)};
+    const uint64_t words[] = {little_endian(first), little_endian(second)};
     sha256_update(state, sizeof words, (const uint8_t *)words);
 }
 

@@ -53,7 +53,7 @@ bool problem_read(pool *memory, const collection *c, const matrix_source *source
 {
     *p = (problem){.source = source, .path = source->file};
     selection wanted = {THE_MATRIX, source->variable};
-    if (!find_layout(source->layout, &wanted.layout, e))
+    if (!parse_layout(source->layout, source->layout_flag, &wanted.layout, e))
         return false;
     return source->generator ? generate(memory, source, &p->a, e)
            : source->file    ? read_matrix(memory, source->file, wanted, &p->a, e)
@@ -159,12 +159,20 @@ rhs_kind rhs_resolve(const problem *p, rhs_kind kind)
     return rhs_without_ones(p, kind);
 }
 
+static double *vector_from_file(pool *memory, const rhs_source *source, const char *usual,
+                                int64_t length, error *e)
+{
+    selection wanted = {A_VECTOR, source->variable, source->column, .usual = usual};
+    return parse_layout(source->layout, NULL, &wanted.layout, e)
+               ? read_vector(memory, source->file, wanted, length, e)
+               : NULL;
+}
+
 double *start_build(pool *memory, const problem *p, const rhs_source *source, error *e)
 {
     const int64_t n = p->a.csr.columns;
     if (source->kind == RHS_FILE)
-        return read_vector(memory, source->file,
-                           (selection){A_VECTOR, source->variable, .usual = "x0"}, n, e);
+        return vector_from_file(memory, source, "x0", n, e);
     double *const x0 = NEW(memory, double, n);
     twister random = twister_start(source->seed + 1); /* not the stream that made b */
     for (int64_t i = 0; i < n; i++)
@@ -177,8 +185,7 @@ static double *exact_rhs(pool *memory, const problem *p, const rhs_source *sourc
     const rhs_kind kind = rhs_resolve(p, source->kind);
     const int64_t rows = p->a.csr.rows;
     if (kind == RHS_FILE)
-        return read_vector(memory, source->file,
-                           (selection){A_VECTOR, source->variable, source->column}, rows, e);
+        return vector_from_file(memory, source, NULL, rows, e);
     if (kind == RHS_BUNDLED && p->path)
         return read_vector(memory, p->path, (selection){BUNDLED_RHS, NULL, source->column}, rows,
                            e);

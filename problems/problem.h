@@ -8,7 +8,7 @@
 typedef struct {
     const char *name; /* short, and safe as a folder's name */
     const char *file, *variable, *suitesparse;
-    const char *layout; /* of a table */
+    const char *layout, *layout_flag; /* as parse_layout takes them */
     const generator *generator;
     double parameters[MOST_PARAMETERS];
     bool scale_by_largest_entry;
@@ -43,7 +43,7 @@ extern const char *const rhs_names[RHS_FILE + 1];
 
 typedef struct {
     rhs_kind kind;
-    const char *file, *variable;
+    const char *file, *variable, *layout;
     int64_t column;
     uint32_t seed;
     double noise; /* its norm, over that of b without it */

@@ -183,9 +183,9 @@ typedef struct rsmar_options {
     double a_tolerance;        /* stop at ||A r|| <= a_tolerance ||A b||; A' for LSQR and LSMR */
     double absolute_tolerance; /* stop at ||r|| <= absolute_tolerance */
     int64_t max_iterations;    /* negative, the default, is 50 n + 1000 */
-    int64_t max_memory;        /* bytes, over all processes; 0 is no limit */
-    bool stop_at_floor;        /* default true; false iterates on, and returns the last iterate */
-    bool lift;                 /* default true: lift x if the system proves inconsistent */
+    int64_t max_memory; /* bytes that the library may take, over all processes; 0 is no limit */
+    bool stop_at_floor; /* default true; false iterates on, and returns the last iterate */
+    bool lift;          /* default true: lift x if the system proves inconsistent */
 
     int64_t restart;      /* Arnoldi methods: iterations to a cycle; 0 is no limit */
     int32_t index;        /* DGMRES: ask for the Drazin-inverse solution; 0 is A^+ b, at index 1 */

@@ -146,7 +146,16 @@ static bool run_pipeline(job *j, cycle_monitor monitor, rsmar_result *result)
     rsmar_setup *const s = j->setup;
     batch c = {1, j->b, j->x0, j->x};
     refresh_setup(j);
+    /* Processes hold different amounts, and so can only plan with rsmar_memory_needed. */
+    s->work.limit = s->work.global_sum ? 0 : (double)s->options.max_memory;
     const bool has_run = solve_operator(&s->state, &s->a, &s->options, &c, monitor);
+    s->work.limit = 0;
+    if (forgive_limit(&s->work)) {
+        operator_state_free(&s->state);
+        vector_load(&s->a.domain, j->x, j->x0, 1);
+        give_up(RSMAR_STOP_MEMORY_LIMIT, result);
+        return true;
+    }
     if (!s->has_checked_given)
         s->given_warnings = check_given_vectors(&s->a, &s->options, c.findings.spectrum.nullity);
     s->has_checked_given = true;

@@ -195,6 +195,29 @@ bool copy_file(const char *from, const char *to, error *e)
     return read_file(from, SIZE_MAX, &contents, e) && write_file(to, &contents, e);
 }
 
+bool is_same_file(const char *input, const char *path)
+{
+    struct stat a;
+    struct stat b;
+    return (same(input, "-") ? fstat(STDIN_FILENO, &a) : stat(input, &a)) == 0 &&
+           stat(path, &b) == 0 && S_ISREG(b.st_mode) && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+const char *keep_beside(pool *memory, const char *path, const char *word, error *e)
+{
+    const char *const dot = strchr(base_name(path) + 1, '.');
+    const int stem = (int)(dot ? (size_t)(dot - path) : strlen(path));
+    for (int number = 1;; number++) {
+        const char *const name =
+            format(memory, "%.*s.%s%.0d%s", stem, path, word, number > 1 ? number : 0, path + stem);
+        if (link(absolute_path(memory, path), name) == 0)
+            return name;
+        if (!is_link(name) && !file_exists(name)) /* this file system has no links */
+            return copy_file(path, name, e) ? name : NULL;
+    }
+}
+
 bool file_exists(const char *path)
 {
     return access(path, F_OK) == 0;

@@ -26,6 +26,11 @@ const char *hash_of_file(pool *memory, const char *path);
 /* With every link followed; or the path as it is, if it leads nowhere. */
 const char *absolute_path(pool *memory, const char *path);
 bool copy_file(const char *from, const char *to, error *e);
+/* Whether both lead to one regular file. The first may be "-", for standard input. */
+bool is_same_file(const char *input, const char *path);
+/* Keeps the file as STEM.WORD.EXTENSION too, or with a number after WORD if that name is taken.
+ * Returns the name, or NULL. */
+const char *keep_beside(pool *memory, const char *path, const char *word, error *e);
 bool file_exists(const char *path);
 char *folder_of(pool *memory, const char *path);
 const char *base_name(const char *path);

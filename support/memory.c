@@ -135,6 +135,14 @@ double control_group_room(const char *process)
     return room;
 }
 
+double address_space_limit(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+               ? (double)limit.rlim_cur
+               : (double)INFINITY;
+}
+
 double address_space_used(void)
 {
     return 1024 * kernel_figure("/proc/self", "status", "VmSize:", 0);
@@ -145,19 +153,24 @@ double memory_available(void)
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     double bytes = 1024 * kernel_figure("/proc", "meminfo", "MemAvailable:", installed / 1024);
     bytes = fmin(bytes, control_group_room("/proc/self"));
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = fmin(bytes, (double)limit.rlim_cur - address_space_used());
+    if (isfinite(address_space_limit()))
+        bytes = fmin(bytes, address_space_limit() - address_space_used());
     return fmax(bytes, 0);
 }
 
-/* Under a limit on address space, OpenBLAS needs room for a buffer a thread, and waits for it. */
+static bool has_blas_buffers;
+
+void note_blas_buffers_taken(void)
+{
+    has_blas_buffers = true;
+}
+
+/* OpenBLAS waits for ever for address space that it cannot have. */
 double memory_for_solver(void)
 {
-    const double buffer = 150e6;
-    struct rlimit limit;
-    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    return fmax(0.95 * memory_available() - (limited ? buffer * omp_get_max_threads() : 0), 1);
+    const bool leaves_room = isfinite(address_space_limit()) && !has_blas_buffers;
+    return fmax(0.95 * memory_available() - leaves_room * BLAS_BUFFER_BYTES * omp_get_max_threads(),
+                1);
 }
 
 size_in_words bytes_in_words(double bytes)

@@ -1,8 +1,9 @@
 #include "support/pool.h"
 
+#include "support/platform.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 struct holding {
@@ -16,8 +17,10 @@ void out_of_memory(void)
     _exit(UNAVAILABLE);
 }
 
-static void *checked(void *block)
+static void *checked(void *block, size_t bytes)
 {
+    if (!block && bytes > 0)
+        warn("the next step needs another %s of memory", bytes_in_words((double)bytes).text);
     if (!block)
         out_of_memory();
     return block;
@@ -29,7 +32,7 @@ static void *in_huge_pages(char *block, size_t bytes)
     enum { HUGE_PAGE = 2 << 20 };
     const size_t before = -(uintptr_t)block % HUGE_PAGE;
     if (block && bytes >= before + HUGE_PAGE)
-        (void)madvise(block + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+        advise_huge_pages(block + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE);
     return block;
 }
 
@@ -37,23 +40,25 @@ void *pool_adopt(pool *memory, void *object, void (*release)(void *))
 {
     if (memory->count == memory->capacity) {
         memory->capacity = 2 * memory->capacity + 8;
-        memory->held = checked(realloc(memory->held, memory->capacity * sizeof *memory->held));
+        const size_t bytes = memory->capacity * sizeof *memory->held;
+        memory->held = checked(realloc(memory->held, bytes), bytes);
     }
-    memory->held[memory->count++] = (struct holding){checked(object), release};
+    memory->held[memory->count++] = (struct holding){checked(object, 0), release};
     return object;
 }
 
 void *pool_zeros(pool *memory, size_t count, size_t size)
 {
-    return pool_adopt(memory, in_huge_pages(calloc(count ? count : 1, size), count * size), free);
+    void *const block = checked(calloc(count ? count : 1, size), count * size);
+    return pool_adopt(memory, in_huge_pages(block, count * size), free);
 }
 
 void *pool_resize(pool *memory, void *block, size_t bytes)
 {
     for (size_t i = memory->count; block && i-- > 0;)
         if (memory->held[i].object == block)
-            return memory->held[i].object = checked(realloc(block, bytes));
-    return pool_adopt(memory, in_huge_pages(malloc(bytes), bytes), free);
+            return memory->held[i].object = checked(realloc(block, bytes), bytes);
+    return pool_adopt(memory, in_huge_pages(checked(malloc(bytes), bytes), bytes), free);
 }
 
 void *pool_extend(pool *memory, void *array, size_t count, size_t size)

@@ -132,7 +132,7 @@ char *next_line(char **cursor)
     char *const line = *cursor;
     if (!*line)
         return NULL;
-    char *const end = strchrnul(line, '\n');
+    char *const end = line + strcspn(line, "\n");
     *cursor = *end ? end + 1 : end;
     *end = '\0';
     return line;
@@ -165,6 +165,18 @@ bool ends_with(const char *string, const char *suffix)
 {
     return strlen(string) >= strlen(suffix) &&
            same(string + strlen(string) - strlen(suffix), suffix);
+}
+
+int natural_order(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        const size_t a_digits = strspn(a, "0123456789");
+        const size_t b_digits = strspn(b, "0123456789");
+        if (a_digits > 0 && b_digits > 0 && a_digits != b_digits)
+            return a_digits < b_digits ? -1 : 1;
+        if (*a != *b || !*a)
+            return (unsigned char)*a - (unsigned char)*b;
+    }
 }
 
 size_t spelling_distance(const char *a, const char *b)

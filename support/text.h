@@ -32,6 +32,9 @@ bool same(const char *a, const char *b);
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
 
+/* As strcmp, but with numbers by their value: "Figure 2" comes before "Figure 10". */
+int natural_order(const char *a, const char *b);
+
 /* Edits, ignoring case, that turn one word into the other. */
 size_t spelling_distance(const char *a, const char *b);
 /* Adds to the message the choice nearest `word`, or all of them if none is near. */

@@ -9,10 +9,10 @@ static void *tick(void *context)
     ticker *const t = context;
     struct timespec due;
     int seconds = 0;
-    clock_gettime(CLOCK_MONOTONIC, &due);
+    clock_gettime(CLOCK_REALTIME, &due);
     pthread_mutex_lock(&t->lock);
     for (due.tv_sec++; t->is_running;) {
-        if (pthread_cond_clockwait(&t->ended, &t->lock, CLOCK_MONOTONIC, &due) != 0) {
+        if (pthread_cond_timedwait(&t->ended, &t->lock, &due) != 0) {
             fprintf(stderr, "\r%s: %d s\033[K", (const char *)t->stage, ++seconds);
             due.tv_sec++;
         }

@@ -25,7 +25,7 @@ static const flag *find_flag(pool *memory, const command *c, const char *name, e
 /* Reads the flag at words[*i], and moves on to its value if that is a word of its own. */
 static bool read_flag(const command *c, int count, char **words, int *i, invocation *call, error *e)
 {
-    const char *const equals = strchrnul(words[*i], '=');
+    const char *const equals = words[*i] + strcspn(words[*i], "=");
     const flag *const f = find_flag(
         call->memory, c, format(call->memory, "%.*s", (int)(equals - words[*i]), words[*i]), e);
     if (!f)
@@ -107,7 +107,7 @@ const matrix_source *operand_source(const invocation *call)
     matrix_source *const source = NEW(call->memory, matrix_source, 1);
     source->name = call->operands[0];
     source->variable = flag_value(call, "--variable", NULL);
-    source->layout = flag_value(call, "--layout", NULL);
+    source->layout = flag_value(call, source->layout_flag = "--layout", NULL);
     *(looks_like_file(source->name) ? &source->file : &source->suitesparse) = source->name;
     return source;
 }

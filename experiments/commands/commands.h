@@ -74,7 +74,7 @@ extern const command run_command, plot_command, baseline_command, check_command,
     }
 #define LAYOUT_FLAG                                                                                \
     {                                                                                              \
-        "--layout", "NAME", "of a table: dense, triplets-from-0 or triplets-from-1"                \
+        "--layout", "WORDS", "how to read an unclear file, such as dense,no-header,labels"         \
     }
 #define FORMAT_FLAG                                                                                \
     {                                                                                              \
@@ -82,7 +82,7 @@ extern const command run_command, plot_command, baseline_command, check_command,
     }
 #define MAX_MEMORY_FLAG                                                                            \
     {                                                                                              \
-        "--max-memory", "MB", "default: what is available"                                         \
+        "--max-memory", "MB", "for the solver, beside A, b and x (default: what is available)"     \
     }
 #define JSON_FLAG                                                                                  \
     {                                                                                              \

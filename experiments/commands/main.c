@@ -1,6 +1,8 @@
+#include "experiments/address_space.h"
 #include "experiments/commands/commands.h"
 #include "experiments/machine.h"
 #include "experiments/outside/child.h"
+#include "support/platform.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -70,6 +72,8 @@ static exit_status run(int count, char **words)
     suggest(&e, words[0], names, COUNT(names));
     return error_print(&e);
 }
+
+RUN_BEFORE_LIBRARIES(fit_threads_to_limit);
 
 int main(int argc, char **argv)
 {

@@ -30,6 +30,7 @@ static void read_vector_source(pool *memory, const config *c, const cJSON *value
         source->kind = RHS_FILE;
         source->file = path_beside(memory, c->path, json_string(value, "file", ""));
         source->variable = json_string(value, "variable", NULL);
+        source->layout = json_string(value, "layout", NULL);
     }
 }
 

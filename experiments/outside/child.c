@@ -1,6 +1,7 @@
 #include "experiments/outside/child.h"
 
 #include "experiments/machine.h"
+#include "support/platform.h"
 #include "support/progress.h"
 
 #include <errno.h>
@@ -53,11 +54,11 @@ static void release(void *object)
 static int open_pipe(int *ours, int our_end)
 {
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (!make_private_pipe(ends))
         return -1;
     *ours = ends[our_end];
     fcntl(*ours, F_SETFL, O_NONBLOCK);
-    fcntl(*ours, F_SETPIPE_SZ, PIPE_BYTES); /* a whole vector then passes without a wait */
+    widen_pipe(*ours, PIPE_BYTES); /* a whole vector then passes without a wait */
     return ends[1 - our_end];
 }
 

@@ -24,8 +24,8 @@ static const cJSON *read_part(pool *memory, result *r, const char *file,
 static int by_title(const void *first, const void *second)
 {
     const result *const a = first, *const b = second;
-    return same(a->section, b->section) ? strverscmp(a->title, b->title)
-                                        : strverscmp(a->section, b->section);
+    return same(a->section, b->section) ? natural_order(a->title, b->title)
+                                        : natural_order(a->section, b->section);
 }
 
 /* Results may have been moved together with their config, so the config is also looked for under

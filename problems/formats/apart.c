@@ -1,5 +1,7 @@
 #include "problems/formats/apart.h"
 
+#include "support/files.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -39,13 +41,13 @@ static void limit_resources(size_t bytes)
     (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
 }
 
-static _Noreturn void be_child(parser parse, text *bytes, selection wanted, heading *h, int out)
+static _Noreturn void be_child(parser parse, const char *path, selection wanted, heading *h,
+                               int out)
 {
     FILE *const pipe = fdopen(out, "w");
     pool memory = {0};
-    limit_resources(bytes->length);
     (void)signal(SIGSEGV, SIG_DFL);
-    h->parsed = parse(&memory, bytes, wanted, &h->shape, &h->failure);
+    h->parsed = parse(&memory, path, wanted, &h->shape, &h->failure);
     _exit(!(pipe && pass(pipe, true, h, sizeof *h, 1) &&
             (!h->parsed || pass_entries(pipe, true, &h->shape)) && fflush(pipe) == 0));
 }
@@ -63,16 +65,22 @@ static bool receive(pool *memory, FILE *pipe, heading *h, triplets *t, error *e)
     return triplets_reserve(memory, t, t->count, e) && pass_entries(pipe, false, t);
 }
 
-bool parse_apart(parser parse, pool *memory, text *bytes, selection wanted, triplets *t, error *e)
+bool parse_apart(parser parse, pool *memory, const text *bytes, selection wanted, triplets *t,
+                 error *e)
 {
+    SCOPED_POOL(scratch);
+    const char *const path = path_to_bytes(&scratch, bytes, e);
     heading h = {.shape = *t};
     int ends[2];
+    if (!path)
+        return false;
     if (pipe(ends) != 0)
         return fail(e, UNAVAILABLE, "cannot make a pipe: %s", strerror(errno));
     const pid_t child = fork();
     if (child == 0) {
         close(ends[0]);
-        be_child(parse, bytes, wanted, &h, ends[1]);
+        limit_resources(bytes->length);
+        be_child(parse, path, wanted, &h, ends[1]);
     }
     close(ends[1]);
     FILE *const in = fdopen(ends[0], "r");

@@ -4,8 +4,10 @@
 
 #include "problems/formats/parsers.h"
 
-typedef bool (*parser)(pool *memory, text *bytes, selection wanted, triplets *t, error *e);
+/* `path` is a temporary copy of the bytes, which the parser may remove once it has it open. */
+typedef bool (*parser)(pool *memory, const char *path, selection wanted, triplets *t, error *e);
 
-bool parse_apart(parser parse, pool *memory, text *bytes, selection wanted, triplets *t, error *e);
+bool parse_apart(parser parse, pool *memory, const text *bytes, selection wanted, triplets *t,
+                 error *e);
 
 #endif

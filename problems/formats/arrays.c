@@ -1,6 +1,6 @@
 #include "problems/formats/arrays.h"
+#include "support/platform.h"
 
-#include <endian.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -36,7 +36,7 @@ static uint64_t word_at(const unsigned char *bytes, int size, bool is_big_endian
     uint64_t word = 0;
     if (size == sizeof word) {
         memcpy(&word, bytes, sizeof word);
-        return is_big_endian ? be64toh(word) : le64toh(word);
+        return is_big_endian == HOST_IS_BIG_ENDIAN ? word : __builtin_bswap64(word);
     }
     for (int i = 0; i < size; i++)
         word = word << 8 | bytes[is_big_endian ? i : size - 1 - i];
@@ -58,11 +58,22 @@ static double long_double(const unsigned char *bytes, bool is_big_endian)
 {
     unsigned char ordered[sizeof(long double)];
     long double value = 0;
-    const bool reverses = is_big_endian != (BYTE_ORDER == BIG_ENDIAN);
+    const bool reverses = is_big_endian != HOST_IS_BIG_ENDIAN;
     for (size_t i = 0; i < sizeof ordered; i++)
         ordered[i] = bytes[reverses ? sizeof ordered - 1 - i : i];
     memcpy(&value, ordered, sizeof value);
     return (double)value;
+}
+
+/* Rounded to double: the 64 leading bits of the significand, and whether any other is set. */
+static double quadruple_precision(const unsigned char *bytes, bool is_big_endian)
+{
+    const uint64_t high = word_at(bytes + (is_big_endian ? 0 : 8), 8, is_big_endian);
+    const uint64_t low = word_at(bytes + (is_big_endian ? 8 : 0), 8, is_big_endian);
+    const int exponent = (int)(high >> 48 & 0x7FFF);
+    const uint64_t leading = UINT64_C(1) << 63 | high << 15 | low >> 49 | (low << 15 != 0);
+    const double size = ldexp((double)leading, exponent - 16383 - 63);
+    return high >> 63 ? -size : size;
 }
 
 double array_at(const array *a, int64_t k)
@@ -70,7 +81,7 @@ double array_at(const array *a, int64_t k)
     const unsigned char *const bytes = a->bytes + k * a->stride;
     const int size = a->type.size;
     if (size > 8)
-        return long_double(bytes, a->is_big_endian);
+        return (a->type.kind == 'q' ? quadruple_precision : long_double)(bytes, a->is_big_endian);
     const union {
         uint64_t word;
         double value;

@@ -12,7 +12,7 @@ typedef struct {
 } cursor;
 
 typedef struct {
-    char kind; /* 'i', 'u' or 'f' */
+    char kind; /* 'i', 'u', 'f', or 'q' for IEEE's quadruple precision */
     int size;
 } number_type;
 

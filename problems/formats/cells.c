@@ -1,217 +1,140 @@
 #include "problems/formats/cells.h"
 
+#include "problems/formats/separator.h"
 #include "support/numbers.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-#define DIGITS "0123456789"
-
-typedef struct {
-    char *text;
-    int64_t number;
-} line;
-
-typedef struct {
-    pool *memory;
-    line *lines;
-    int64_t line_count, count;
-    bool has_semicolons, has_points, allows_decimal_commas;
-    bool commas_are_decimal; /* even outside quotes, with nothing else between the fields */
-    cells *c;
-} reader;
-
-/* Cuts out the next field, without its quotes and blanks. NULL at the end of the line. */
-static char *next_field(char **cursor, char separator)
+bool parse_cell(const char *cell, double value[2])
 {
-    char *field = *cursor + strspn(*cursor, " \t");
-    if (!*field)
-        return NULL;
-    char *end = *field == '"' ? strchrnul(field + 1, '"') : field;
-    end += strcspn(end, separator == ' ' ? " \t" : (char[]){separator, '\0'});
-    *cursor = *end ? end + 1 : end;
-    while (end > field && strchr(" \t\"", end[-1]))
-        end--;
-    *end = '\0';
-    field += strspn(field, "\" ");
-    return field;
-}
-
-/* A header's word, as opposed to a number or a botched one. */
-static bool is_label(const char *field)
-{
-    char *end = NULL;
-    (void)strtod(field, &end);
-    return !parse_complex(field, (double[2]){0}) &&
-           (end == field || (*end && strchr("iInN", *field)));
-}
-
-/* A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment. */
-static bool holds_data(const char *words)
-{
-    const bool is_error_cell =
-        starts_with(words, "#N/A") || (!strchr(words, ' ') && strpbrk(words, "!?"));
-    return words[strspn(words, ",; \t")] && (*words != '#' || is_error_cell) && *words != '%' &&
-           !starts_with(words, "sep=");
-}
-
-static char separator_of(const reader *r, const char *words)
-{
-    if (r->has_semicolons || r->commas_are_decimal)
-        return ';';
-    if (!strchr(words, ','))
-        return ' ';
-    return strchr(words + strspn(words, " \t"), '\t') && !strstr(words, ",\t") &&
-                   !strstr(words, "\t,")
-               ? ' '
-               : ',';
-}
-
-/* Commas inside fields are decimal if the file has semicolons, or has one that cannot stand
- * between thousands. */
-static void find_decimal_commas(reader *r)
-{
-    r->allows_decimal_commas = r->has_semicolons;
-    for (int64_t i = 0; i < r->line_count && !r->has_semicolons; i++) {
-        const char *const words = r->lines[i].text;
-        for (const char *comma = words; (comma = strchr(comma, ',')); comma++)
-            r->allows_decimal_commas |= comma > words && strchr(DIGITS, comma[-1]) &&
-                                        strspn(comma + 1, DIGITS) > 0 &&
-                                        strspn(comma + 1, DIGITS) != 3;
-    }
-    r->allows_decimal_commas &= !r->has_points;
-}
-
-static bool read_decimal_comma(const reader *r, char *field, double *value)
-{
-    char *const comma = strchr(field, ',');
-    if (!comma || !r->allows_decimal_commas)
+    char copy[128];
+    value[1] = 0;
+    if (parse_real(cell, value) || parse_complex(cell, value))
+        return true;
+    const size_t length = strlen(cell);
+    if (length >= sizeof copy || !strchr(cell, ','))
         return false;
-    *comma = '.';
-    const bool is_number = parse_real(field, value);
-    *comma = ',';
-    return is_number;
+    for (size_t i = 0; i <= length; i++)
+        copy[i] = (char)(cell[i] == ',' ? '.' : cell[i]);
+    return parse_real(copy, value) || parse_complex(copy, value);
 }
 
-static bool read_cell(reader *r, char *field, error *e)
+/* What a spreadsheet shows for a number: #DIV/0!, #N/A, #NV, or #### in a narrow column. */
+static bool is_error_value(const char *word, size_t length)
 {
-    double value[2] = {0, 0};
-    if (!parse_real(field, value) && !(r->c->is_complex && parse_complex(field, value)) &&
-        !read_decimal_comma(r, field, value))
-        return read_real(field, value, e);
-    for (int part = 0; part <= r->c->is_complex; part++)
-        *APPEND(r->memory, r->c->value, r->count) = value[part];
-    return true;
+    if (*word != '#' || length < 3 || memchr(word, ' ', length))
+        return false;
+    return strspn(word, "#") >= length || strchr("!?", word[length - 1]) ||
+           (length <= 4 && word[1] == 'N' && word[length - 1] >= 'A' && word[length - 1] <= 'Z');
 }
 
-/* `is_named` says that the first field is the row's name, which counts as 0 if it is no number. */
-static bool read_row(reader *r, char *words, bool is_named, error *e)
+cell_kind kind_of_cell(const char *cell)
 {
-    cells *const c = r->c;
-    const char separator = separator_of(r, words);
-    int64_t width = 0;
-    bool is_numbering = true;
-    c->rest_has_points &= c->rows == 0 || strchr(words, '.');
-    for (char *field; (field = next_field(&words, separator)); width++) {
-        int64_t whole = 0;
-        is_numbering &= c->rows == 0 && parse_count(field, &whole) && whole == width;
-        if (!read_cell(r,
-                       is_named && width == 0 && !parse_real(field, &(double){0}) ? (char[]){"0"}
-                                                                                  : field,
-                       e))
-            return false;
-    }
-    c->starts_as_numbering |= is_numbering;
-    if (c->rows++ > 0 && width != c->columns)
-        return fail(e, BAD_INPUT,
-                    "%" PRId64 " values here and %" PRId64
-                    " on earlier lines; if there are decimal commas, write points",
-                    width, c->columns);
-    c->columns = width;
-    return true;
+    static const char *const missing[] = {"na",       "n/a",  "n.a.", "<na>",    "nan", "inf",
+                                          "infinity", "null", "none", "missing", "",    "-",
+                                          "--",       "?",    "–",    "—",       "∞",   "."};
+    if (!*cell || parse_cell(cell, (double[2]){0}))
+        return *cell ? NUMBER : EMPTY;
+    const char *const bare = cell + (*cell == '-' || *cell == '+');
+    for (size_t i = 0; i < COUNT(missing); i++)
+        if (strcasecmp(bare, missing[i]) == 0)
+            return MISSING;
+    if (is_error_value(cell, strlen(cell)) || starts_with(cell, "Err:"))
+        return MISSING;
+    return strspn(bare + (*bare == '.'), DIGITS) > 0 ? BOTCHED : WORD;
 }
 
-/* A first line that starts with a label is a header; but alone, as in "b,1,2,3", a row with its
- * name. */
-static void take_header(reader *r)
+/* Typesetting and some spreadsheets write U+2212, or an en dash, for the minus sign. */
+static void replace_minus_signs(text *contents)
 {
-    char *const first = r->lines[0].text;
-    char *const copy = format(r->memory, "%s", first);
-    char *rest = copy;
-    const char separator = separator_of(r, first);
-    const char *field = next_field(&rest, separator);
-    const bool is_over_index = *first == '\t' && r->line_count > 1 && *r->lines[1].text != '\t';
-    if (!field || !(is_label(field) || is_over_index))
+    char *out = strchr(contents->data, '\xE2');
+    if (!out)
         return;
-    if (r->line_count == 1) {
-        r->lines[0].text += rest - copy;
-        return;
+    for (const char *in = out; *in; in++) {
+        const bool is_minus =
+            starts_with(in, "−") || (starts_with(in, "–") && strspn(in + 3, DIGITS ".") > 0);
+        *out++ = (char)(is_minus ? '-' : *in);
+        in += is_minus ? 2 : 0;
     }
-    r->c->has_unnamed_first = !*field || is_over_index;
-    for (; field; field = next_field(&rest, separator))
-        *APPEND(r->memory, r->c->header, r->c->header_fields) = field;
-    r->lines++;
-    r->line_count--;
+    *out = '\0';
+    contents->length = (size_t)(out - contents->data);
 }
 
-/* Such as -12,5 or 1,25e-3. */
-static bool may_be_decimal_comma(const char *words)
+static bool is_comment(const char *words)
 {
-    words += strspn(words, " +-");
-    const char *const comma = words + strspn(words, DIGITS);
-    return comma > words && *comma == ',' && strspn(comma + 1, DIGITS) > 0 &&
-           !strpbrk(comma + 1, ",.ij");
+    const size_t first = strcspn(words, ",; \t");
+    if (!is_error_value(words, first))
+        return *words == '#' || *words == '%' || starts_with(words, "sep=");
+    return words[first] == ' ' && kind_of_cell(words + first + 1) == WORD;
 }
 
-/* Under a header of one field the commas are decimal; under none they may be either. */
-static bool settle_commas(reader *r, bool known_to_part, error *e)
+/* A heading that is wrapped in its cell has line ends inside its quotes. */
+static void join_wrapped_cells(char *line)
 {
-    int64_t first = 0; /* the number of the first line with one */
-    for (int64_t i = 0; i < r->line_count; i++) {
-        const bool has_comma = strchr(r->lines[i].text, ',');
-        if (r->has_semicolons || r->has_points ||
-            (has_comma && !may_be_decimal_comma(r->lines[i].text)) ||
-            strchr(r->lines[i].text, '\t'))
-            return true;
-        first = has_comma && !first ? r->lines[i].number : first;
+    for (char *c = line; *(c += strcspn(c, "\"\n")) == '"'; c++) {
+        char *const closing = strchr(c + 1, '"');
+        if (!closing || (c > line && !strchr(",;\t", c[-1])))
+            continue;
+        for (c++; c < closing; c++)
+            *c = (char)(*c == '\n' ? ' ' : *c);
     }
-    r->commas_are_decimal = first && r->c->header_fields == 1 && !known_to_part;
-    return !first || known_to_part || r->c->header_fields > 0 ||
-           fail(e, BAD_INPUT,
-                "line %" PRId64 ": the commas may be decimal commas, or part two columns; write "
-                "points, add a header line, or pick a column with --column",
-                first);
 }
 
-static void gather_lines(reader *r, text *contents)
+static line_list gather_lines(pool *memory, text *contents)
 {
+    line_list all = {0};
     char *rest = contents->data;
-    int64_t number = 0;
-    for (char *words; (words = next_line(&rest));) {
-        number++;
-        if (holds_data(words + strspn(words, " \t")))
-            *APPEND(r->memory, r->lines, r->line_count) = (line){words, number};
+    for (int64_t number = 1; rest && *rest; number++) {
+        if (all.count == 0 && *rest != '#' && *rest != '%')
+            join_wrapped_cells(rest);
+        char *const words = next_line(&rest);
+        const char *const start = words + strspn(words, " \t");
+        if (*start && !is_comment(start))
+            *APPEND(memory, all.lines, all.count) = (text_line){words, number};
     }
-    r->has_semicolons = r->line_count > 0 && strchr(r->lines[r->line_count - 1].text, ';');
+    return all;
 }
 
-bool read_cells(pool *memory, text *contents, bool known_to_part, cells *c, error *e)
+/* Ends the cell [start, end) with a NUL, and returns it. */
+static const char *cut_out(char *start, char *end)
 {
-    reader r = {memory, .c = c};
-    *c = (cells){.rest_has_points = true};
-    gather_lines(&r, contents);
-    if (r.line_count > 0)
-        take_header(&r);
-    for (int64_t i = 0; i < r.line_count; i++) {
-        r.has_points |= strchr(r.lines[i].text, '.') != NULL;
-        c->is_complex |= strpbrk(r.lines[i].text, "ij") != NULL;
+    while (end > start && strchr(" \t", end[-1]))
+        end--;
+    if (*start == '"' && end > start + 1 && end[-1] == '"') {
+        for (end--; end > start + 1 && end[-1] == ' ';)
+            end--;
+        while (start + 1 < end && start[1] == ' ')
+            *++start = '"';
     }
-    find_decimal_commas(&r);
-    if (!settle_commas(&r, known_to_part, e))
+    *end = '\0';
+    return start;
+}
+
+static void split_line(pool *memory, text_line line, grid *g, int64_t *count)
+{
+    grid_row *const row = APPEND(memory, g->rows, g->row_count);
+    *row = (grid_row){line.number, *count};
+    for (char *rest = line.words; rest; row->count++) {
+        char *const start = cell_start(rest, g->separator);
+        char *const end = cell_end(start, g->separator);
+        if (g->separator == ' ' && !*start)
+            return;
+        rest = *end ? end + 1 : NULL;
+        *APPEND(memory, g->cells, *count) = cut_out(start, end);
+    }
+}
+
+bool split_cells(pool *memory, text *contents, const selection *wanted, grid *g, error *e)
+{
+    SCOPED_POOL(scratch);
+    replace_minus_signs(contents);
+    const line_list all = gather_lines(&scratch, contents);
+    int64_t count = 0;
+    *g = (grid){0};
+    if (all.count > 0 && !find_separator(&all, wanted, &g->separator, e))
         return false;
-    for (int64_t i = 0; i < r.line_count; i++)
-        if (!read_row(&r, r.lines[i].text, c->has_unnamed_first, e))
-            return fail_at(e, "line %" PRId64, r.lines[i].number);
-    return r.count > 0 || fail(e, BAD_INPUT, "the file holds no numbers");
+    for (int64_t i = 0; i < all.count; i++)
+        split_line(memory, all.lines[i], g, &count);
+    return true;
 }

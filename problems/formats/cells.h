@@ -1,27 +1,55 @@
-/* The numbers of a text or CSV file, before anything is made of them. */
+/* A text or CSV file, split into cells. Empty cells are kept, and nothing is made of any yet. */
 #ifndef PROBLEMS_CELLS_H
 #define PROBLEMS_CELLS_H
 
-#include "support/text.h"
+#include "problems/formats/formats.h"
 
 typedef struct {
-    int64_t rows, columns;
-    double *value; /* row by row, each as two parts if the table is complex */
-    bool is_complex;
-    const char **header;
-    int64_t header_fields;    /* 0 if there is no header */
-    bool has_unnamed_first;   /* the header's first field is empty, as above an index */
-    bool starts_as_numbering; /* the first row is written 0, 1, 2, ..., as pandas names columns */
-    bool rest_has_points;     /* no other row is written with whole numbers alone */
-} cells;
+    int64_t line;         /* from 1 */
+    int64_t first, count; /* of its cells in the grid */
+} grid_row;
 
-/* Commas that may be decimal or may part two columns are refused, unless they are `known_to_part`.
- */
-bool read_cells(pool *memory, text *contents, bool known_to_part, cells *c, error *e);
+typedef struct {
+    grid_row *rows;
+    int64_t row_count;
+    const char **cells; /* each without blanks around it; one in quotes keeps the opening quote */
+    char separator;     /* ' ' stands for any run of blanks and tabs */
+} grid;
 
-static inline double cell_at(const cells *c, int64_t row, int64_t column)
+/* Leaves out comments and empty lines. The cells point into `contents`, which is cut up. */
+bool split_cells(pool *memory, text *contents, const selection *wanted, grid *g, error *e);
+
+/* Past the end of its row, a cell is empty. */
+static inline const char *raw_cell(const grid *g, int64_t row, int64_t column)
 {
-    return c->value[(row * c->columns + column) * (c->is_complex ? 2 : 1)];
+    return column < g->rows[row].count ? g->cells[g->rows[row].first + column] : "";
 }
+
+static inline const char *cell_at(const grid *g, int64_t row, int64_t column)
+{
+    const char *const cell = raw_cell(g, row, column);
+    return cell + (*cell == '"');
+}
+
+/* Without the empty cells at its end. */
+static inline int64_t filled_width(const grid *g, int64_t row)
+{
+    int64_t width = g->rows[row].count;
+    while (width > 0 && !*cell_at(g, row, width - 1))
+        width--;
+    return width;
+}
+
+typedef enum {
+    EMPTY,
+    NUMBER,
+    MISSING, /* it stands for a number that there is not: NA, a dash, #DIV/0! */
+    BOTCHED, /* it starts like a number, as a date does */
+    WORD
+} cell_kind;
+cell_kind kind_of_cell(const char *cell);
+
+/* A real or a complex number, whose decimal mark is a point or a comma. */
+bool parse_cell(const char *cell, double value[2]);
 
 #endif

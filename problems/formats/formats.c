@@ -67,8 +67,8 @@ bool read_matrix(pool *memory, const char *path, selection wanted, matrix *a, er
     SCOPED_POOL(scratch);
     text bytes = {&scratch};
     const bool is_input = same(path, "-");
+    wanted.layout.file = is_input ? "standard input" : path;
     return (is_input ? read_standard_input(MOST_FILE_BYTES, &bytes, e)
                      : read_file(path, MOST_FILE_BYTES, &bytes, e)) &&
-           (parse_matrix(memory, &bytes, wanted, a, e) ||
-            fail_at(e, "%s", is_input ? "standard input" : path));
+           (parse_matrix(memory, &bytes, wanted, a, e) || fail_at(e, "%s", wanted.layout.file));
 }

@@ -2,6 +2,7 @@
 #ifndef PROBLEMS_FORMATS_H
 #define PROBLEMS_FORMATS_H
 
+#include "problems/formats/layout.h"
 #include "problems/triplets.h"
 #include "support/text.h"
 
@@ -10,10 +11,6 @@
 
 #define NO_BUNDLED_RHS "no right-hand side comes with this matrix"
 
-/* What a table of numbers means as a matrix. */
-typedef enum { ANY_LAYOUT, DENSE, TRIPLETS_FROM_0, TRIPLETS_FROM_1 } table_layout;
-bool find_layout(const char *name, table_layout *found, error *e);
-
 /* Which part of a file to read. All but the role is optional. */
 typedef struct {
     enum { THE_MATRIX, A_VECTOR, BUNDLED_RHS } role;
@@ -21,7 +18,7 @@ typedef struct {
     int64_t column;    /* of vectors, from 1 */
     int64_t length;    /* of vectors */
     const char *usual; /* the name that such vectors go by, if not b */
-    table_layout layout;
+    file_layout layout;
 } selection;
 
 bool read_matrix(pool *memory, const char *path, selection wanted, matrix *a, error *e);
@@ -60,7 +57,9 @@ typedef struct {
     const output_format *format;
     const char *name, *comment;
     bool stays_sparse; /* for a real matrix: in Matrix Market however full, and in a MAT-file too */
+    bool is_unconverged; /* every format then keeps the comment, or at least NOT_CONVERGED */
 } destination;
+#define NOT_CONVERGED "NOT CONVERGED"
 bool write_vectors(const destination *to, const vectors *v, error *e);
 /* As columns, and sparse if the format can be and that saves room. */
 bool write_sparse_vectors(const destination *to, const matrix *rows, error *e);

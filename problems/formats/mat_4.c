@@ -77,6 +77,7 @@ static bool parse(pool *memory, text *bytes, selection wanted, triplets *t, erro
         if (!take_variable(&c, &h, &v))
             return fail(e, BAD_INPUT, "byte %zu: the MAT-file is cut off or damaged",
                         bytes->length - start.left + 1);
+        start_anew(&list, h.name);
         add_variable(&list,
                      (variable){h.name, h.kind == SPARSE ? index_at(&v.real, h.rows - 1) : h.rows,
                                 h.kind == SPARSE ? index_at(&v.real, 2 * h.rows - 1) : h.columns,

@@ -172,6 +172,8 @@ static bool list_matrix(variable_list *list, cursor *c, const char *name, int de
     name = name ? name
                 : format(list->memory, "%.*s", (int)(h.name.count < 64 ? h.name.count : 64),
                          h.name.bytes ? (const char *)h.name.bytes : "");
+    if (*name && depth == 0)
+        start_anew(list, name);
     if (*name && h.class == STRUCT && depth < DEEPEST)
         return open_matrix(list->memory, start, false, &h, e) &&
                list_fields(list, h.body, name, depth, e);

@@ -2,10 +2,10 @@
  */
 #include "problems/formats/apart.h"
 #include "problems/formats/variables.h"
-#include "support/files.h"
+#include "support/platform.h"
 
-#include <endian.h>
 #include <matio.h>
+#include <unistd.h>
 
 enum { MARK_AT = 124 };
 
@@ -27,7 +27,7 @@ static const struct {
 
 static array in_memory(const void *data, number_type type, size_t count)
 {
-    return (array){data, data ? (int64_t)count : 0, type, BYTE_ORDER == BIG_ENDIAN, type.size};
+    return (array){data, data ? (int64_t)count : 0, type, HOST_IS_BIG_ENDIAN, type.size};
 }
 
 static bool load(pool *memory, const variable *found, triplets *t, error *e)
@@ -35,6 +35,10 @@ static bool load(pool *memory, const variable *found, triplets *t, error *e)
     const matvar_t *const v = found->handle;
     const mat_sparse_t *const s = v->class_type == MAT_C_SPARSE ? v->data : NULL;
     size_t i = 0;
+    if (s && s->ndata == 0 && s->nir == 0) { /* matio then gives it no size */
+        const array start = in_memory(s->jc, (number_type){'u', 4}, s->njc);
+        return take_compressed(memory, &start, &(array){0}, &(values){0}, false, t, e);
+    }
     while (i < COUNT(types) && types[i].code != v->data_type)
         i++;
     if (i == COUNT(types) || (s ? v->nbytes < sizeof *s : types[i].class != v->class_type))
@@ -89,14 +93,12 @@ static void silence_matio(void)
                                       : ignore_writable_log));
 }
 
-static bool parse_here(pool *memory, text *bytes, selection wanted, triplets *t, error *e)
+static bool parse_here(pool *memory, const char *path, selection wanted, triplets *t, error *e)
 {
     variable_list list = {memory};
-    const char *const path = path_to_bytes(memory, bytes, e);
-    if (!path)
-        return false;
     silence_matio();
     mat_t *const file = Mat_Open(path, MAT_ACC_RDONLY);
+    unlink(path); /* now, so that no signal can leave it behind */
     if (!file)
         return fail(e, BAD_INPUT, "the MAT-file is cut off or damaged");
     pool_adopt(memory, file, release_file);

@@ -20,15 +20,17 @@ static const npy *part(const variable_list *list, const char *name)
     return &absent;
 }
 
+/* An array of one dimension has "coords", or a row of zeros. */
 static bool take_coordinates(const variable_list *list, const values *v, triplets *t, error *e)
 {
     const array *const rows = &part(list, "row")->numbers.real;
-    const array *const columns = &part(list, "col")->numbers.real;
-    if (rows->count != v->real.count || columns->count != v->real.count)
+    const array *const columns = &part(list, rows->bytes ? "col" : "coords")->numbers.real;
+    if ((rows->bytes ? rows->count != v->real.count : t->rows != 1) ||
+        columns->count != v->real.count)
         return fail(e, BAD_INPUT, "it is damaged: row, col and data differ in length");
     bool taken = reserve_for(list->memory, v, v->real.count, t, e);
     for (int64_t k = 0; taken && k < v->real.count; k++)
-        taken = add_value(v, k, index_at(rows, k), index_at(columns, k), t, e);
+        taken = add_value(v, k, rows->bytes ? index_at(rows, k) : 0, index_at(columns, k), t, e);
     return taken;
 }
 
@@ -85,9 +87,10 @@ static bool take_sparse(const variable_list *list, triplets *t, error *e)
     char name[4] = "";
     for (size_t i = 0, length = 0; i < code.left && length < 3; i++) /* bytes, or UTF-32 */
         length += (name[length] = (char)code.at[i]) != 0;
-    if (shape->count != 2 || data->other)
-        return refuse(e, "this is not a sparse matrix of numbers with two dimensions");
-    *t = (triplets){.rows = index_at(shape, 0), .columns = index_at(shape, 1)};
+    if (shape->count < 1 || shape->count > 2 || data->other)
+        return refuse(e, "this is not a sparse matrix of numbers with one or two dimensions");
+    *t = (triplets){.rows = shape->count == 2 ? index_at(shape, 0) : 1,
+                    .columns = index_at(shape, shape->count - 1)};
     if (same(name, "csr") || same(name, "csc"))
         return take_compressed(list->memory, &part(list, "indptr")->numbers.real,
                                &part(list, "indices")->numbers.real, &data->numbers,

@@ -12,8 +12,9 @@ typedef enum { OTHER, SCALAR, BY_ROWS, BY_COLUMNS, DIAGONAL, SPARSE, RANGE } arr
 
 typedef struct {
     arrangement arrangement;
-    bool is_complex;
-    int64_t entries, fields;
+    const char *type;
+    bool is_complex, is_hidden;
+    int64_t entries, members;
     double base, step;
     char *numbers, *end; /* in the text, whose lines end in NULs by now */
     int64_t line_number;
@@ -112,12 +113,12 @@ static bool read_key(variable *v, body *b, char *line)
     int64_t *const count = same(key, "rows:")      ? &v->rows
                            : same(key, "columns:") ? &v->columns
                            : same(key, "nnz:")     ? &b->entries
-                           : same(key, "length:")  ? &b->fields
+                           : same(key, "length:")  ? &b->members
                                                    : NULL;
     if (count && !parse_count(next_word(&line), count))
         *count = -1;
     if (same(key, "type:")) {
-        b->arrangement = arrangement_of(line);
+        b->arrangement = arrangement_of(b->type = line);
         b->is_complex = strstr(line, "complex");
         v->other = b->arrangement == OTHER ? line : NULL;
     }
@@ -136,34 +137,70 @@ static void read_shape(variable *v, body *b, char *line)
     }
 }
 
-/* The structs that the next variable is inside, and the fields that each still has to come. */
+/* The variables that the next one is inside: structs, objects, handles with what they captured, and
+ * the lazy_index that wraps a vector of indices. */
 typedef struct {
     const char *name[DEEPEST];
-    int64_t fields[DEEPEST];
+    int64_t members[DEEPEST]; /* that are still to come */
+    bool is_hidden[DEEPEST];  /* they are no variables of the user's */
     int depth;
 } nesting;
 
-static void start_variable(variable_list *list, nesting *n, const char *name, body *b)
+static void enter(nesting *n, const variable *outer, const body *b)
 {
-    const variable *const last = list->count > 0 ? &list->all[list->count - 1] : NULL;
-    if (last && last->other && ends_with(last->other, "struct") && n->depth < DEEPEST) {
-        n->name[n->depth] = last->name;
-        n->fields[n->depth++] = ((const body *)last->handle)->fields;
+    const int64_t members = b->members < INT32_MAX ? b->members : INT32_MAX;
+    if (n->depth == DEEPEST) {
+        n->members[DEEPEST - 1] += members;
+        n->is_hidden[DEEPEST - 1] = true;
+        return;
     }
-    while (n->depth > 0 && n->fields[n->depth - 1] <= 0)
+    n->name[n->depth] = outer->name;
+    n->is_hidden[n->depth] = b->is_hidden || !ends_with(b->type, "struct");
+    n->members[n->depth++] = members;
+}
+
+/* The elements of a cell array are not counted, since their name shows what they are. */
+static variable start_variable(variable_list *list, nesting *n, const variable *last,
+                               const char *name, body *b)
+{
+    const body *const before = last->handle;
+    b->type = "";
+    if (before && same(before->type, "lazy_index")) {
+        b->is_hidden = before->is_hidden;
+        return (variable){last->name, 1, 1, "of no type", .handle = b};
+    }
+    if (before && !before->is_hidden)
+        add_variable(list, *last);
+    if (before && before->members > 0)
+        enter(n, last, before);
+    while (n->depth > 0 && n->members[n->depth - 1] <= 0)
         n->depth--;
-    const bool is_in_cell = *name == '<';
-    if (n->depth > 0 && !is_in_cell) {
-        n->fields[n->depth - 1]--;
+    b->is_hidden = *name == '<';
+    if (!b->is_hidden && n->depth > 0) {
+        n->members[n->depth - 1]--;
+        b->is_hidden = n->is_hidden[n->depth - 1];
         name = format(list->memory, "%.64s.%.64s", n->name[n->depth - 1], name);
+    } else if (!b->is_hidden) {
+        start_anew(list, name);
     }
-    add_variable(list, (variable){name, 1, 1, "of no type", .handle = b});
+    return (variable){name, 1, 1, "of no type", .handle = b};
+}
+
+/* A string may hold lines that look like keys. Returns the number of lines skipped. */
+static int64_t skip_string(char **rest, body *b)
+{
+    int64_t lines = 0;
+    for (; b->members > 0 && *rest && **rest; b->members--)
+        lines += *(*rest)++ == '\n';
+    b->members = 0;
+    return lines;
 }
 
 static bool parse(pool *memory, text *contents, selection wanted, triplets *t, error *e)
 {
     variable_list list = {memory};
     nesting inside = {0};
+    variable v = {0};
     body *b = NULL;
     bool is_shape_next = false;
     char *rest = contents->data;
@@ -171,19 +208,22 @@ static bool parse(pool *memory, text *contents, selection wanted, triplets *t, e
     for (char *line; (line = next_line(&rest));) {
         line_number++;
         if (starts_with(line, "# name: "))
-            start_variable(&list, &inside, line + strlen("# name: "), b = NEW(memory, body, 1));
+            v = start_variable(&list, &inside, &v, line + strlen("# name: "),
+                               b = NEW(memory, body, 1));
         else if (b && is_shape_next)
-            read_shape(&list.all[list.count - 1], b, line), is_shape_next = false;
+            read_shape(&v, b, line), is_shape_next = false;
         else if (b && starts_with(line, "# "))
-            is_shape_next = read_key(&list.all[list.count - 1], b, line + 1);
+            is_shape_next = read_key(&v, b, line + 1);
         else
             continue;
+        if (ends_with(b->type, "string"))
+            line_number += skip_string(&rest, b);
         b->numbers = rest;
         b->end = contents->data + contents->length;
         b->line_number = line_number + 1;
     }
-    for (size_t i = 0; i < list.count; i++)
-        list.all[i].other = *list.all[i].name == '<' ? "inside a cell array" : list.all[i].other;
+    if (b && !b->is_hidden)
+        add_variable(&list, v);
     return load_variable(&list, wanted, load, t, e);
 }
 

@@ -1,9 +1,11 @@
 /* PETSc's binary files (the manual pages of MatLoad and VecLoad).
  *
- * They do not say how wide a scalar is, so it is the width with which the objects fill the file. */
+ * They do not say how wide a scalar is, so it is the width with which the objects fill the file.
+ * That leaves two pairs of builds, which only the numbers themselves can tell apart. */
 #include "problems/formats/variables.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 enum { VEC = 1211214, MAT = 1211216, INDEX_SET = 1211218, DENSE_MATRIX = -1 };
 
@@ -91,16 +93,80 @@ static bool list_objects(const text *bytes, const build *b, variable_list *list)
     return true;
 }
 
+/* What the numbers of a file look like when they are read in double precision. */
+typedef struct {
+    int64_t float_pairs, other_pairs; /* numbers whose second half would be a float, or not */
+    int64_t small_or_large;           /* beyond 2^7, either way */
+    int64_t near_two, not_near_two;
+    int64_t absurd; /* beyond 2^200, either way */
+} looks;
+
+static bool is_beyond(double value, double bound)
+{
+    return value != 0 && !(fabs(value) < bound && fabs(value) > 1 / bound);
+}
+
+static void look_at(const values *v, looks *l)
+{
+    array halves = v->real;
+    double previous = 0;
+    halves.type.size = 4;
+    for (int64_t k = 0; k < v->real.count; k++) {
+        const double value = array_at(&v->real, k);
+        const double first = array_at(&halves, k);
+        const double second =
+            array_at(&(array){halves.bytes + 4, halves.count, halves.type, true, halves.stride}, k);
+        const bool is_pair = !is_beyond(second / (first != 0 ? first : 1), 0x1p20);
+        l->float_pairs += second != 0 && is_pair && fabs(second) != fabs(previous);
+        l->other_pairs += second != 0 && !is_pair;
+        previous = second != 0 ? second : previous;
+        l->small_or_large += is_beyond(value, 0x1p7);
+        l->not_near_two += is_beyond(value / 2, 1.4);
+        l->near_two += value != 0 && !is_beyond(value / 2, 1.4);
+        l->absurd += is_beyond(value, 0x1p200) ||
+                     (v->imaginary.bytes && is_beyond(array_at(&v->imaginary, k), 0x1p200));
+    }
+}
+
+/* A double has the width of a complex number in single precision, whose second float is like the
+ * first in size. A complex double has that of a quadruple, whose first half reads as a double near
+ * 2, and whose second half as zero or an absurdity. Returns whether the file is of that other
+ * build.
+ */
+static bool is_in_other_precision(const variable_list *list, bool is_complex,
+                                  const file_layout *said)
+{
+    enum { CONVINCING = 8 };
+    looks l = {0};
+    for (size_t i = 0; i < list->count; i++)
+        look_at(&((const object *)list->all[i].handle)->numbers, &l);
+    const bool may_be = is_complex ? l.absurd > 0 || (l.near_two > 0 && l.not_near_two == 0)
+                                   : l.other_pairs == 0 && l.float_pairs + l.small_or_large > 0;
+    const bool is = may_be && (is_complex ? l.near_two >= l.not_near_two
+                                          : l.float_pairs >= CONVINCING || l.absurd > 0);
+    const char *const other = is_complex ? "quadruple" : "single";
+    if (may_be)
+        tell(said, is ? "double" : other,
+             "a PETSc file does not give its precision, which was taken to be %s",
+             is ? other : "double");
+    return is;
+}
+
 static bool parse(pool *memory, text *bytes, selection wanted, triplets *t, error *e)
 {
     const number_type index = {'i', starts_as_object(bytes, 4) ? 4 : 8};
-    const build builds[] = {{index, {'f', 8}}, {index, {'f', 8}, true}};
+    const build builds[] = {{index, {'f', 8}},  {index, {'f', 8}, true},
+                            {index, {'f', 4}},  {index, {'f', 4}, true},
+                            {index, {'q', 16}}, {index, {'q', 16}, true}};
+    const int said = wanted.layout.real_bytes;
     variable_list list = {memory};
-    for (size_t i = 0; i < COUNT(builds); i++)
-        if (list_objects(bytes, &builds[i], &list))
+    for (const build *b = builds; b < builds + COUNT(builds); b++)
+        if ((!said || said == b->real.size) && list_objects(bytes, b, &list) &&
+            (said || b->real.size != 8 ||
+             !is_in_other_precision(&list, b->is_complex, &wanted.layout)))
             return load_variable(&list, wanted, load, t, e);
-    return fail(e, BAD_INPUT,
-                "the PETSc file is cut off or damaged, or is not in double precision");
+    return fail(e, BAD_INPUT, "the PETSc file is cut off or damaged%s",
+                said ? ", or is not in the precision that was given" : "");
 }
 
 const file_format petsc_format = {recognises, parse, true};

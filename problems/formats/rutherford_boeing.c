@@ -4,9 +4,9 @@
 #include "problems/formats/arrays.h"
 #include "problems/formats/parsers.h"
 #include "support/numbers.h"
+#include "support/platform.h"
 
 #include <ctype.h>
-#include <endian.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -142,8 +142,7 @@ static bool read_part(reader *r, int part, int64_t count, array *numbers, error 
     const field_format *const f = &r->formats[part];
     const int64_t room = (int64_t)strlen(r->rest);
     double *const all = NEW(r->memory, double, count < 0 ? 0 : count < room ? count : room);
-    *numbers =
-        (array){(unsigned char *)all, count, {'f', 8}, BYTE_ORDER == BIG_ENDIAN, sizeof *all};
+    *numbers = (array){(unsigned char *)all, count, {'f', 8}, HOST_IS_BIG_ENDIAN, sizeof *all};
     for (int64_t k = 0; k < count;) {
         if (!*r->rest)
             return fail(e, BAD_INPUT, "the file ends %" PRId64 " numbers too soon", count - k);

@@ -1,184 +1,142 @@
-/* What a table of numbers means: vectors, a dense matrix or triplets. Each guess is told. */
-#include "problems/formats/cells.h"
+/* What the data of a table mean: vectors, a dense matrix or triplets. Each guess is told. */
+#include "problems/formats/frame.h"
 #include "problems/formats/parsers.h"
 
 #include <inttypes.h>
 #include <math.h>
-
-#define LAYOUT_FLAG "--layout (\"layout\" in a config)"
-
-bool find_layout(const char *name, table_layout *found, error *e)
-{
-    static const char *const names[] = {"dense", "triplets-from-0", "triplets-from-1"};
-    *found = ANY_LAYOUT;
-    for (size_t i = 0; i < COUNT(names); i++)
-        *found = same(name, names[i]) ? (table_layout)(DENSE + i) : *found;
-    if (!name || *found != ANY_LAYOUT)
-        return true;
-    error_set(e, BAD_INPUT, "unknown layout \"%s\"", name);
-    suggest(e, "", names, COUNT(names));
-    return false;
-}
 
 static bool recognises(const text *contents)
 {
     return contents->data[strspn(contents->data, " \t\n")];
 }
 
-/* The part of the table that is data. */
 typedef struct {
-    const cells *c;
-    int64_t top, left, rows, columns;
-} region;
+    double least; /* -1 if the first two columns cannot be indices */
+    double greatest[2];
+} indices;
 
-static double at(const region *r, int64_t row, int64_t column)
+static indices find_indices(const table_values *n)
 {
-    return cell_at(r->c, r->top + row, r->left + column);
-}
-
-static bool starts_with_numbering(const region *r)
-{
-    bool counts = r->columns > 1 && r->rows > 1 && (at(r, 0, 0) == 0 || at(r, 0, 0) == 1);
-    for (int64_t i = 1; counts && i < r->rows; i++)
-        counts = at(r, i, 0) == at(r, 0, 0) + (double)i;
-    return counts;
-}
-
-static void leave_out_header(region *r, selection wanted)
-{
-    const int64_t expected = wanted.role == THE_MATRIX ? r->columns : wanted.length;
-    if (r->c->header_fields > 0 || !r->c->starts_as_numbering || r->rows == 1)
-        return;
-    const bool may_be_entry = wanted.role == THE_MATRIX && r->columns == 3 &&
-                              !r->c->rest_has_points && wanted.layout != DENSE;
-    const bool is_header =
-        !may_be_entry &&
-        (r->rows == expected + 1 ||
-         (wanted.role == THE_MATRIX && r->rows != expected && r->c->rest_has_points));
-    if (is_header || r->rows == expected)
-        warn("the first line of the table, \"0%s\", may be a header or data; by the number of rows "
-             "it was taken as %s",
-             r->columns > 1 ? ", 1, ..." : "", is_header ? "a header" : "data");
-    r->top += is_header;
-    r->rows -= is_header;
-}
-
-/* A column that is chosen by number counts the index too. */
-static void leave_out_index(region *r, selection wanted)
-{
-    const bool may_be_index = r->c->header_fields > 0 && starts_with_numbering(r) &&
-                              (wanted.role != THE_MATRIX || r->columns == r->rows + 1);
-    const bool is_index = (r->c->has_unnamed_first && r->columns > 1) || may_be_index;
-    if (is_index && wanted.column == 1)
-        warn("column 1 of the table looks like an index");
-    if (!is_index || wanted.column > 0)
-        return;
-    if (!r->c->has_unnamed_first)
-        warn("the first column of the table numbers its rows, and was left out");
-    r->left++;
-    r->columns--;
-}
-
-/* The least index, or -1 if these cannot be triplets. Sets the greatest. */
-static double find_indices(const region *r, double greatest[2])
-{
-    double least =
-        r->columns == 3 || (r->columns == 4 && !r->c->is_complex) ? (double)INFINITY : -1;
-    for (int64_t k = 0; least >= 0 && k < 2 * r->rows; k++) {
-        const double index = at(r, k / 2, k % 2);
-        least = index == floor(index) && index >= 0 && index <= (double)MOST_ROWS
-                    ? fmin(least, index)
-                    : -1;
-        greatest[k % 2] = fmax(greatest[k % 2], index);
+    const bool has_width =
+        n->columns == 3 || (!n->imaginary && (n->columns == 2 || n->columns == 4));
+    indices found = {has_width ? (double)INFINITY : -1};
+    for (int64_t k = 0; found.least >= 0 && k < 2 * n->rows; k++) {
+        const double index = value_at(n, k / 2, k % 2);
+        const bool is_real = !n->imaginary || n->imaginary[k / 2 * n->columns + k % 2] == 0;
+        found.least = is_real && index == floor(index) && index >= 0 && index <= (double)MOST_ROWS
+                          ? fmin(found.least, index)
+                          : -1;
+        found.greatest[k % 2] = fmax(found.greatest[k % 2], index);
     }
-    return least;
+    return found;
 }
 
-static bool guess_layout(const region *r, double least, const double greatest[2],
-                         table_layout *layout, error *e)
+static bool guess_form(const table_values *n, const indices *found, const file_layout *l,
+                       table_form *form, error *e)
 {
-    *layout = least < 0 ? DENSE : least == 0 ? TRIPLETS_FROM_0 : TRIPLETS_FROM_1;
-    if (least < 0)
+    const char *const as_triplets = found->least == 0 ? "triplets-from-0" : "triplets-from-1";
+    *form = DENSE;
+    if (found->least >= 0 && n->columns == 2 && n->rows > 2)
+        tell(l, as_triplets,
+             "it was taken as a dense matrix of two columns, not as a list of edges");
+    if (found->least < 0 || n->columns == 2)
         return true;
-    if (r->rows == r->columns)
+    if (n->rows == n->columns)
         return fail(e, BAD_INPUT,
-                    "%" PRId64 " rows of as many columns may be a dense matrix or triplets; say "
-                    "which with " LAYOUT_FLAG,
-                    r->rows);
-    if (least > 1)
+                    "%" PRId64
+                    " rows of as many columns may be a dense matrix or triplets; give %s "
+                    "or %s",
+                    n->rows, option_for(l, "dense").text, as_triplets);
+    if (found->least > 1)
         return fail(e, BAD_INPUT,
-                    "these triplets may count from 0 or from 1; say which with " LAYOUT_FLAG);
-    if (at(r, 0, 0) == greatest[0] && at(r, 0, 1) == greatest[1] &&
-        at(r, 0, 2) == (double)(r->rows - 1))
+                    "it may be a dense matrix, or triplets that count from 0 or from 1; give %s, "
+                    "triplets-from-0 or triplets-from-1",
+                    option_for(l, "dense").text);
+    if (value_at(n, 0, 0) == found->greatest[0] && value_at(n, 0, 1) == found->greatest[1] &&
+        value_at(n, 0, 2) == (double)(n->rows - 1))
         return fail(e, BAD_INPUT,
                     "the first line looks like a size line; add the %%%%MatrixMarket banner above "
-                    "it, or if it is an entry, say so with " LAYOUT_FLAG);
-    if (greatest[0] != greatest[1] || least == 0)
-        warn("the table was read as triplets that count from %.0f; " LAYOUT_FLAG
-             " can say otherwise",
-             least);
+                    "it, or if it is an entry, give %s",
+                    option_for(l, as_triplets).text);
+    *form = found->least == 0 ? TRIPLETS_FROM_0 : TRIPLETS_FROM_1;
+    tell(l, "dense", "it was taken as %striplets that count from %.0f, not as a dense matrix",
+         n->columns == 4 ? "complex " : "", found->least);
     return true;
 }
 
-static void add_cell(const region *r, int64_t row, int64_t column, int64_t i, int64_t j,
-                     triplets *t)
-{
-    const double *const value = r->c->value + ((r->top + row) * r->c->columns + r->left + column) *
-                                                  (r->c->is_complex ? 2 : 1);
-    if (t->is_complex) /* a fourth column of triplets follows the third, as an imaginary part does
-                        */
-        t->imaginary[t->count] = value[1];
-    triplets_add(t, i, j, value[0]);
-}
-
-static bool take_triplets(pool *memory, const region *r, int64_t base, const double greatest[2],
+/* Two columns are the edges of a graph, whose matrix is square and has ones. A fourth column holds
+ * imaginary parts. */
+static bool take_triplets(pool *memory, const table_values *n, const indices *found, int64_t base,
                           triplets *t, error *e)
 {
-    *t = (triplets){(int64_t)greatest[0] + 1 - base, (int64_t)greatest[1] + 1 - base,
-                    .is_complex = r->c->is_complex || r->columns == 4};
-    if (!triplets_reserve(memory, t, r->rows, e))
+    const bool is_pattern = n->columns == 2;
+    const double order = is_pattern ? fmax(found->greatest[0], found->greatest[1]) : 0;
+    if (found->least < (double)base)
+        return fail(e, BAD_INPUT,
+                    "triplets need two to four columns, of which the first two hold whole numbers "
+                    "from %" PRId64,
+                    base);
+    *t = (triplets){(int64_t)fmax(found->greatest[0], order) + 1 - base,
+                    (int64_t)fmax(found->greatest[1], order) + 1 - base, .is_pattern = is_pattern,
+                    .is_complex = n->imaginary || n->columns == 4};
+    if (!triplets_reserve(memory, t, n->rows, e))
         return false;
-    for (int64_t k = 0; k < r->rows; k++)
-        add_cell(r, k, 2, (int64_t)at(r, k, 0) - base, (int64_t)at(r, k, 1) - base, t);
+    for (int64_t k = 0; k < n->rows; k++) {
+        if (t->is_complex)
+            t->imaginary[k] = n->imaginary ? n->imaginary[3 * k + 2] : value_at(n, k, 3);
+        triplets_add(t, (int64_t)value_at(n, k, 0) - base, (int64_t)value_at(n, k, 1) - base,
+                     is_pattern ? 1 : value_at(n, k, 2));
+    }
     return true;
 }
 
-static bool take_all(pool *memory, const region *r, triplets *t, error *e)
+/* The first `skipped` columns of the matrix are zero. */
+static bool take_all(pool *memory, const table_values *n, int64_t skipped, triplets *t, error *e)
 {
-    *t = (triplets){r->rows, r->columns, .is_complex = r->c->is_complex};
-    if (!triplets_reserve(memory, t, r->rows * r->columns, e))
+    *t = (triplets){n->rows, skipped + n->columns, .is_complex = n->imaginary};
+    if (!triplets_reserve(memory, t, n->rows * n->columns, e))
         return false;
-    for (int64_t i = 0; i < r->rows; i++)
-        for (int64_t j = 0; j < r->columns; j++)
-            if (at(r, i, j) != 0 || t->is_complex)
-                add_cell(r, i, j, i, j, t);
+    for (int64_t k = 0; k < n->rows * n->columns; k++) {
+        if (n->imaginary)
+            t->imaginary[t->count] = n->imaginary[k];
+        if (n->real[k] != 0 || n->imaginary)
+            triplets_add(t, k / n->columns, skipped + k % n->columns, n->real[k]);
+    }
     return true;
+}
+
+/* A column that is chosen by its number counts the labels too, and may be one of them. */
+static bool read_table(pool *memory, text *contents, const selection *wanted, table_values *n,
+                       int64_t *skipped, error *e)
+{
+    SCOPED_POOL(scratch);
+    frame f;
+    if (!find_frame(&scratch, contents, wanted, &f, e))
+        return false;
+    *skipped = wanted->column > 0 && f.rows == wanted->length ? f.labels : 0;
+    if (wanted->column > 0 && wanted->column <= *skipped) {
+        *skipped = wanted->column - 1;
+        f.column[0] += *skipped - f.labels;
+        f.columns = 1;
+    }
+    return read_values(memory, &f, &wanted->layout, n, e);
 }
 
 static bool parse(pool *memory, text *contents, selection wanted, triplets *t, error *e)
 {
-    cells c;
+    SCOPED_POOL(scratch);
+    table_values n;
+    int64_t skipped = 0;
     const bool is_matrix = wanted.role == THE_MATRIX;
-    if (!read_cells(memory, contents, is_matrix || wanted.column > 0, &c, e))
+    table_form form = (table_form)wanted.layout.form;
+    if (!read_table(&scratch, contents, &wanted, &n, &skipped, e))
         return is_matrix ? fail_at(e, "no %%%%MatrixMarket banner, and not a table of numbers")
                          : false;
-    region r = {&c, 0, 0, c.rows, c.columns};
-    if (wanted.layout <= DENSE)
-        leave_out_header(&r, wanted);
-    leave_out_index(&r, wanted);
-    double greatest[2] = {0, 0};
-    const double least = is_matrix ? find_indices(&r, greatest) : -1;
-    table_layout layout = wanted.layout;
-    if (layout == ANY_LAYOUT && !guess_layout(&r, least, greatest, &layout, e))
+    const indices found = is_matrix || form > DENSE ? find_indices(&n) : (indices){-1};
+    if (form == ANY_FORM && !guess_form(&n, &found, &wanted.layout, &form, e))
         return false;
-    const int64_t base = layout == TRIPLETS_FROM_1;
-    if (layout != DENSE && least < (double)base)
-        return fail(
-            e, BAD_INPUT,
-            "triplets need three or four columns, of which two hold whole numbers from %" PRId64,
-            base);
-    return layout == DENSE ? take_all(memory, &r, t, e)
-                           : take_triplets(memory, &r, base, greatest, t, e);
+    return form == DENSE ? take_all(memory, &n, skipped, t, e)
+                         : take_triplets(memory, &n, &found, form == TRIPLETS_FROM_1, t, e);
 }
 
 const file_format table_format = {recognises, parse};

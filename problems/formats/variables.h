@@ -17,12 +17,17 @@ typedef struct {
     pool *memory;
     variable *all;
     size_t count;
+    bool has_replaced;
 } variable_list;
 
 static inline void add_variable(variable_list *list, variable v)
 {
     *APPEND(list->memory, list->all, list->count) = v;
 }
+
+/* Call before a top-level variable or its fields are added. As for `load`, it replaces any earlier
+ * one of that name, which `save -append` leaves in the file. */
+void start_anew(variable_list *list, const char *name);
 
 /* Fills a *t that has the variable's shape. */
 typedef bool (*variable_loader)(pool *memory, const variable *v, triplets *t, error *e);

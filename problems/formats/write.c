@@ -2,8 +2,8 @@
 #include "problems/formats/formats.h"
 #include "support/decimal.h"
 #include "support/files.h"
+#include "support/platform.h"
 
-#include <endian.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -47,8 +47,8 @@ static bool add_market(const destination *to, const vectors *v, text *out, error
 /* With j, which NumPy, Octave and MATLAB all take for the imaginary unit. */
 static bool add_csv(const destination *to, const vectors *v, text *out, error *e)
 {
-    (void)to, (void)e;
-    text_add(out, "");
+    (void)e;
+    text_add(out, to->is_unconverged ? format(out->memory, "# %s\n", to->comment) : "");
     for (int64_t i = 0; i < v->length; i++) {
         for (int64_t j = 0; j < v->count; j++) {
             const double *const entry = vector_at(v, j) + i * (v->is_complex ? 2 : 1);
@@ -61,15 +61,16 @@ static bool add_csv(const destination *to, const vectors *v, text *out, error *e
     return true;
 }
 
-/* One vector has one dimension. */
+/* One vector has one dimension. The header is Python, and so may end with a comment. */
 static bool add_npy(const destination *to, const vectors *v, text *out, error *e)
 {
     enum { START = 10, HEADER = 128 - START };
-    (void)to, (void)e;
-    const char *const header =
-        format(out->memory, "{'descr': '%c%s', 'fortran_order': True, 'shape': (%" PRId64 ",%s), }",
-               BYTE_ORDER == BIG_ENDIAN ? '>' : '<', v->is_complex ? "c16" : "f8", v->length,
-               v->count == 1 ? "" : format(out->memory, " %" PRId64, v->count));
+    (void)e;
+    const char *const header = format(
+        out->memory, "{'descr': '%c%s', 'fortran_order': True, 'shape': (%" PRId64 ",%s), }%s",
+        HOST_IS_BIG_ENDIAN ? '>' : '<', v->is_complex ? "c16" : "f8", v->length,
+        v->count == 1 ? "" : format(out->memory, " %" PRId64, v->count),
+        to->is_unconverged ? " # " NOT_CONVERGED : "");
     text_append(out, (const unsigned char[START]){0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, HEADER, 0},
                 START);
     text_printf(out, "%-*s\n", HEADER - 1, header);
@@ -77,8 +78,8 @@ static bool add_npy(const destination *to, const vectors *v, text *out, error *e
     return true;
 }
 
-enum { MAT_INT8 = 1, MAT_INT32 = 5, MAT_UINT32, MAT_DOUBLE = 9, MAT_MATRIX = 14 };
-enum { MAT_SPARSE_CLASS = 5, MAT_DOUBLE_CLASS, MAT_IS_COMPLEX = 0x800 };
+enum { MAT_INT8 = 1, MAT_UINT16 = 4, MAT_INT32, MAT_UINT32, MAT_DOUBLE = 9, MAT_MATRIX = 14 };
+enum { MAT_TEXT_CLASS = 4, MAT_SPARSE_CLASS, MAT_DOUBLE_CLASS, MAT_IS_COMPLEX = 0x800 };
 
 /* Version 5, up to the data of one variable, whose name has up to four letters. `about` holds its
  * class, its room for nonzeros, its rows and its columns. */
@@ -110,6 +111,30 @@ static bool add_mat_head(const destination *to, const int64_t about[4], int64_t 
     return true;
 }
 
+/* Each element is padded to a multiple of eight bytes. */
+static void add_mat_element(text *out, uint32_t type, const void *data, int64_t bytes)
+{
+    text_append(out, (const uint32_t[]){type, (uint32_t)bytes}, 8);
+    text_append(out, data, (size_t)bytes);
+    text_append(out, (const char[8]){0}, (size_t)(-bytes & 7));
+}
+
+/* `load` does not show a file's header, so the comment is a variable of text too. */
+static void add_mat_warning(const destination *to, text *out)
+{
+    static const char name[] = "NOT_CONVERGED";
+    const uint32_t length = (uint32_t)strlen(to->comment);
+    uint16_t *const letters = NEW(out->memory, uint16_t, length);
+    text body = {out->memory};
+    for (uint32_t i = 0; i < length; i++)
+        letters[i] = (unsigned char)to->comment[i];
+    add_mat_element(&body, MAT_UINT32, (const uint32_t[]){MAT_TEXT_CLASS, 0}, 8);
+    add_mat_element(&body, MAT_INT32, (const uint32_t[]){1, length}, 8);
+    add_mat_element(&body, MAT_INT8, name, sizeof name - 1);
+    add_mat_element(&body, MAT_UINT16, letters, 2 * (int64_t)length);
+    add_mat_element(out, MAT_MATRIX, body.data, (int64_t)body.length);
+}
+
 static bool add_mat(const destination *to, const vectors *v, text *out, error *e)
 {
     const int parts = v->is_complex ? 2 : 1;
@@ -123,15 +148,9 @@ static bool add_mat(const destination *to, const vectors *v, text *out, error *e
         for (int64_t k = part; k < numbers_in(v); k += parts)
             text_append(out, &v->value[k], sizeof *v->value);
     }
+    if (to->is_unconverged)
+        add_mat_warning(to, out);
     return true;
-}
-
-/* Each element is padded to a multiple of eight bytes. */
-static void add_mat_element(text *out, uint32_t type, const void *data, int64_t bytes)
-{
-    text_append(out, (const uint32_t[]){type, (uint32_t)bytes}, 8);
-    text_append(out, data, (size_t)bytes);
-    text_append(out, (const char[8]){0}, (size_t)(-bytes & 7));
 }
 
 /* The rows of `m`, which is real, are the variable's columns. */

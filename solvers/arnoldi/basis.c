@@ -25,7 +25,7 @@ void basis_init(basis *v, const space *s, const rsmar_options *options)
 {
     const int64_t panel = panel_size(s, options);
     *v = (basis){.space = s,
-                 .memory = {s->work, NULL},
+                 .memory = {s->work, .is_planned = true},
                  /* An odd number of cache lines spreads neighbouring vectors over the cache. */
                  .stride = s->padded | LANES,
                  .chunk_size = s->n <= 100000 ? 128 : 8,

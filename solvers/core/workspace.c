@@ -46,10 +46,14 @@ void *arena_reserve(arena *memory, int64_t count, size_t size)
 {
     const size_t bytes = (size_t)count * size + CACHE_LINE;
     const bool huge = bytes >= HUGE_PAGE;
+    workspace *const work = memory->work;
+    const double counted = memory->is_planned ? 0 : (double)bytes;
+    const bool is_over = work->limit > 0 && counted > 0 && work->held + counted > work->limit;
     void *block = NULL;
-    if ((size_t)count > SIZE_MAX / 2 / size ||
+    work->met_limit |= is_over && work->noted == FAULT_NONE;
+    if (is_over || (size_t)count > SIZE_MAX / 2 / size ||
         posix_memalign(&block, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0) {
-        note_fault(memory->work, FAULT_MEMORY);
+        note_fault(work, FAULT_MEMORY);
         return NULL;
     }
 #ifdef MADV_HUGEPAGE
@@ -59,8 +63,8 @@ void *arena_reserve(arena *memory, int64_t count, size_t size)
     struct allocation *const header = block;
     header->older = memory->newest;
     memory->newest = header;
-    memory->bytes += (double)bytes;
-    memory->work->held += (double)bytes;
+    memory->bytes += counted;
+    work->held += counted;
     return (char *)block + CACHE_LINE;
 }
 
@@ -94,6 +98,15 @@ void note_fault(workspace *work, fault cause)
 {
     if (work->noted == FAULT_NONE)
         work->noted = cause;
+}
+
+bool forgive_limit(workspace *work)
+{
+    const bool met_limit = work->met_limit;
+    if (met_limit)
+        work->noted = work->failure = FAULT_NONE;
+    work->met_limit = false;
+    return met_limit;
 }
 
 /* One more summand carries the faults: memory counts 1, an operator more than all of those. */

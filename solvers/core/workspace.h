@@ -20,7 +20,8 @@ typedef struct {
     rsmar_progress progress;
     void *progress_context;
     governor governor;
-    double held; /* bytes, in all arenas */
+    double held, limit; /* bytes, in all arenas; 0 is no limit */
+    bool met_limit;     /* that is what FAULT_MEMORY stands for */
     int64_t reductions;
     fault noted;   /* known to this process */
     fault failure; /* known to all */
@@ -39,6 +40,7 @@ typedef struct {
     workspace *work;
     struct allocation *newest;
     double bytes;
+    bool is_planned; /* its owner keeps it within the limit, by the pages that it uses */
 } arena;
 
 /* Aligned and not cleared, so that pages cost nothing until used. NULL notes a fault. */
@@ -65,6 +67,9 @@ static inline void forgive_overflow(workspace *work)
     if (work->failure == FAULT_NOT_FINITE)
         work->failure = FAULT_NONE;
 }
+
+/* So does the limit on memory. Returns whether that was the fault. */
+bool forgive_limit(workspace *work);
 
 /* The error that the failure is, if any. An overflow is an outcome, not an error. */
 rsmar_status failure_status(const workspace *work);

@@ -3,8 +3,15 @@
 #include "core/thresholds.h"
 #include "krylov/cycle_test.h"
 
-/* Cycles without progress before giving up. Short cycles make theirs unevenly. */
-enum { IDLE_FULL_CYCLES = 1, IDLE_RESTARTS = 20 };
+/* Cycles without progress before giving up. Short cycles make theirs unevenly. One that has met the
+ * goal in the norm of M has made progress, though the plain norm of a smooth r may have grown. */
+static int patience_after(const krylov *k, const cycle *c, const goal *g)
+{
+    enum { FULL_CYCLES = 1, CYCLES_IN_OTHER_NORM = 4, RESTARTS = 20 };
+    if (c->end == CYCLE_LENGTH)
+        return RESTARTS;
+    return k->m && c->best.residual < g->residual ? CYCLES_IN_OTHER_NORM : FULL_CYCLES;
+}
 
 bool krylov_start(krylov *k, arena *memory)
 {
@@ -180,7 +187,7 @@ static rsmar_stop run_cycles(krylov *k, const linear_system *system, progress *n
             vector_copy(&k->a->domain, k->best_x, system->x);
         } else if (!g->stop_at_floor && stop != carry_on) {
             return stop;
-        } else if (++idle >= (restarted ? IDLE_RESTARTS : IDLE_FULL_CYCLES) && stop == carry_on) {
+        } else if (++idle >= patience_after(k, &c, g) && stop == carry_on) {
             stop = c.end == CYCLE_EXHAUSTED ? RSMAR_STOP_EXHAUSTED : RSMAR_STOP_STAGNATION;
         }
         if (stop == carry_on && system->yields_to_lift && !restarted &&

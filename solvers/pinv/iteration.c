@@ -4,6 +4,9 @@
 #include "core/thresholds.h"
 #include "pinv/preconditioned.h"
 
+/* With no room for so many steps, restarts would make next to no progress. */
+enum { SHORTEST_CYCLE = 10 };
+
 static rsmar_method choose_method(iteration *it)
 {
     const bool may_use_minres =
@@ -26,11 +29,14 @@ static bool show(void *context, int64_t step, int64_t products, double *y)
 
 static rsmar_options options_for(const iteration *it)
 {
+    const workspace *const work = it->p->memory.work;
     rsmar_options o = *it->p->options;
     o.stop_at_floor = true;
     o.restart = o.restart > 0 ? o.restart : it->recipe.restart;
-    if (it->p->rows[RIGHT] && o.max_memory > 0) /* a matrix has taken some of it */
-        o.max_memory = (int64_t)fmax((double)o.max_memory - it->p->memory.work->held, 1);
+    if (work->limit > 0) { /* the basis gets what the pipeline has left */
+        o.max_memory = (int64_t)fmax(work->limit - work->held, 1);
+        o.precondition = NULL;
+    }
     return o;
 }
 
@@ -66,6 +72,11 @@ static rsmar_stop solve_one(iteration *it, side of_x, const double *given, doubl
          .basis = &v,
          .monitor = {&r, steps->monitor.show ? show : NULL},
          .step_limit = least(steps->per_solve, least(steps->allowance, steps->budget))}};
+    if (r.k.plan.memory_steps <
+        least(SHORTEST_CYCLE, o.restart > 0 ? o.restart : it->p->a->range.global_n)) {
+        vector_zero(map_space(it->p->a, of_x), x);
+        return RSMAR_STOP_MEMORY_LIMIT;
+    }
     pose(&r, of_x);
     const double *const b = right_hand_side(&r, of_x, given, &memory);
     double *const y = r.expands ? vector_new(&r.map.domain, &memory) : x;

@@ -157,7 +157,7 @@ static bool count_search(pipeline *p, batch *c, int64_t products_before)
 static bool is_worth_solving(const pipeline *p, const batch *c)
 {
     return !p->obstacle || (isnan(c->relative_error) && !p->backend.is_direct &&
-                            p->steps.budget == INT64_MAX && !failed(p->memory.work) &&
+                            !p->steps.has_fallback && !failed(p->memory.work) &&
                             (p->obstacle == RSMAR_STOP_ITERATION_LIMIT ||
                              p->obstacle == RSMAR_STOP_NOT_RANGE_SYMMETRIC ||
                              p->obstacle == RSMAR_STOP_STAGNATION));
@@ -222,7 +222,7 @@ bool pipeline_try(pipeline *p, batch *c)
     const int64_t products_before = p->a->products;
     const rsmar_stop obstacle = pipeline_analyse(p);
     if (c->count == 0 || !is_worth_solving(p, c)) {
-        note_failure(p, obstacle, c);
+        note_failure(p, memory.work->met_limit ? RSMAR_STOP_MEMORY_LIMIT : obstacle, c);
         return !obstacle;
     }
     if (!count_search(p, c, products_before)) {

@@ -14,6 +14,7 @@ typedef struct {
     int64_t allowance;      /* what the user's limit leaves */
     int64_t budget;         /* what the back end may still spend, over all right-hand sides */
     int64_t per_solve;      /* the most for any one solve */
+    bool has_fallback;      /* a surer back end is left, if this one fails */
     cycle_monitor monitor;  /* optional: is shown the iterates of the next solve */
 } step_account;
 

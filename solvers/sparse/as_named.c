@@ -25,7 +25,9 @@ static rsmar_result solve_to_check(rsmar_sparse *a, const rsmar_options *asked, 
     if (asked->stop_at_floor && asked->noise == 0)
         solve_by_components(a, &o, TO_CHECK, 1, column, &surer);
     forgive_overflow(&a->work);
-    if (asked->max_memory > 0 && a->work.held > (double)asked->max_memory / 8) {
+    const bool met_limit = forgive_limit(&a->work);
+    surer = met_limit ? blank_result(RSMAR_AUTOMATIC) : surer;
+    if (met_limit || (asked->max_memory > 0 && a->work.held > (double)asked->max_memory / 8)) {
         direct_sum_free(&a->whole); /* the iteration has the better use for the memory */
         direct_sum_free(&a->quiet);
     }

@@ -167,6 +167,16 @@ static rsmar_options options_on_matrix(const rsmar_options *asked)
     return o;
 }
 
+static rsmar_status finish(rsmar_sparse *a, rsmar_result *result)
+{
+    const rsmar_status status = end_call(a, failure_status(&a->work));
+    if (!forgive_limit(&a->work))
+        return status == RSMAR_OK ? status : refuse_call(result, status, NULL);
+    *result = blank_result(RSMAR_AUTOMATIC);
+    give_up(RSMAR_STOP_MEMORY_LIMIT, result);
+    return RSMAR_OK;
+}
+
 rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_options *options,
                                    rsmar_result *result)
 {
@@ -185,8 +195,7 @@ rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_op
     result->a_norm = a->map.norm / a->scale;
     if (a->is_complex)
         from_real_form(a, result);
-    const rsmar_status status = failure_status(&a->work);
-    return end_call(a, status == RSMAR_OK ? status : refuse_call(result, status, NULL));
+    return finish(a, result);
 }
 
 rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_options *options,
@@ -216,8 +225,7 @@ rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_opt
     result->rank = stop ? -1 : length - b.count;
     if (stop)
         rsmar_sparse_basis_free(basis);
-    const rsmar_status status = failure_status(&a->work);
-    return end_call(a, status == RSMAR_OK ? status : refuse_call(result, status, NULL));
+    return finish(a, result);
 }
 
 void rsmar_sparse_basis_free(rsmar_basis *basis)

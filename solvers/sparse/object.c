@@ -138,6 +138,7 @@ void begin_call(rsmar_sparse *a, const rsmar_options *o)
 {
     const double sharp = 1e-6;
     workspace_start(&a->work, o);
+    a->work.limit = (double)o->max_memory;
     if (o->rank_tolerance > 0 && !a->has_sharp_norm)
         map_sharpen_norm(&a->map, sharp);
     a->has_sharp_norm |= o->rank_tolerance > 0 && !failed(&a->work);

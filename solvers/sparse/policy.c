@@ -183,6 +183,7 @@ static void learn(component *c)
 static void give_budget(component *c, const choice *made)
 {
     const double most = fmin(made->sure_price, c->setting->most_cost);
+    c->pipeline.steps.has_fallback = isfinite(most);
     if (!made->best->is_trial || isinf(most))
         return;
     c->policy.budget = fmin(most, PATIENCE * made->price);
@@ -230,16 +231,22 @@ static bool pursue(component *c, const choice *made)
 
 bool next_backend(component *c)
 {
-    forgive_overflow(c->setting->work);
-    if (c->pipeline.backend.solve)
+    workspace *const work = c->setting->work;
+    const bool met_limit = forgive_limit(work);
+    forgive_overflow(work);
+    if (c->pipeline.backend.solve) {
         learn(c);
-    while (all_well(c->setting->work)) {
+        c->policy.is_spent[c->policy.in_use] |= met_limit;
+    }
+    while (all_well(work)) {
         const choice made = cheapest(c);
         if (!made.best)
             break;
         if (pursue(c, &made))
             return true;
-        forgive_overflow(c->setting->work);
+        if (forgive_limit(work))
+            c->policy.is_spent[index_of(made.best)] = true;
+        forgive_overflow(work);
     }
     pipeline_end(&c->pipeline); /* the next b gets every back end again */
     factor_free(&c->policy.plan);

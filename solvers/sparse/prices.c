@@ -12,7 +12,7 @@ enum {
     FLOPS_PER_VISIT = 25, /* dense kernels are that much faster than a sparse product */
     TO_ORDER = 100,       /* for each entry of the matrix */
     TO_FACTORISE = 30,    /* for each entry of the factors, beside the flops */
-    USUAL_FILL = 25,      /* entries of the factors for each unknown */
+    USUAL_FILL = 35,      /* entries of the factors for each unknown */
     PER_UNKNOWN = 8,      /* the vector updates of a step */
     STEPS_PER_LEVEL = 6,  /* of the graph: the fewest in which an iteration is done, */
     FEWEST_STEPS = 40,    /* unless that is less than this */
@@ -89,14 +89,14 @@ double svd_price(component *c, const row *r)
     return is_small || is_dense ? 1 : cost;
 }
 
-/* A level of the graph separates it, and nested dissection takes about ten times its cube. That is
+/* A level of the graph separates it, and minimum degree takes about 15 times its cube. That is
  * far too much for a graph with hubs, so once a trial has failed, only the ordering's cost counts.
  */
 static forecast guess(component *c, double growth)
 {
     const double n = shorter(c);
     const double w = c->policy.wasted > 0 ? 0 : shape(c).breadth;
-    return (forecast){growth * fmin(fmin(10 * w * w * w, n * w * w), n * n * n / 3),
+    return (forecast){growth * fmin(fmin(15 * w * w * w, n * w * w), n * n * n / 3),
                       growth * fmin(fmin(USUAL_FILL * n + w * w, n * (w + USUAL_FILL)), n * n / 2)};
 }
 
@@ -180,6 +180,20 @@ static double iteration_price(component *c, const row *r, double steps, double s
     return (negligible_cost + cost) * (wants_factors ? last_resort : 1);
 }
 
+/* The standard deviation of the rows' lengths, over their mean. It is nearly 0 on a grid. */
+static double irregularity(const component *c)
+{
+    const rsmar_csr *const m = &c->a.rows[RIGHT];
+    const double mean = entries(c) / (double)m->rows;
+    double squares = 0;
+    for (int64_t i = 0; i < m->rows; i++) {
+        const double deviation = (double)(m->row_start[i + 1] - m->row_start[i]) - mean;
+        squares += deviation * deviation;
+    }
+    return sqrt(squares / (double)m->rows) / mean;
+}
+
+/* Irregular graphs and rough coefficients take up to three times the steps of a plain grid. */
 double multigrid_price(component *c, const row *r)
 {
     enum { STEPS = 15, SEARCH_AND_SET_UP = 2 };
@@ -188,8 +202,11 @@ double multigrid_price(component *c, const row *r)
         return INFINITY;
     if (is_asked || is_forced(c))
         return 0;
-    return is_diffusion_like(&c->a) ? iteration_price(c, r, STEPS, SEARCH_AND_SET_UP)
-                                    : (double)INFINITY;
+    return is_diffusion_like(&c->a)
+               ? iteration_price(c, r,
+                                 STEPS * fmin((has_even_rows(c) ? 1 : 2) + 3 * irregularity(c), 3),
+                                 SEARCH_AND_SET_UP)
+               : (double)INFINITY;
 }
 
 /* What one of these has wasted, the others would too; and none does better than factors have done.

@@ -50,12 +50,27 @@ static bool runs_on_whole_matrix(const rsmar_options *o)
 /* As many as the BLAS needs for its speed, in modest memory. */
 static int64_t block_width(const request *r)
 {
-    enum { MOST_NUMBERS = 1 << 21 };
+    enum { MOST_NUMBERS = 1 << 21, SHARE_OF_BYTES = 256 };
     const rsmar_options *const o = r->options;
     const int64_t length = greatest(r->a->map.range.n + r->a->map.domain.n, 1);
     if (runs_on_whole_matrix(o) || o->monitor || o->absolute_tolerance > 0 || r->a->row_size)
         return 1;
-    return greatest(least(MOST_NUMBERS / length, MOST_COLUMNS), 1);
+    const int64_t numbers =
+        o->max_memory > 0 ? least(MOST_NUMBERS, o->max_memory / SHARE_OF_BYTES) : MOST_NUMBERS;
+    return greatest(least(numbers / length, MOST_COLUMNS), 1);
+}
+
+/* The limit on memory is the user's, so it is an outcome and not an error. */
+static rsmar_status stop_at_limit(const request *r, int64_t first)
+{
+    const space *const domain = &r->a->map.domain;
+    for (int64_t j = first; j < r->count; j++) {
+        vector_load(domain, r->x + j * domain->n,
+                    r->options->x0 ? r->options->x0 + j * domain->n : NULL, 1);
+        r->results[j] = blank_result(r->options->method);
+        give_up(RSMAR_STOP_MEMORY_LIMIT, &r->results[j]);
+    }
+    return RSMAR_OK;
 }
 
 rsmar_status rsmar_sparse_apply_many(rsmar_sparse *a, int64_t count, const double *b, double *x,
@@ -74,15 +89,18 @@ rsmar_status rsmar_sparse_apply_many(rsmar_sparse *a, int64_t count, const doubl
         return refuse_call(results, RSMAR_ERROR_ARGUMENT, fault_in_call(&r));
     begin_call(a, &o);
     SCOPED_ARENA(memory, &a->work);
-    if (a->is_complex && !to_real_form(a, &o, &memory))
-        return end_call(a, refuse_call(results, RSMAR_ERROR_MEMORY, NULL));
     rsmar_status status = RSMAR_OK;
-    for (int64_t first = 0; first < count && status == RSMAR_OK; first += block_width(&r)) {
+    int64_t first = 0;
+    if (a->is_complex && !to_real_form(a, &o, &memory))
+        status = refuse_call(results, RSMAR_ERROR_MEMORY, NULL);
+    while (first < count && status == RSMAR_OK) {
         status = solve_columns(&r, first, least(block_width(&r), count - first));
-        if (status != RSMAR_OK)
-            (void)refuse_call(results, status, results[first].message);
+        first += status == RSMAR_OK ? block_width(&r) : 0;
     }
-    return end_call(a, status);
+    if (end_call(a, status) == RSMAR_OK)
+        return RSMAR_OK;
+    return forgive_limit(&a->work) ? stop_at_limit(&r, first)
+                                   : refuse_call(results, status, results[first].message);
 }
 
 static const char *fault_in_call(const request *r)
@@ -229,8 +247,8 @@ void solve_by_components(rsmar_sparse *a, const rsmar_options *o, purpose why, d
     for (int64_t j = 0; j < columns->count; j++)
         results[j].products =
             (columns->findings.products + a->map.products - products_before) / columns->count;
-    if (d ==
-        &a->quiet) /* the rank is that of the system which was solved, and the nullity A's own */
+    /* The rank is that of the system which was solved, and the nullity is A's own. */
+    if (d == &a->quiet)
         results->nullity = describe_matrix(a, o, why).findings.spectrum.nullity;
 }
 

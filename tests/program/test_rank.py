@@ -122,6 +122,11 @@ def test_multigrid(name, options):
     assert summary["iterations"] < 150
 
 
+def test_multigrid_where_a_smooth_residual_grows_at_first():
+    trap = traps.singular("", engineers.neumann(400, 2, 1e4), 0)
+    assert error(solve(save(trap.A, trap.b), "--backend", "multigrid")[0], trap.x) < 1e-9
+
+
 def test_multigrid_gives_way_where_it_does_not_suit():
     trap = traps.singular("", engineers.stokes(20), 0)
     x, summary = solve(save(trap.A, trap.b), "--preconditioner", "multigrid")

@@ -36,7 +36,8 @@ def notes(*words, given=None):
 
 
 @pytest.mark.parametrize("name", sorted(str(path.relative_to(SAVED)) for path in SAVED.glob("*/*")
-                                        if path.parent.name not in ("unread", "__pycache__")))
+                                        if path.parent.name not in ("unread", "unclear",
+                                                                    "__pycache__")))
 def test_a_real_programs_file(name):
     path = SAVED / name
     a, b = (A + 1j * A.T, B + 1j * B[::-1]) if "complex" in name else (A, B)

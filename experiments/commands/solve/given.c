@@ -33,12 +33,13 @@ bool read_given(const invocation *call, job *j, error *e)
     for (size_t side = 0; side < COUNT(flags); side++) {
         SCOPED_POOL(scratch);
         const char *const path = flag_value(call, flags[side], NULL);
-        const selection wanted = {A_VECTOR, .length = side ? a->rows : a->columns,
-                                  .usual = side ? "W" : "Z"};
+        selection wanted = {A_VECTOR, .length = side ? a->rows : a->columns,
+                            .usual = side ? "W" : "Z"};
         matrix z;
         if (!path)
             continue;
-        if (!read_sparse_vectors(&scratch, path, wanted, &z, e))
+        if (!read_layout(call, "--null-layout", &wanted, e) ||
+            !read_sparse_vectors(&scratch, path, wanted, &z, e))
             return false;
         if (z.csr.rows > SAMPLES && z.csr.rows * z.csr.columns > MOST_NUMBERS + 2 * nonzeros(&z))
             j->null[side] = (given){sample(call->memory, &z), z.csr.rows};

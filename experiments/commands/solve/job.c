@@ -1,6 +1,7 @@
 /* From flags to a call of the library, and from its result to an exit status. */
 #include "experiments/commands/solve/solve.h"
 #include "experiments/machine.h"
+#include "support/files.h"
 
 #include <float.h>
 #include <math.h>
@@ -76,9 +77,52 @@ bool start_job(const invocation *call, job *j, error *e)
            problem_read(call->memory, &call->collection, operand_source(call), &j->problem, e);
 }
 
+bool read_layout(const invocation *call, const char *name, selection *wanted, error *e)
+{
+    return parse_layout(flag_value(call, name, NULL), name, &wanted->layout, e);
+}
+
+bool keep_inputs(const invocation *call, const job *j, error *e)
+{
+    const char *const output = j->output.path;
+    const char *const inputs[] = {
+        j->problem.path, call->operand_count > 1 ? call->operands[1] : NULL,
+        flag_value(call, "--null-space", NULL), flag_value(call, "--left-null-space", NULL)};
+    for (size_t i = 0; i < COUNT(inputs) && !same(output, "-"); i++) {
+        if (!inputs[i] || !is_same_file(inputs[i], output))
+            continue;
+        const char *const kept = keep_beside(call->memory, output, "input", e);
+        if (kept)
+            warn("%s is an input too, which is kept as %s", output, kept);
+        return kept;
+    }
+    return true;
+}
+
 static void release(void *a)
 {
     rsmar_sparse_free(a);
+}
+
+/* Of the back ends that only iterate: the transpose, and some vectors on each side. */
+static double least_memory(const job *j)
+{
+    enum { ENTRY_BYTES = 12, VECTORS = 18, FIXED_BYTES = 1000000 };
+    const matrix *const a = &j->problem.a;
+    const double parts = a->imaginary || j->x.is_complex ? 2 : 1;
+    return FIXED_BYTES + parts * parts * parts * ENTRY_BYTES * (double)nonzeros(a) +
+           parts * VECTORS * sizeof(double) * (double)(a->csr.rows + a->csr.columns);
+}
+
+static void explain_memory(const job *j, error *e)
+{
+    const double had = (double)j->options.max_memory;
+    if (least_memory(j) > had)
+        error_append(e, ". The solver needs about %s of memory, and had %s",
+                     bytes_in_words(least_memory(j)).text, bytes_in_words(had).text);
+    else
+        error_append(e, ". The solver needs more than the %s of memory that it had",
+                     bytes_in_words(had).text);
 }
 
 rsmar_sparse *open_matrix(pool *memory, job *j, bool is_complex, ticker *clock, error *e)
@@ -91,21 +135,28 @@ rsmar_sparse *open_matrix(pool *memory, job *j, bool is_complex, ticker *clock, 
     j->options.max_memory = (int64_t)fmin((double)j->options.max_memory, memory_for_solver());
     const rsmar_status status = is_complex ? rsmar_sparse_new_complex(&m->csr, m->imaginary, &a)
                                            : rsmar_sparse_new(&m->csr, &a);
-    return check_status(status, &(rsmar_result){.message = rsmar_status_message(status)}, e)
+    return check_status(j, status, &(rsmar_result){.message = rsmar_status_message(status)}, e)
                ? pool_adopt(memory, a, release)
                : NULL;
 }
 
-bool check_status(rsmar_status status, const rsmar_result *result, error *e)
+bool check_status(const job *j, rsmar_status status, const rsmar_result *result, error *e)
 {
-    return status == RSMAR_OK ||
-           fail(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : BAD_INPUT, "%s", result->message);
+    if (status == RSMAR_OK)
+        return true;
+    error_set(e, status == RSMAR_ERROR_MEMORY ? UNAVAILABLE : BAD_INPUT, "%s", result->message);
+    if (status == RSMAR_ERROR_MEMORY)
+        explain_memory(j, e);
+    return false;
 }
 
-exit_status not_converged(const invocation *call, const rsmar_result *result)
+exit_status not_converged(const invocation *call, const job *j, const rsmar_result *result)
 {
-    warn("not converged: %s", result->message);
-    return result->stop == RSMAR_STOP_MEMORY_LIMIT && !flag_value(call, "--max-memory", NULL)
-               ? UNAVAILABLE
-               : NOT_MET;
+    const bool lacks_memory = result->stop == RSMAR_STOP_MEMORY_LIMIT;
+    error e;
+    error_set(&e, lacks_memory && !flag_value(call, "--max-memory", NULL) ? UNAVAILABLE : NOT_MET,
+              "not converged: %s", result->message);
+    if (lacks_memory)
+        explain_memory(j, &e);
+    return error_print(&e);
 }

@@ -13,7 +13,8 @@ static bool compute(const invocation *call, job *j, rsmar_basis *basis, rsmar_re
     ticker clock;
     rsmar_sparse *const a = open_matrix(&memory, j, j->problem.a.imaginary, &clock, e);
     const bool is_done =
-        a && check_status(rsmar_sparse_null_space(a, flag_value(call, "--left", NULL), &j->options,
+        a && check_status(j,
+                          rsmar_sparse_null_space(a, flag_value(call, "--left", NULL), &j->options,
                                                   basis, result),
                           result, e);
     ticker_stop(&clock);
@@ -29,9 +30,10 @@ static exit_status null(const invocation *call)
     if (!start_job(call, &j, &e) || !compute(call, &j, basis, &result, &e))
         return error_print(&e);
     if (!result.converged)
-        return not_converged(call, &result);
+        return not_converged(call, &j, &result);
     j.output.comment = result.message;
-    if (!write_sparse_vectors(&j.output, &(matrix){basis->vectors, .imaginary = basis->imaginary},
+    if (!keep_inputs(call, &j, &e) ||
+        !write_sparse_vectors(&j.output, &(matrix){basis->vectors, .imaginary = basis->imaginary},
                               &e))
         return error_print(&e);
     cJSON *const s = json_document(call->memory, "rsmar-null", 1);

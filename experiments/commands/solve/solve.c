@@ -11,7 +11,10 @@ static bool read_b(const invocation *call, job *j, error *e)
     const char *const name = flag_value(call, "--rhs-variable", NULL);
     selection wanted = {is_given || name ? A_VECTOR : BUNDLED_RHS, name,
                         .length = j->problem.a.csr.rows};
-    if (!flag_count(call, "--column", 1, MOST_ROWS, &wanted.column, e))
+    if (!flag_count(call, "--column", 1, MOST_ROWS, &wanted.column, e) ||
+        !read_layout(
+            call, is_given || flag_value(call, "--rhs-layout", NULL) ? "--rhs-layout" : "--layout",
+            &wanted, e))
         return false;
     if (read_vectors(call->memory, is_given ? call->operands[1] : j->problem.path, wanted, &j->b,
                      e))
@@ -25,8 +28,9 @@ static bool read_b(const invocation *call, job *j, error *e)
 static bool read_x0(const invocation *call, job *j, error *e)
 {
     const char *const path = flag_value(call, "--x0", NULL);
-    const selection wanted = {A_VECTOR, .length = j->problem.a.csr.columns, .usual = "x0"};
-    return !path || (read_vectors(call->memory, path, wanted, &j->x0, e) &&
+    selection wanted = {A_VECTOR, .length = j->problem.a.csr.columns, .usual = "x0"};
+    return !path || (read_layout(call, "--x0-layout", &wanted, e) &&
+                     read_vectors(call->memory, path, wanted, &j->x0, e) &&
                      (j->x0.count == 1 || j->x0.count == j->b.count ||
                       fail(e, BAD_INPUT, "%s: x0 has %" PRId64 " columns, and b has %" PRId64, path,
                            j->x0.count, j->b.count)));
@@ -78,9 +82,10 @@ static bool compute(pool *lasting, job *j, error *e)
     rsmar_sparse *const a = open_matrix(&memory, j, j->x.is_complex, &clock, e);
     j->options.x0 = starts(lasting, j);
     const bool is_done =
-        a && check_status(rsmar_sparse_apply_many(a, j->b.count, j->b.value, j->x.value,
-                                                  &j->options, results),
-                          results, e);
+        a &&
+        check_status(
+            j, rsmar_sparse_apply_many(a, j->b.count, j->b.value, j->x.value, &j->options, results),
+            results, e);
     const double seconds = (seconds_now() - started) / (double)j->b.count;
     ticker_stop(&clock);
     for (int64_t k = 0; is_done && k < j->b.count; k++) {
@@ -101,13 +106,14 @@ static exit_status solve(const invocation *call)
     const outcome all = outcome_overall(j.columns, j.b.count);
     const rsmar_result *const worst = &all.result;
     j.output.comment =
-        format(call->memory, "%s%s", worst->converged ? "" : "NOT CONVERGED: ", worst->message);
+        format(call->memory, "%s%s", worst->converged ? "" : NOT_CONVERGED ": ", worst->message);
+    j.output.is_unconverged = !worst->converged;
     const bool is_finite =
         isfinite(vector_length(j.x.value, vector_at(&j.x, j.x.count) - j.x.value));
-    if (is_finite && !write_vectors(&j.output, &j.x, &e))
+    if (is_finite && !(keep_inputs(call, &j, &e) && write_vectors(&j.output, &j.x, &e)))
         return error_print(&e);
     report_solve(call, &j);
-    return worst->converged ? DONE : not_converged(call, worst);
+    return worst->converged ? DONE : not_converged(call, &j, worst);
 }
 
 const command solve_command = {
@@ -138,6 +144,9 @@ const command solve_command = {
         {"--no-lift", NULL, "accept any least-squares solution"},
         {"--index", "N", "with dgmres: the Drazin-inverse solution at this index"},
         LAYOUT_FLAG,
+        {"--rhs-layout", "WORDS", "the same for b"},
+        {"--x0-layout", "WORDS", "the same for x0"},
+        {"--null-layout", "WORDS", "the same for the null spaces"},
         VARIABLE_FLAG,
         {"--rhs-variable", "NAME", "the same for b"},
         {"--column", "N", "solve for this column of b alone"},

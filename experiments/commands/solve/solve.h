@@ -25,11 +25,14 @@ typedef struct {
 
 /* Reads the options, the destination and the matrix. */
 bool start_job(const invocation *call, job *j, error *e);
+bool read_layout(const invocation *call, const char *name, selection *wanted, error *e);
+/* If the output would replace an input other than x0, gives that a second name, and says so. */
+bool keep_inputs(const invocation *call, const job *j, error *e);
 /* The matrix as an object that lasts as long as the pool, with progress shown on `clock`. */
 rsmar_sparse *open_matrix(pool *memory, job *j, bool is_complex, ticker *clock, error *e);
-bool check_status(rsmar_status status, const rsmar_result *result, error *e);
+bool check_status(const job *j, rsmar_status status, const rsmar_result *result, error *e);
 /* Says why, and returns the status. */
-exit_status not_converged(const invocation *call, const rsmar_result *result);
+exit_status not_converged(const invocation *call, const job *j, const rsmar_result *result);
 
 bool read_given(const invocation *call, job *j, error *e);
 /* Puts right the warning on an incomplete null space, which a sample always gets. */
