@@ -49,6 +49,8 @@ PetscErrorCode print_warnings(KSP ksp)
 {
     adapter *const a = ksp->data;
     char sentence[RSMAR_REMARK_BYTES];
+    if (ksp->rtol >= 1)
+        a->result.warnings |= RSMAR_WARNING_LOOSE_TOLERANCE;
     for (uint32_t bits = a->result.warnings & ~a->kept.warned; bits; bits &= bits - 1) {
         rsmar_remark_text(&a->result, (rsmar_remark)(bits & -bits), sentence, sizeof sentence);
         PetscCall(

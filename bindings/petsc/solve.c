@@ -312,7 +312,7 @@ static PetscErrorCode solve(session *s)
 {
     PetscCall(step_zero(s));
     if (s->ksp->reason != KSP_CONVERGED_ITERATING)
-        return 0;
+        return print_warnings(s->ksp);
     PetscCall(run(s));
     if (was_misinformed(s) && s->null_space[1])
         PetscCall(run_on_whole_b(s));

@@ -7,6 +7,15 @@
 /* With no room for so many steps, restarts would make next to no progress. */
 enum { SHORTEST_CYCLE = 10 };
 
+/* If the user's limit has stopped the search, there can be no success, and the most useful iterate
+ * is the one of least residual. */
+static bool wants_least_residual(const iteration *it)
+{
+    const pipeline *const p = it->p;
+    return p->obstacle == RSMAR_STOP_ITERATION_LIMIT && p->options->method == RSMAR_AUTOMATIC &&
+           it->recipe.method == RSMAR_RRGMRES;
+}
+
 static rsmar_method choose_method(iteration *it)
 {
     const bool may_use_minres =
@@ -14,7 +23,7 @@ static rsmar_method choose_method(iteration *it)
     if (!it->is_examined)
         examine_m(it, may_use_minres);
     if (it->recipe.method != RSMAR_AUTOMATIC)
-        return it->recipe.method;
+        return wants_least_residual(it) ? RSMAR_GMRES : it->recipe.method;
     return may_use_minres && it->is_definite ? RSMAR_MINRES : RSMAR_GMRES;
 }
 

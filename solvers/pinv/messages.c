@@ -99,6 +99,9 @@ static const char *sentence_on(rsmar_remark remark)
     case RSMAR_WARNING_PRECONDITIONER_UNUSED:
         return "The preconditioner was not used: it does not suit A, or A has a null space too "
                "large to find a vector at a time.";
+    case RSMAR_WARNING_LOOSE_TOLERANCE:
+        return "A relative tolerance of 1 or more is met by x = 0, so a success says nothing of x. "
+               "Was the number meant as a restart length, or as a limit on iterations?";
     case RSMAR_WARNING_NULL_B:
         return "b is orthogonal to the range of A but for rounding, so its part in the range was "
                "taken as zero.";

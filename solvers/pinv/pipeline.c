@@ -117,6 +117,7 @@ rsmar_stop pipeline_analyse(pipeline *p)
     p->analysed_within = p->steps.allowance = users_limit(p);
     p->spectrum = unknown_spectrum(p->a->user.structure);
     p->entries = UNTESTED;
+    p->obstacle = (rsmar_stop)0;
     p->obstacle = find_null_spaces(p);
     if (p->working == &p->scaled) {
         const rsmar_stop stop = unscale_inverse(p);
@@ -160,6 +161,7 @@ static bool is_worth_solving(const pipeline *p, const batch *c)
                             !p->steps.has_fallback && !failed(p->memory.work) &&
                             (p->obstacle == RSMAR_STOP_ITERATION_LIMIT ||
                              p->obstacle == RSMAR_STOP_NOT_RANGE_SYMMETRIC ||
+                             p->obstacle == p->backend.if_unfit ||
                              p->obstacle == RSMAR_STOP_STAGNATION));
 }
 

@@ -154,6 +154,8 @@ static void report(const evidence *e, const rsmar_options *options, rsmar_result
     result->error_estimate = is_known ? relative_estimate(e->error, e->norms.x) : 1;
     report_spectrum(&e->spectrum, e->goal.a, result);
     result->warnings = e->spectrum.remarks & warning_bits;
+    if (fmax(options->tolerance, options->a_tolerance) >= 1)
+        result->warnings |= RSMAR_WARNING_LOOSE_TOLERANCE;
     result->assumptions = e->spectrum.remarks & ~warning_bits;
     if (e->needs_range_symmetry && e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN &&
         options->index == 0)

@@ -7,11 +7,13 @@
 
 `solve` needs no options. `Solver` sets up once for many right-hand sides, `null_space` gives a
 basis, and each Krylov method is also a function that is called as SciPy's ``gmres`` is.
+`rsmar.scipy` has four of them with the very signatures and return values of SciPy's own.
 """
+from . import scipy  # noqa: F401 (not in __all__, where it would hide SciPy)
+from ._methods import (dgmres, gmres, lsmr, lsqr, minares, minares_i, minares_ii, minres,
+                       minres_qlp, rrgmres, rsmar, rsmar_i, rsmar_ii)
 from ._native import version as __version__
 from ._result import ConvergenceWarning, Result, RsmarWarning
-from ._scipy_style import (dgmres, gmres, lsmr, lsqr, minares, minares_i, minares_ii, minres,
-                           minres_qlp, rrgmres, rsmar, rsmar_i, rsmar_ii)
 from ._solver import Solver, null_space, solve
 
 __all__ = ["solve", "Solver", "null_space", "Result", "RsmarWarning", "ConvergenceWarning",

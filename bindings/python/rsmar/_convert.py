@@ -1,4 +1,5 @@
 """From what users hold to what C takes. Nothing here changes its input, or copies without need."""
+from numbers import Number
 from typing import Any, Callable, Optional
 
 import numpy as np
@@ -15,10 +16,22 @@ def plain(array: Any, dtype: type) -> Array:
     return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
 
 
+def unboxed(array: Array, name: str) -> Array:
+    """A DataFrame with columns of several types arrives as an array of objects."""
+    kinds = set(map(type, array.flat))
+    for kind in kinds:
+        if not issubclass(kind, (Number, np.bool_)):
+            raise TypeError(f"{name} must hold real or complex numbers, not {kind.__name__}")
+    has_complex = any(issubclass(kind, (complex, np.complexfloating)) for kind in kinds)
+    return array.astype(complex if has_complex else float)
+
+
 def numbers(value: Any, name: str) -> Array:
     if np.ma.is_masked(value):  # type: ignore[no-untyped-call]
         raise ValueError(f"{name} has masked entries; fill them in first")
     array = np.asarray(value.toarray() if scipy.sparse.issparse(value) else value)
+    if array.dtype == object:
+        return unboxed(array, name)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must hold real or complex numbers, not {array.dtype}")
     return array
@@ -68,6 +81,13 @@ def columns(value: Any, name: str, length: int) -> Array:
     if array.ndim not in (1, 2) or len(array) != length:
         raise ValueError(f"{name} must have shape ({length},) or ({length}, k), not {array.shape}")
     return array[:, None] if array.ndim == 1 else array
+
+
+def one_vector(value: Any, name: str, length: int) -> Array:
+    array = columns(value, name, length)
+    if array.shape[1] != 1:
+        raise ValueError(f"{name} has {array.shape[1]} columns; rsmar.solve takes several")
+    return array[:, 0]
 
 
 def preconditioner(m: Any, shape: tuple[int, int], dtype: type) -> Any:

@@ -80,9 +80,9 @@ class Result:
         return "\n".join(f"{key:>15}: {value}" for key, value in rows)
 
 
-def warn_of(sentences: list[str], failure: Optional[str] = None) -> None:
-    """The warnings point to the line that called this one's caller."""
+def warn_of(sentences: list[str], failure: Optional[str] = None, depth: int = 0) -> None:
+    """The warnings point to the line that called this one's caller, or `depth` calls further up."""
     for sentence in sentences:
-        warnings.warn(sentence, RsmarWarning, stacklevel=3)
+        warnings.warn(sentence, RsmarWarning, stacklevel=3 + depth)
     if failure:
-        warnings.warn(f"not converged: {failure}", ConvergenceWarning, stacklevel=3)
+        warnings.warn(f"not converged: {failure}", ConvergenceWarning, stacklevel=3 + depth)

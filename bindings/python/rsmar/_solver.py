@@ -1,4 +1,5 @@
 """solve, null_space, and the object behind both."""
+import copy
 import threading
 from contextlib import contextmanager
 from typing import Any, Callable, Iterator, Optional
@@ -28,6 +29,10 @@ class System:
         self.structure = structure
         self.opened: dict[type, object] = {}
         self.lock, self.is_busy = threading.RLock(), False
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """A copy sets itself up again: factors and locks cannot be pickled."""
+        return System, (self.a, self.m, *self.null, self.structure)
 
     @contextmanager
     def native(self, dtype: type) -> Iterator[object]:
@@ -137,6 +142,7 @@ class Solver:
 
     The first solve finds the factors and null spaces, and later ones reuse them. A matrix is
     copied, so that a later change to it cannot spoil them. Threads that share a Solver take turns.
+    It can be pickled and copied, as joblib does; the copy then sets itself up again.
 
     Parameters
     ----------
@@ -157,6 +163,11 @@ class Solver:
         result = self._system.solve(b, x0, callback, {**self._options, **options})
         warn_of(result.warnings, None if result.converged else result.message)
         return result
+
+    def __copy__(self) -> "Solver":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _system=copy.copy(self._system))
+        return twin
 
     def __repr__(self) -> str:
         return f"<rsmar.Solver of shape {self._system.a.shape}>"

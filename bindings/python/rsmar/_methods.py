@@ -1,14 +1,15 @@
 """Each method as a function that is called as scipy.sparse.linalg.gmres is."""
+import warnings
 from typing import Any, Callable, Optional, Protocol
 
 import numpy as np
 
 from . import _convert, _native
 from ._convert import Array
-from ._result import warn_of
+from ._cycles import SCIPYS_CYCLE, Cycles
+from ._result import RsmarWarning, warn_of
 from ._solver import System
 
-SCIPYS_CYCLE = 20
 DOCSTRING = """{method}: {summary}.
 
 Parameters
@@ -44,33 +45,6 @@ class Method(Protocol):
                  callback_type: Optional[str] = None, **options: Any) -> tuple[Array, int]: ...
 
 
-class Watcher:
-    """Turns the iterates into the calls that SciPy would make."""
-
-    def __init__(self, a: Any, b: Array, callback: Callable[[Any], object], kind: str,
-                 cycle: int) -> None:
-        self.a, self.b, self.callback, self.kind, self.cycle = a, b, callback, kind, cycle
-        self.steps = 0
-
-    def __call__(self, x: Array) -> None:
-        self.steps += 1
-        if self.kind != "x":
-            self.callback(float(np.linalg.norm(self.b - self.a @ x) / np.linalg.norm(self.b)))
-        elif self.steps % self.cycle == 0:
-            self.callback(x)
-
-    def finish(self, x: Array) -> None:
-        if self.kind == "x" and self.steps % self.cycle:
-            self.callback(x.copy())
-
-
-def one_vector(b: Any, length: int) -> Array:
-    loads = _convert.columns(b, "b", length)
-    if loads.shape[1] != 1:
-        raise ValueError(f"b has {loads.shape[1]} columns; rsmar.solve takes several")
-    return loads[:, 0]
-
-
 def scipy_style(name: str, method: str, usual_callback: str = "legacy") -> Method:
     summary, stores_basis = _native.describe({"method": method})
     usual_cycle = SCIPYS_CYCLE if stores_basis else 1
@@ -79,24 +53,22 @@ def scipy_style(name: str, method: str, usual_callback: str = "legacy") -> Metho
                  restart: Optional[int] = None, maxiter: Optional[int] = None, M: Any = None,
                  callback: Optional[Callable[[Any], object]] = None,
                  callback_type: Optional[str] = None, **options: Any) -> tuple[Array, int]:
-        kind = callback_type or usual_callback
-        if kind not in ("x", "pr_norm", "legacy"):
-            raise ValueError(f'callback_type must be "x", "pr_norm" or "legacy", not {kind!r}')
+        if atol and method in ("lsqr", "lsmr"):
+            warnings.warn(f"atol is absolute in rsmar.{name}, as in gmres, but relative in SciPy's "
+                          f"{name}. For that meaning, use rsmar.scipy.{name}.", RsmarWarning, 2)
         system = System(A, M, **{key: options.pop(key) for key in list(options)
                                  if key in ("null_space", "left_null_space", "structure")})
-        b = one_vector(b, system.a.shape[0])
+        b = _convert.one_vector(b, "b", system.a.shape[0])
         if isinstance(x0, str) and x0 == "Mb":
             x0 = b if M is None else system.m @ b
-        cycle = 1 if callback is not None and kind == "legacy" else restart or usual_cycle
-        watcher = None if callback is None else Watcher(system.a, b, callback, kind, cycle)
-        result = system.solve(b, x0, watcher, {
+        cycles = Cycles(restart or usual_cycle, callback, callback_type or usual_callback, b,
+                        lambda x: np.subtract(b, system.a @ x))
+        result = system.solve(b, x0, cycles.monitor(), {
             "tolerance": options.pop("tol", rtol), "absolute_tolerance": atol,
-            "max_iterations": None if maxiter is None else maxiter * cycle,
-            "restart": restart if stores_basis else None, **options, "method": method})
-        if watcher:
-            watcher.finish(result.x)
+            "max_iterations": cycles.limit(maxiter), "restart": restart if stores_basis else None,
+            **options, "method": method})
         warn_of(result.warnings)
-        return result.x, 0 if result.converged else max(-(-result.iterations // cycle), 1)
+        return cycles.finish(result.x, result.iterations, result.converged)
 
     function.__name__ = function.__qualname__ = name
     function.__module__ = "rsmar"
@@ -116,6 +88,6 @@ minres = scipy_style("minres", "minres", usual_callback="x")  # as SciPy's minre
 minres_qlp = scipy_style("minres_qlp", "minres-qlp")
 minares_i = scipy_style("minares_i", "minares-i")
 minares_ii = scipy_style("minares_ii", "minares-ii")
-minares = scipy_style("minares", "minares-i")
+minares = scipy_style("minares", "minares-ii")
 lsqr = scipy_style("lsqr", "lsqr")
 lsmr = scipy_style("lsmr", "lsmr")
