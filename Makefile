@@ -7,7 +7,8 @@
 # make octave         the Octave function, in build/octave; also test-octave
 # make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
 # make bench          the benchmark
-# make lint           the linters; also format, strict, sanitize, fuzz, mutants, portability and unseen
+# make lint           the linters; also format, strict, sanitize, fuzz, coverage, mutants, portability, unseen
+# make test-arm       the library on 64-bit ARM, emulated; also compile-macos, test-conda and test-debian
 # STRICT=1 fails on a matrix that cannot be had. ALLOW_CODE=1 runs the code that configs name.
 # V=1 shows the commands.
 
@@ -20,7 +21,7 @@ VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar
 RSMAR := $(BUILD)/rsmar
 RELEASES := d323994 6b90dd3
 RUN_FLAGS := $(if $(filter-out 0,$(STRICT)),,--allow-missing) $(if $(filter 1,$(ALLOW_CODE)),--allow-code)
-JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc))
+JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN))
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -46,16 +47,13 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += $(JOBS)
 endif
 
-include $(sort $(wildcard mk/*.mk))
+include $(patsubst %,mk/%.mk,platform dependencies build install languages petsc quality test ports)
 
 .PHONY: all deps figures check baselines clean help
 all: library sparse-library program
 
 deps:
 	@mk/packages install library program figures test python
-
-have-%-packages:
-	@$(if $(filter 0,$(PACKAGE_CHECK)),:,mk/packages require $*)
 
 # Outside methods run under the Python that has SciPy from `make deps`, unless another is named.
 figures check baselines test-curves: export RSMAR_PYTHON ?= $(PYTHON)

@@ -1,18 +1,13 @@
 # The library and the program.
 
-PKG_CONFIG ?= pkg-config
-OBJCOPY ?= objcopy
-BLAS_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags openblas 2>/dev/null)
-BLAS_LIBS ?= $(or $(shell $(PKG_CONFIG) --libs openblas 2>/dev/null),-lopenblas)
-BLAS_CFLAGS := $(patsubst -I%,-isystem %,$(BLAS_CFLAGS))
-
 # Multiply-adds are fused only where the code says so: results must not depend on the compiler.
-LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off
+LANGUAGE := -std=c11 -D_GNU_SOURCE $(OPENMP_CFLAGS) -ffp-contract=off
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
             -Wno-missing-field-initializers
-COMPILE_FLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(BLAS_CFLAGS) -MMD -MP
+COMPILE_FLAGS = $(LANGUAGE) $(WARNINGS) $(BLAS_CFLAGS) $(PREFIX_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 COMPILE = $(CC) $(COMPILE_FLAGS)
-LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+LINK_FLAGS = $(PREFIX_LDFLAGS) $(LDFLAGS) $(OPENMP_LIBS)
+LINK = $(CC) $(CFLAGS) $(LINK_FLAGS)
 say = @$(if $(V),,echo '  $(1) $@';) mkdir -p $(@D)
 Q := $(if $(V),,@)
 
@@ -22,9 +17,18 @@ LIBRARY_SOURCES := $(sort $(filter-out solvers/sparse/%,$(wildcard solvers/*.c s
 LIBRARY_OBJECTS := $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/%.o)
 LIBRARY_FLAGS := -Isolvers -fPIC -fvisibility=hidden
 LIBRARY_LIBS = $(BLAS_LIBS) -lm
-SONAME := librsmar.so.$(firstword $(subst ., ,$(VERSION)))
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
 
-ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+# usage: $(call link_shared,LIBRARY,LIBS)
+define link_shared
+$(call say,LD)
+$(Q)$(LINK) $(call shared_flags,$(call shared_name,$(1),.$(MAJOR))) $^ $(2) -o $@
+$(Q)cd $(@D) && $(call name_shared,$(1))
+endef
+name_shared = ln -sf $(call shared_name,$(1),.$(VERSION)) $(call shared_name,$(1),.$(MAJOR)) && \
+              ln -sf $(call shared_name,$(1),.$(MAJOR)) $(call shared_name,$(1))
+
+ifneq ($(findstring x86_64,$(TARGET)),)
 LIBRARY_OBJECTS += $(BUILD)/obj/kernels-avx2.o $(BUILD)/obj/kernels-avx512.o
 endif
 KERNEL_avx2 := -mavx2 -mfma -DKERNEL_WIDTH=4
@@ -42,43 +46,35 @@ $(BUILD)/obj/solvers/%.o: solvers/%.c $(BUILD)/flags
 # One object whose inner names are local, so that the archive too exports only rsmar_*.
 $(BUILD)/librsmar.a: $(LIBRARY_OBJECTS)
 	$(call say,AR)
-	$(Q)$(CC) -r -nostdlib $^ -o $(BUILD)/obj/rsmar.o
-	$(Q)$(OBJCOPY) --localize-hidden $(BUILD)/obj/rsmar.o
+	$(Q)$(call combine,$^,$(BUILD)/obj/rsmar.o,rsmar_)
 	$(Q)$(AR) rcs $@ $(BUILD)/obj/rsmar.o
 
-$(BUILD)/librsmar.so.$(VERSION): $(LIBRARY_OBJECTS)
-	$(call say,LD)
-	$(Q)$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARY_LIBS) -o $@
-	$(Q)ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/librsmar.so
+$(BUILD)/$(call shared_name,rsmar,.$(VERSION)): $(LIBRARY_OBJECTS)
+	$(call link_shared,rsmar,$(LIBRARY_LIBS))
 
 # ---- librsmar_sparse. It works with librsmar's inner parts, so it holds a private copy of them.
 
-SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
 SPARSE_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard solvers/sparse/*.c solvers/sparse/*/*.c)))
-SPARSE_LIBS = -lumfpack -lcholmod -llapacke $(LIBRARY_LIBS)
-SPARSE_SONAME := $(subst rsmar,rsmar_sparse,$(SONAME))
+SPARSE_LIBS = $(SUITESPARSE_LIBS) $(LAPACKE_LIBS) $(LIBRARY_LIBS)
 $(SPARSE_OBJECTS): LIBRARY_FLAGS += $(SUITESPARSE_CFLAGS)
 $(SPARSE_OBJECTS): | have-sparse-packages
 
-$(BUILD)/obj/rsmar_sparse.o: $(SPARSE_OBJECTS) $(LIBRARY_OBJECTS)
+$(BUILD)/obj/rsmar_sparse.o: $(SPARSE_OBJECTS) $(LIBRARY_OBJECTS) | $(BUILD)/suitesparse-matches
 	$(call say,LD)
-	$(Q)$(CC) -r -nostdlib $^ -o $@
-	$(Q)$(OBJCOPY) --wildcard --keep-global-symbol='rsmar_sparse_*' $@
+	$(Q)$(call combine,$^,$@,rsmar_sparse_)
 
 $(BUILD)/librsmar_sparse.a: $(BUILD)/obj/rsmar_sparse.o
 	$(call say,AR)
 	$(Q)$(AR) rcs $@ $^
 
-$(BUILD)/librsmar_sparse.so.$(VERSION): $(BUILD)/obj/rsmar_sparse.o
-	$(call say,LD)
-	$(Q)$(LINK) -shared -Wl,-soname,$(SPARSE_SONAME) $^ $(SPARSE_LIBS) -o $@
-	$(Q)ln -sf $(@F) $(BUILD)/$(SPARSE_SONAME) && ln -sf $(SPARSE_SONAME) $(BUILD)/librsmar_sparse.so
+$(BUILD)/$(call shared_name,rsmar_sparse,.$(VERSION)): $(BUILD)/obj/rsmar_sparse.o
+	$(call link_shared,rsmar_sparse,$(SPARSE_LIBS))
 
 ARCHIVES := $(BUILD)/librsmar_sparse.a $(BUILD)/librsmar.a
 
 .PHONY: library sparse-library FORCE
-sparse-library: $(BUILD)/librsmar_sparse.a $(BUILD)/librsmar_sparse.so.$(VERSION)
-library: $(BUILD)/librsmar.a $(BUILD)/librsmar.so.$(VERSION)
+sparse-library: $(BUILD)/librsmar_sparse.a $(BUILD)/$(call shared_name,rsmar_sparse,.$(VERSION))
+library: $(BUILD)/librsmar.a $(BUILD)/$(call shared_name,rsmar,.$(VERSION))
 
 # ---- rsmar
 
@@ -87,8 +83,7 @@ PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
 PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/decimal.o
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
 PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
-PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) \
-               -lspqr $(SPARSE_LIBS) -lstdc++
+PROGRAM_LIBS = $(call pkg_config,--libs $(PROGRAM_PACKAGES)) -lspqr $(SPARSE_LIBS) $(ICONV_LIBS) $(CXX_LIBS)
 EMBEDDED := schema/config.schema.json experiments/report/report.css
 GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
 
@@ -99,7 +94,7 @@ SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)
 	$(call say,GEN)
-	$(Q)cat $^ | sha256sum | sed 's/^\(.\{16\}\).*/"\1"/' > $@
+	$(Q)cat $^ | $(SHA256SUM) | sed 's/^\(.\{16\}\).*/"\1"/' > $@
 
 $(BUILD)/generated/config.schema.json.inc: schema/config.schema.json
 $(BUILD)/generated/report.css.inc: experiments/report/report.css
@@ -114,7 +109,7 @@ $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o): $(BUILD)/obj/%.o: %.c $(BUILD)/flags | 
 # The C compiler's driver takes C++ too, and keeps the flags of a sanitizer or a fuzzer its own.
 $(BUILD)/obj/support/decimal.o: support/decimal.cc support/decimal.h $(BUILD)/flags | have-program-packages
 	$(call say,CC)
-	$(Q)$(CC) -std=c++17 -fno-exceptions -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) -I. -c $< -o $@
+	$(Q)$(CC) -std=c++17 -fno-exceptions -Wall -Wextra -Wconversion $(PREFIX_CFLAGS) $(CPPFLAGS) $(CFLAGS) -I. -c $< -o $@
 
 $(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(ARCHIVES)
 	$(call say,LD)
@@ -126,12 +121,13 @@ TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(PROGRAM_FILES))
 $(TEMPLATES): $(BUILD)/share/rsmar/%: %
 	@mkdir -p $(@D) && cp $< $@
 
-.PHONY: program
+.PHONY: program objects
+objects: $(LIBRARY_OBJECTS) $(SPARSE_OBJECTS) $(PROGRAM_OBJECTS)
 program: $(BUILD)/rsmar $(TEMPLATES)
 
 # Rewritten only when the compiler or its flags change, and then everything is built again.
 $(BUILD)/flags: FORCE | have-library-packages
 	@mkdir -p $(@D)
-	@echo '$(COMPILE) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(LDFLAGS)' > $@
+	@echo '$(COMPILE) $(SUITESPARSE_CFLAGS) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(SUITESPARSE_CFLAGS) $(LDFLAGS)' > $@
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

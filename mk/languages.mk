@@ -13,7 +13,7 @@ $(BUILD)/obj/guest/%.o: %.cc $(BUILD)/flags
 	$(call say,CC)
 	$(Q)$(CC) -std=c++17 -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) $(GUEST_FLAGS) -c $< -o $@
 
-.PHONY: python wheel test-python test-wheel octave outside-example test-octave
+.PHONY: python wheel test-python test-wheel test-conda octave outside-example test-octave
 
 # ---- Python. pip comes here too, through bindings/python/build_hook.py.
 
@@ -25,7 +25,7 @@ $(BUILD)/obj/guest/bindings/python/%.o: GUEST_FLAGS += $(PYTHON_FLAGS)
 
 $(EXTENSION): $(call guest_objects,$(wildcard bindings/python/native/*.c)) $(ARCHIVES)
 	$(call say,LD)
-	$(Q)$(LINK) -shared -Wl,--exclude-libs,ALL,--gc-sections $^ $(SPARSE_LIBS) -o $@
+	$(Q)$(LINK) $(call module_flags,PyInit__native) $^ $(SPARSE_LIBS) -o $@
 
 $(PACKAGE): $(BUILD)/%: bindings/%
 	@mkdir -p $(@D) && cp $< $@
@@ -33,33 +33,48 @@ $(PACKAGE): $(BUILD)/%: bindings/%
 # A package for PYTHONPATH, with no pip.
 python: have-python-packages $(PACKAGE) $(EXTENSION)
 
+PACKAGE_TESTS := tests/python/test_package.py tests/python/test_scipy.py
 test-python: python program | have-test-packages
-	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) tests/python/test_package.py
+	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) $(PACKAGE_TESTS)
 
 # usage: $(call environment,FOLDER,REQUIREMENTS)
 environment = rm -rf $(1) && $(PYTHON) -m venv $(1) && \
               $(1)/bin/pip install -q --disable-pip-version-check $(2)
 
-# From an sdist, and with the system's libraries copied in.
+# From an sdist, and with the system's libraries and their licences copied in.
 wheel: have-python-packages
-	$(call environment,$(BUILD)/wheel-tools,build auditwheel patchelf)
+	$(call environment,$(BUILD)/wheel-tools,build auditwheel patchelf wheel)
 	rm -rf $(BUILD)/wheel $(BUILD)/dist
 	$(BUILD)/wheel-tools/bin/python -m build -o $(BUILD)/wheel . > $(BUILD)/wheel.log 2>&1 || \
 	    { tail -30 $(BUILD)/wheel.log; exit 1; }
 	PATH="$(abspath $(BUILD))/wheel-tools/bin:$$PATH" auditwheel repair -w $(BUILD)/dist \
 	    $(BUILD)/wheel/*.whl 2> $(BUILD)/wheel.log || { tail -30 $(BUILD)/wheel.log; exit 1; }
+	$(BUILD)/wheel-tools/bin/python bindings/python/add_licences.py $(BUILD)/wheel/*.whl $(BUILD)/dist/*.whl
 	@mv $(BUILD)/wheel/*.tar.gz $(BUILD)/dist && ls $(BUILD)/dist/*
 
-# With the newest NumPy and SciPy, and the examples.
+# With the newest NumPy and SciPy, the examples, and SciPy's own tests of the solvers in rsmar.scipy.
+SCIPY_TESTS := (gmres and not lgmres) or minres or lsqr or lsmr or precond_inverse
 test-wheel: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/newest/bin/python -B -m pytest -q
 test-wheel: wheel program
-	$(call environment,$(BUILD)/newest,pytest "$$(echo $(BUILD)/dist/*.whl)[examples]")
+	$(call environment,$(BUILD)/newest,pytest pandas "$$(echo $(BUILD)/dist/*.whl)[examples]")
 	$(Q)$(PYTEST) tests/python
+	$(Q)PYTHONPATH=tests/python $(PYTEST) -p in_place_of_scipy -W ignore -k '$(SCIPY_TESTS)' --pyargs \
+	    $(addprefix scipy.sparse.linalg._isolve.tests.test_,iterative minres lsqr lsmr)
+
+# `pip install .` where every library comes from conda-forge. CONDA may also be mamba or conda.
+CONDA ?= micromamba
+test-conda: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/conda/bin/python -B -m pytest -q
+test-conda: program
+	rm -rf $(BUILD)/conda build/pip
+	$(CONDA) create -q -y -p $(abspath $(BUILD))/conda --override-channels -c conda-forge \
+	    python pip make c-compiler pkg-config openblas suitesparse scipy pandas pytest
+	$(CONDA) run -p $(abspath $(BUILD))/conda pip install -q .
+	$(Q)$(PYTEST) $(PACKAGE_TESTS)
 
 # ---- Octave. For MATLAB, set MEX and MEX_FLAGS.
 
 MEX ?= mkoctfile --mex
-MEX_FLAGS ?= $(patsubst -I%,-isystem %,$(shell mkoctfile -p INCFLAGS 2>/dev/null))
+MEX_FLAGS ?= $(call system_headers,$(shell mkoctfile -p INCFLAGS 2>/dev/null))
 MEX_OBJECTS := $(call guest_objects,$(wildcard bindings/octave/*.c bindings/octave/*.cc))
 $(BUILD)/obj/guest/bindings/octave/%.o: GUEST_FLAGS += $(MEX_FLAGS)
 $(BUILD)/obj/guest/bindings/octave/rsmar_mex.o: GUEST_FLAGS += -fvisibility=default
@@ -69,7 +84,8 @@ $(filter $(BUILD)/obj/guest/bindings/octave/%,$(MEX_OBJECTS)): \
 # The MEX file's ending depends on the host, so rsmar.m stands for both.
 $(BUILD)/octave/rsmar.m: bindings/octave/rsmar.m $(MEX_OBJECTS) $(ARCHIVES)
 	$(call say,MEX)
-	$(Q)$(MEX) -output $(@D)/rsmar_mex $(filter-out %.m,$^) $(SPARSE_LIBS) -lgomp -lstdc++
+	$(Q)$(MEX) -output $(@D)/rsmar_mex $(filter-out %.m,$^) $(PREFIXES:%=-L%/lib) $(SPARSE_LIBS) \
+	    $(OPENMP_LIBS:-fopenmp=-lgomp) $(CXX_LIBS)
 	$(Q)cp $< $@
 
 octave: $(BUILD)/octave/rsmar.m

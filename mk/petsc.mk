@@ -5,10 +5,10 @@ PETSC_HOME := $(if $(PETSC_DIR),$(if $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/lib),
 PETSC_PC := $(if $(PETSC_DIR),$(firstword $(wildcard $(PETSC_HOME)/lib/pkgconfig/[Pp][Ee][Tt][Ss]c.pc)),PETSc)
 petsc_config = $(shell $(PKG_CONFIG) $(1) '$(PETSC_PC)' 2>/dev/null)
 PETSC_CC = $(or $(call petsc_config,--variable=ccompiler),mpicc)
-PETSC_FLAGS = $(patsubst -I%,-isystem %,$(call petsc_config,--cflags))
+PETSC_FLAGS = $(call system_headers,$(call petsc_config,--cflags))
 PETSC_LIBS = $(call petsc_config,--libs) $(if $(PETSC_DIR),-Xlinker -rpath -Xlinker $(call petsc_config,--variable=libdir))
 PETSC_COMPILE = $(PETSC_CC) $(COMPILE_FLAGS) $(PETSC_FLAGS)
-PLUGIN := $(BUILD)/librsmar_petsc.so
+PLUGIN := $(BUILD)/$(call shared_name,rsmar_petsc)
 PROBLEM_OBJECTS := $(filter-out $(BUILD)/obj/experiments/%,$(PROGRAM_OBJECTS))
 
 .PHONY: petsc test-petsc bench-programs bench accuracy questions observations
@@ -22,8 +22,8 @@ $(BUILD)/petsc-flags: FORCE | $(if $(PETSC_DIR),,have-petsc-packages)
 
 $(PLUGIN): $(wildcard bindings/petsc/*.[ch]) $(BUILD)/librsmar.a $(BUILD)/petsc-flags
 	$(call say,LD)
-	$(Q)$(PETSC_COMPILE) $(LIBRARY_FLAGS) -shared $(filter %.c %.a,$^) $(LDFLAGS) \
-	    -Wl,--exclude-libs,ALL $(PETSC_LIBS) $(LIBRARY_LIBS) -o $@
+	$(Q)$(PETSC_COMPILE) $(LIBRARY_FLAGS) $(call shared_flags,$(@F)) $(filter %.c %.a,$^) $(LINK_FLAGS) \
+	    $(HIDE_ARCHIVES) $(PETSC_LIBS) $(LIBRARY_LIBS) -o $@
 
 $(BUILD)/tests/petsc/%: tests/petsc/%.c $(wildcard tests/petsc/*.h) $(PLUGIN)
 	$(call say,CC)
@@ -40,7 +40,7 @@ $(BUILD)/bench/with_petsc: BENCH_LIBS = $(PETSC_LIBS)
 $(BUILD)/bench/with_petsc: $(BUILD)/petsc-flags
 $(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(ARCHIVES)
 	$(call say,CC)
-	$(Q)$(or $(BENCH_COMPILE),$(COMPILE)) $(PROGRAM_FLAGS) $(filter %.c %.o %.a,$^) $(BENCH_LIBS) \
+	$(Q)$(or $(BENCH_COMPILE),$(COMPILE)) $(PROGRAM_FLAGS) $(filter %.c %.o %.a,$^) $(LINK_FLAGS) $(BENCH_LIBS) \
 	    $(PROGRAM_LIBS) -o $@
 
 bench-programs: program petsc $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))

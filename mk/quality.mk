@@ -1,14 +1,14 @@
 # Linters, the strict compile, sanitizers, fuzzing, and the tests of the baselines.
 
-C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests, \
+C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests mk, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
 PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py examples/*/*.py runners/*.py study/*.py bindings/python/*.py) bindings/python/rsmar
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers tests/debian/fresh-system $(wildcard examples/*.sh)
 LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
-MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags mpi))
+MPI_FLAGS = $(call system_headers,$(call pkg_config,--cflags mpi))
 SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: format lint strict sanitize fuzz mutants portability unseen
+.PHONY: format lint strict sanitize coverage fuzz mutants portability unseen
 format:
 	$(Q)clang-format -i $(C_FILES)
 
@@ -32,9 +32,16 @@ sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' PYTEST_FLAGS='-m "not plain_build"' \
 	    test-library test-program
 
+# The share of the lines and branches of solvers/ that the tests reach.
+coverage:
+	@mk/packages install coverage
+	$(Q)[ ! -d $(BUILD)/coverage ] || find $(BUILD)/coverage -name '*.gcda' -delete
+	$(MAKE) BUILD=$(BUILD)/coverage CFLAGS='-O2 --coverage' test-library
+	gcovr --object-directory $(BUILD)/coverage --filter solvers/ --gcov-ignore-parse-errors --print-summary $(BUILD)/coverage/obj
+
 # A refusal for lack of memory is an outcome, so only a crash or a sanitizer's report fails.
 FUZZ_SECONDS ?= 600
-FUZZ_PARSERS ?= $(filter-out unread %.py,$(sort $(notdir $(wildcard tests/fuzz/seeds/* tests/saved/*))))
+FUZZ_PARSERS ?= $(filter-out unread unclear %.py,$(sort $(notdir $(wildcard tests/fuzz/seeds/* tests/saved/*))))
 fuzz: | have-fuzz-packages
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
 	    $(addprefix fuzz-,$(FUZZ_PARSERS))

@@ -1,22 +1,23 @@
 # The tests: cmocka for the library, pytest for the program. None of them leaves this machine.
 
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/*.c))
+# test_faults needs a linker that can put its allocators in the place of the real ones.
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(if $(LINKER_WRAPS),,%/test_faults.c),$(wildcard tests/library/*.c)))
 PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
 
 $(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign,--wrap=calloc,--wrap=realloc
 $(BUILD)/tests/library/%: tests/library/%.c $(wildcard tests/support/*) \
                           $(ARCHIVES) | have-test-packages
 	$(call say,CC)
-	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h,$^) $(LDFLAGS) $(WRAP) \
+	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h,$^) $(LINK_FLAGS) $(WRAP) \
 	    -lcmocka $(SPARSE_LIBS) -o $@
 
 $(BUILD)/examples/%: examples/%.c $(ARCHIVES)
 	$(call say,CC)
-	$(Q)$(COMPILE) -Isolvers $^ $(SPARSE_LIBS) -o $@
+	$(Q)$(COMPILE) -Isolvers $^ $(LINK_FLAGS) $(SPARSE_LIBS) -o $@
 
 $(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PROGRAM_OBJECTS)) $(ARCHIVES)
 	$(call say,CC)
-	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LDFLAGS) $(PROGRAM_LIBS) -o $@
+	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LINK_FLAGS) $(PROGRAM_LIBS) -o $@
 
 .PHONY: test test-library test-program test-curves test-pages test-releases test-blas test-debian examples
 examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
@@ -29,7 +30,7 @@ test-library test-program: export OMP_WAIT_POLICY := passive
 
 test-library: $(addprefix run/,$(UNIT_TESTS))
 run/%: %
-	$(Q)$< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
+	$(Q)$(EMULATOR) $< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
 
 test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
 	$(Q)$(PYTEST) -n auto --maxprocesses 8 tests/program
@@ -37,7 +38,7 @@ test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-
 # A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.
 test-curves: program
 	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
-	    $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS)
+	    $(EMULATOR) $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS)
 
 # The report in a browser, and the figures and tables in LaTeX.
 test-pages: program | have-test-packages have-pages-packages

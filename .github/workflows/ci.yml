@@ -37,3 +37,11 @@ jobs:
           path: |
             build/check
             build/results
+  macos:
+    name: macOS
+    runs-on: macos-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - run: make deps all test-library
+      - run: make check STRICT=1 CONFIGS='configs/zenios.json configs/laser.json'

@@ -6,6 +6,7 @@ function [x, flag, relres, iter, resvec, info] = rsmar(A, b, varargin)
 %
 %   [x, flag, relres, iter, resvec, info] = rsmar(A, b, tol, maxit, M1, M2, x0)
 %
+%   The arguments are those of minres: unlike gmres, it has no restart in third place.
 %   Leave out an argument, or pass [], for its default.
 %     tol      Stop at norm(b - A*x) <= tol*norm(b), or else at the least-squares
 %              solution. The default is all the accuracy there is.
@@ -27,7 +28,7 @@ function [x, flag, relres, iter, resvec, info] = rsmar(A, b, varargin)
 %   rsmar(..., name, value, ...) sets other options:
 %     'method'           'gmres', 'rrgmres', 'rsmar-i', 'rsmar-ii', 'dgmres', 'minres',
 %                        'minres-qlp', 'minares-i', 'minares-ii', 'lsqr' or 'lsmr'
-%     'preconditioner'   'auto', 'none', 'jacobi' or 'factor'
+%     'preconditioner'   'auto', 'none', 'jacobi', 'multigrid' or 'factor'
 %     'rank_tolerance'   Singular values below this times norm(A) count as zero.
 %     'noise'            b holds noise of about this times norm(b). x is then a
 %                        regularised solution, and not pinv(A)*b.
@@ -41,7 +42,7 @@ function [x, flag, relres, iter, resvec, info] = rsmar(A, b, varargin)
 %   Example:
 %     x = rsmar([1 -1; -1 1], [2; 0])    % [0.5; -0.5]
 %
-%   See also gmres, minres, pinv.
+%   See also minres, pinv.
 
 if nargin < 2
     error('rsmar:input', 'rsmar: A and b are needed: x = rsmar(A, b)');

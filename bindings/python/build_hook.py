@@ -2,6 +2,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ def build_extension(root: Path) -> Path:
         raise SystemExit("Missing package: make.")
     environment = {"CFLAGS": "-O3", **{name: value for name, value in os.environ.items()
                                        if not name.startswith("MAKE")}}
+    if Path(sys.base_prefix, "conda-meta").is_dir():  # whether or not it has been activated
+        environment["CONDA_PREFIX"] = sys.base_prefix
     target = f"{BUILD}/python/{EXTENSION}"
     if subprocess.run(["make", f"BUILD={BUILD}", f"PYTHON_INCLUDE={headers}", target], cwd=root,
                       env=environment).returncode != 0:

@@ -72,6 +72,7 @@ CASES = {
         fail('rsmar(@(v) v(2:end), b)', 'A must be linear'); fail('rsmar({}, b)', 'A must be');
         fail('rsmar(A, b, [], 2, "method", "gmres")', 'warning', 'not converged');
         fail('rsmar(A, b, "null_space", b)', 'warning', 'null space that was given');
+        fail('rsmar(A, b, 20)', 'warning', 'tolerance of 1 or more');
         assert(any(strfind(evalc('help rsmar'), 'resvec')));
     """}
 

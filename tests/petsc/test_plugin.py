@@ -96,3 +96,25 @@ def test_noise_stops_it_by_the_discrepancy_principle(ranks):
     words = *GRID, "-m", 30, "-laplacian", "-ksp_type", "rsmar-auto", "-ksp_rsmar_noise", 0.01
     _, residual, _, reason = mpirun(ranks, *words).split()
     assert reason == "CONVERGED_RTOL" and 0.005 < float(residual) <= 0.0101
+
+
+NESTINGS = {
+    "inner": "-pc_type ksp -ksp_ksp_type {} -ksp_ksp_max_it 3 -ksp_pc_type {blocks}",
+    "bare": "-pc_type ksp -ksp_ksp_type {} -ksp_ksp_max_it 3 -ksp_pc_type none",
+    "split": "-pc_type fieldsplit -fieldsplit_ksp_type {} -fieldsplit_ksp_max_it 5",
+    "smoother": "-pc_type mg -pc_mg_levels 3 -pc_mg_galerkin -mg_coarse_pc_type svd "
+                "-mg_levels_ksp_type {} -mg_levels_pc_type sor"}
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("boundary", [[], ["-neumann"]])
+@pytest.mark.parametrize("nesting", NESTINGS)
+def test_inside_another_solver_it_serves_as_gmres_does(nesting, boundary, ranks):
+    def outer_steps(name):
+        words = NESTINGS[nesting].format(name, blocks="ilu" if ranks == 1 else "bjacobi").split()
+        steps, reason, residual = mpirun(ranks, BUILD / "tests/petsc/nested", "-ksp_type", "fgmres",
+                                         "-ksp_rtol", 1e-8, *words, *boundary).split()
+        assert reason == "CONVERGED_RTOL" and float(residual) < 2e-8
+        return int(steps)
+    most = 1.25 * outer_steps("gmres") + 1
+    assert outer_steps("rsmar") <= most and outer_steps("rsmar-auto") <= most

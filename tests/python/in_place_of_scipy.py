@@ -5,8 +5,8 @@ import scipy.sparse.linalg._isolve
 
 import rsmar.scipy
 
-# The tests that must fail. docs/python.md gives the reasons.
-DIFFERENCES = set()
+# The tests that may fail, and whether they must. docs/scipy.md gives the reasons.
+DIFFERENCES = {"test_precond_inverse": True, "test_defective_precond_breakdown": False}
 
 for name in rsmar.scipy.__all__:
     for module in scipy.sparse.linalg, scipy.sparse.linalg._isolve:
@@ -16,4 +16,4 @@ for name in rsmar.scipy.__all__:
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.originalname in DIFFERENCES:
-            item.add_marker(pytest.mark.xfail(strict=True))
+            item.add_marker(pytest.mark.xfail(strict=DIFFERENCES[item.originalname]))

@@ -8,6 +8,7 @@ import threading
 import time
 import tracemalloc
 import warnings
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -170,7 +171,9 @@ def test_each_method_is_called_as_gmres_is(name, wrap):
     b, norms = a @ B, []
     x, info = method(wrap(a), b, rtol=1e-3, callback=norms.append, callback_type="pr_norm")
     assert info == 0 and error(a @ x, b) <= 1e-3 < norms[len(norms) // 2]
-    x, info = method(wrap(a), b, rtol=0, atol=1e-2)
+    is_relative_in_scipy = name in ("lsqr", "lsmr")
+    with pytest.warns(rsmar.RsmarWarning, match="atol") if is_relative_in_scipy else nullcontext():
+        x, info = method(wrap(a), b, rtol=0, atol=1e-2)
     assert info == 0 and 1e-9 < np.linalg.norm(b - a @ x) <= 1e-2
     assert method(wrap(a), b, maxiter=2, callback=norms.append, callback_type="legacy")[1] == 2
 

@@ -1,0 +1,39 @@
+# Other platforms, checked from x86-64 Linux.
+
+.PHONY: compile-macos test-arm
+
+# ---- macOS: everything is compiled against its headers, which Zig brings. Nothing is run.
+
+# The compiler sees these libraries' headers, and none of Linux's own.
+BORROWED_HEADERS = $(foreach h,cblas.h openblas_config.h omp.h zlib.h zconf.h archive.h archive_entry.h \
+                     matio.h matio_pubconf.h lapacke.h lapack.h lapacke_config.h lapacke_mangling.h, \
+                     $(call find_header,$(h))) \
+                   $(patsubst %/,%,$(dir $(CHOLMOD_HEADER) $(foreach h,curl/curl.h cjson/cJSON.h nettle/sha2.h, \
+                     $(call find_header,$(h))))) /usr/include/fast_float
+$(BUILD)/zig: | have-python-packages
+	$(call environment,$@.partial,ziglang) && mv $@.partial $@
+
+compile-macos: $(BUILD)/zig | have-program-packages
+	$(Q)rm -rf $(BUILD)/macos/include && mkdir -p $(BUILD)/macos/include
+	$(Q)ln -s $(sort $(BORROWED_HEADERS)) $(BUILD)/macos/include
+	$(MAKE) BUILD=$(BUILD)/macos DEPENDENCY_PREFIX=$(BUILD)/macos BLAS_CFLAGS= CFLAGS='-O0 -g0 -Werror' \
+	    CC="$$(echo $</lib/python3*/site-packages/ziglang/zig) cc -target aarch64-macos" objects
+
+# ---- 64-bit ARM: the library's tests and the baselines of Figures 3 and 4, under qemu-user
+
+ARM_ROOT := $(abspath $(BUILD))/arm/root
+ARM_LIB := $(ARM_ROOT)/usr/lib/aarch64-linux-gnu
+ARM_FOLDERS := $(ARM_LIB)/openblas-openmp:$(ARM_LIB):$(ARM_ROOT)/lib/aarch64-linux-gnu
+ARM_EMULATOR := qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib:$(ARM_FOLDERS)
+
+$(ARM_ROOT):
+	@mk/packages install arm
+	@mk/packages unpack-arm $@.partial library program test && mv $@.partial $@
+
+test-arm: $(ARM_ROOT)
+	$(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar OBJCOPY=aarch64-linux-gnu-objcopy \
+	    PKG_CONFIG='env PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/openblas-openmp/pkgconfig:$(ARM_LIB)/pkgconfig pkg-config' \
+	    CPPFLAGS='-idirafter $(ARM_ROOT)/usr/include -idirafter $(ARM_ROOT)/usr/include/aarch64-linux-gnu' \
+	    LDFLAGS='-L/usr/aarch64-linux-gnu/lib -L$(ARM_LIB) -Wl,-rpath-link,/usr/aarch64-linux-gnu/lib:$(ARM_FOLDERS)' PACKAGE_CHECK=0 \
+	    EMULATOR='$(ARM_EMULATOR)' CONFIGS='configs/zenios.json configs/laser.json' STRICT=1 \
+	    test-curves test-library

@@ -1,0 +1,119 @@
+"""What SciPy's users expect: rsmar.scipy beside SciPy's solvers, and the habits around them."""
+import copy
+import pickle
+
+import numpy as np
+import pytest
+import scipy.sparse as sparse
+import scipy.sparse.linalg as theirs
+
+import rsmar
+import rsmar.scipy as ours
+from helpers import convection_diffusion, error
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::rsmar.RsmarWarning")
+FLOW = convection_diffusion(8)
+RING = convection_diffusion(8, d=0) / 64
+B = np.random.default_rng(0).random(64)
+TALL = np.random.default_rng(1).normal(size=(64, 20))
+LEAST_SQUARES = pytest.mark.parametrize("name", ["lsqr", "lsmr"])
+
+
+@LEAST_SQUARES
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("damp", [0, 0.5])
+def test_least_squares_returns_what_scipy_does(name, scale, damp):
+    mine, reference = (getattr(module, name)(TALL, scale * B, damp, atol=1e-6)
+                       for module in (ours, theirs))
+    truth = np.linalg.solve(TALL.T @ TALL + damp ** 2 * np.eye(20), scale * TALL.T @ B)
+    assert len(mine) == len(reference) and error(mine[0], truth) < 1e-4
+    assert mine[1] == reference[1] and abs(mine[2] - reference[2]) <= 2
+    assert mine[3] == pytest.approx(reference[3], rel=1e-6)
+
+
+def test_minres_subtracts_the_shift():
+    x, info = ours.minres(RING, B, shift=-0.5, rtol=1e-10, check=True)
+    assert info == 0 and error(x, np.linalg.solve(RING + 0.5 * np.eye(64), B)) < 1e-8
+
+
+def test_an_inconsistent_system_gets_the_pseudoinverse_solution():
+    x, info = ours.minres(RING, B)
+    assert info == 0 and error(x, np.linalg.pinv(RING, 1e-10) @ B) < 1e-5
+    x, info = ours.gmres(FLOW, B, restart=64)
+    assert info > 0 and error(x, np.linalg.pinv(FLOW, 1e-10) @ B) < 1e-5
+
+
+@pytest.mark.parametrize("module", [rsmar, ours])
+def test_callbacks_get_numpy_scalars_even_for_b_zero(module):
+    for b in FLOW @ B, np.zeros(64):
+        seen = []
+        x, info = module.gmres(FLOW, b, B, restart=64, callback=seen.append, callback_type="pr_norm")
+        assert info == 0 and all(type(v) is np.float64 and np.isfinite(v) for v in seen)
+        assert np.linalg.norm(b - FLOW @ x) <= 1e-4 * np.linalg.norm(FLOW @ B)
+        assert seen or not b.any()
+
+
+@pytest.mark.parametrize("module", [rsmar, ours])
+@pytest.mark.parametrize("kind", [np.int8, np.int32, np.int64, np.uint64])
+def test_a_numpy_integer_limit_does_not_overflow(module, kind):
+    x, info = module.gmres(FLOW, FLOW @ B, restart=kind(30), maxiter=kind(np.iinfo(kind).max))
+    assert info == 0 and error(FLOW @ x, FLOW @ B) <= 1e-5
+
+
+def test_minares_is_minares_ii():
+    x, first, second = (f(RING, B)[0] for f in (rsmar.minares, rsmar.minares_i, rsmar.minares_ii))
+    assert np.array_equal(x, second) and not np.array_equal(x, first)
+
+
+def test_a_data_frame_with_booleans():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"size": TALL[:, 0], "is_new": TALL[:, 1] > 0, "one": 1})
+    truth = np.linalg.lstsq(frame.to_numpy(float), B, rcond=None)[0]
+    assert error(rsmar.solve(frame, pandas.Series(B)).x, truth) < 1e-12
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy,
+                                   lambda solver: pickle.loads(pickle.dumps(solver))])
+@pytest.mark.parametrize("wrap", [np.asarray, sparse.csr_array, theirs.aslinearoperator])
+def test_a_solver_can_be_pickled_and_copied(clone, wrap):
+    solver = rsmar.Solver(wrap(FLOW))
+    x = solver.solve(B).x
+    twin = clone(solver)
+    del solver
+    assert error(twin.solve(B).x, x) < 1e-9
+
+
+@pytest.mark.parametrize("call", [lambda: rsmar.solve(FLOW, B, tolerance=20),
+                                  lambda: rsmar.gmres(FLOW, B, rtol=1),
+                                  lambda: ours.minres(RING, B, rtol=20),
+                                  lambda: ours.lsqr(TALL, B, btol=20)])
+def test_a_tolerance_of_one_or_more_warns(call):
+    with pytest.warns(rsmar.RsmarWarning, match="1 or more") as caught:
+        call()
+    assert caught[0].filename == __file__
+
+
+def grid(m, drift):
+    line = sparse.diags([-1 - drift, 2, -1 + drift], [-1, 0, 1], (m, m))
+    return sparse.kronsum(sparse.kronsum(line, line), line).tocsr()
+
+
+def gmres_residual(a, b, steps):
+    basis = b[:, None] / np.linalg.norm(b)
+    for _ in range(steps - 1):
+        basis = np.linalg.qr(np.c_[basis, a @ basis[:, -1]])[0]
+    return np.sqrt(np.linalg.lstsq(a @ basis, b, rcond=None)[1][0])
+
+
+@pytest.mark.parametrize("options", [{}, {"preconditioner": "none"}, {"preconditioner": "jacobi"},
+                                     {"preconditioner": "multigrid"}, {"method": "gmres"}])
+@pytest.mark.parametrize("drift", [0, 0.3])
+@pytest.mark.parametrize("steps", [1, 3, 10])
+def test_a_solve_that_is_cut_short_is_as_useful_as_gmres(options, drift, steps):
+    a = grid(30, drift)
+    b = np.random.default_rng(2).normal(size=a.shape[0])
+    for matrix in [a] + ([] if "preconditioner" in options else [theirs.aslinearoperator(a)]):
+        with pytest.warns(rsmar.RsmarWarning):
+            result = rsmar.solve(matrix, b, max_iterations=steps, **options)
+        assert result.iterations <= steps
+        assert np.linalg.norm(b - a @ result.x) <= 1.25 * gmres_residual(a, b, steps)
