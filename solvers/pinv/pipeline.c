@@ -154,15 +154,16 @@ static bool count_search(pipeline *p, batch *c, int64_t products_before)
     return true;
 }
 
-/* An iteration that cannot see the whole spectrum may still improve x0. */
+/* An iteration that cannot see the whole spectrum may still improve x0. Under the user's limit that
+ * costs little, and the fallback may yet prove too large. */
 static bool is_worth_solving(const pipeline *p, const batch *c)
 {
-    return !p->obstacle || (isnan(c->relative_error) && !p->backend.is_direct &&
-                            !p->steps.has_fallback && !failed(p->memory.work) &&
-                            (p->obstacle == RSMAR_STOP_ITERATION_LIMIT ||
-                             p->obstacle == RSMAR_STOP_NOT_RANGE_SYMMETRIC ||
-                             p->obstacle == p->backend.if_unfit ||
-                             p->obstacle == RSMAR_STOP_STAGNATION));
+    return !p->obstacle ||
+           (isnan(c->relative_error) && !p->backend.is_direct && !failed(p->memory.work) &&
+            (!p->steps.has_fallback || is_out_of_steps(p)) &&
+            (p->obstacle == RSMAR_STOP_ITERATION_LIMIT ||
+             p->obstacle == RSMAR_STOP_NOT_RANGE_SYMMETRIC || p->obstacle == p->backend.if_unfit ||
+             p->obstacle == RSMAR_STOP_STAGNATION));
 }
 
 static findings findings_of(const pipeline *p, int64_t steps)
@@ -194,6 +195,8 @@ static refinement refinement_of(const pipeline *p, const batch *c, int64_t first
 static bool solve_columns(pipeline *p, batch *now)
 {
     const int64_t width = p->backend.is_direct ? now->count : 1;
+    if (p->backend.is_direct) /* its steps are passes of refinement, and are counted afresh */
+        now->findings.steps = 0;
     const int64_t steps_before = now->findings.steps;
     int64_t steps = steps_before;
     bool is_final = true;
@@ -210,6 +213,7 @@ static bool solve_columns(pipeline *p, batch *now)
             const double relative = relative_estimate(found->error, f.column[j].x_norm);
             now->relative_error = fmax(now->relative_error, relative);
             is_final &= found->stop == RSMAR_STOP_MONITOR ||
+                        (found->stop == RSMAR_STOP_ITERATION_LIMIT && p->backend.is_direct) ||
                         (!found->stop && (p->backend.is_direct || f.is_limited_by_data ||
                                           f.met_tolerance || is_acceptable(relative)));
         }
