@@ -130,7 +130,7 @@ static PetscErrorCode read_null_space(const char *path, const char *name, Vec mo
     return VecDestroyVecs(count, &list);
 }
 
-static PetscErrorCode tell(Mat a, const char *path, Vec model)
+static PetscErrorCode tell_null_space(Mat a, const char *path, Vec model)
 {
     MatNullSpace right = NULL;
     MatNullSpace left = NULL;
@@ -174,7 +174,7 @@ int main(int argc, char **argv)
     PetscCall(VecDuplicateVecs(model, 4, &list));
     PetscCall(fill(list[1], b));
     if (has_option("-told"))
-        PetscCall(tell(a, path, model));
+        PetscCall(tell_null_space(a, path, model));
     const double *const solution =
         !has_option("-error") ? NULL
         : *path               ? variable(&memory, path, "x", 0, p.a.csr.rows)

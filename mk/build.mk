@@ -3,7 +3,7 @@
 # Multiply-adds are fused only where the code says so: results must not depend on the compiler.
 LANGUAGE := -std=c11 -D_GNU_SOURCE $(OPENMP_CFLAGS) -ffp-contract=off
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
-            -Wno-missing-field-initializers
+            -Wno-missing-field-initializers $(PLATFORM_WARNINGS)
 COMPILE_FLAGS = $(LANGUAGE) $(WARNINGS) $(BLAS_CFLAGS) $(PREFIX_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 COMPILE = $(CC) $(COMPILE_FLAGS)
 LINK_FLAGS = $(PREFIX_LDFLAGS) $(LDFLAGS) $(OPENMP_LIBS)
@@ -107,9 +107,10 @@ $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o): $(BUILD)/obj/%.o: %.c $(BUILD)/flags | 
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) -c $< -o $@
 
 # The C compiler's driver takes C++ too, and keeps the flags of a sanitizer or a fuzzer its own.
+CXX_DRIVER ?= $(CC)
 $(BUILD)/obj/support/decimal.o: support/decimal.cc support/decimal.h $(BUILD)/flags | have-program-packages
 	$(call say,CC)
-	$(Q)$(CC) -std=c++17 -fno-exceptions -Wall -Wextra -Wconversion $(PREFIX_CFLAGS) $(CPPFLAGS) $(CFLAGS) -I. -c $< -o $@
+	$(Q)$(CXX_DRIVER) -std=c++17 -fno-exceptions -Wall -Wextra -Wconversion $(PREFIX_CFLAGS) $(CPPFLAGS) $(CFLAGS) -I. -c $< -o $@
 
 $(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(ARCHIVES)
 	$(call say,LD)

@@ -5,19 +5,23 @@
 # ---- macOS: everything is compiled against its headers, which Zig brings. Nothing is run.
 
 # The compiler sees these libraries' headers, and none of Linux's own.
-BORROWED_HEADERS = $(foreach h,cblas.h openblas_config.h omp.h zlib.h zconf.h archive.h archive_entry.h \
+BORROWED_HEADERS = $(foreach h,cblas.h omp.h zlib.h zconf.h archive.h archive_entry.h \
                      matio.h matio_pubconf.h lapacke.h lapack.h lapacke_config.h lapacke_mangling.h, \
                      $(call find_header,$(h))) \
                    $(patsubst %/,%,$(dir $(CHOLMOD_HEADER) $(foreach h,curl/curl.h cjson/cJSON.h nettle/sha2.h, \
                      $(call find_header,$(h))))) /usr/include/fast_float
+AS_HOMEBREWS_SUITESPARSE := -DSuiteSparse_long=__INT64_TYPE__
+ZIG = $(shell echo $(BUILD)/zig/lib/python3*/site-packages/ziglang/zig)
 $(BUILD)/zig: | have-python-packages
 	$(call environment,$@.partial,ziglang) && mv $@.partial $@
 
 compile-macos: $(BUILD)/zig | have-program-packages
 	$(Q)rm -rf $(BUILD)/macos/include && mkdir -p $(BUILD)/macos/include
 	$(Q)ln -s $(sort $(BORROWED_HEADERS)) $(BUILD)/macos/include
+	$(Q)grep -v 'define OPENBLAS_OS_LINUX' $(call find_header,openblas_config.h) > $(BUILD)/macos/include/openblas_config.h
 	$(MAKE) BUILD=$(BUILD)/macos DEPENDENCY_PREFIX=$(BUILD)/macos BLAS_CFLAGS= CFLAGS='-O0 -g0 -Werror' \
-	    CC="$$(echo $</lib/python3*/site-packages/ziglang/zig) cc -target aarch64-macos" objects
+	    CPPFLAGS='$(AS_HOMEBREWS_SUITESPARSE)' \
+	    CC='$(ZIG) cc -target aarch64-macos' CXX_DRIVER='$(ZIG) c++ -target aarch64-macos' objects
 
 # ---- 64-bit ARM: the library's tests and the baselines of Figures 3 and 4, under qemu-user
 

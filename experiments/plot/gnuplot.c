@@ -2,6 +2,7 @@
 
 #include "experiments/machine.h"
 #include "support/files.h"
+#include "support/platform.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -200,6 +200,9 @@ static int64_t find_top(survey *s)
         return 0;
     for (; top + 1 < g->row_count; top++) {
         const series row = row_from(s, top, 0);
+        const series next = row_from(s, top + 1, 0);
+        if (top > 0 && filled_width(g, top) == 0 && is_wordy(&next)) /* a gap under a title */
+            continue;
         if (!is_wordy(&row) || (top > 0 && has_words_at(s, top + 1, s->left) &&
                                 row.of_kind[NUMBER] + row.of_kind[MISSING] > 0))
             break;

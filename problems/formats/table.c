@@ -31,6 +31,17 @@ static indices find_indices(const table_values *n)
     return found;
 }
 
+/* Three long columns, of which the last two could be indices. */
+static bool may_have_indices_last(const table_values *n)
+{
+    bool may = n->columns == 3 && n->rows > 3;
+    for (int64_t k = 0; may && k < 2 * n->rows; k++) {
+        const double index = value_at(n, k / 2, 1 + k % 2);
+        may = index == floor(index) && index >= 0 && index <= (double)n->rows;
+    }
+    return may;
+}
+
 static bool guess_form(const table_values *n, const indices *found, const file_layout *l,
                        table_form *form, error *e)
 {
@@ -39,6 +50,8 @@ static bool guess_form(const table_values *n, const indices *found, const file_l
     if (found->least >= 0 && n->columns == 2 && n->rows > 2)
         tell(l, as_triplets,
              "it was taken as a dense matrix of two columns, not as a list of edges");
+    if (found->least < 0 && may_have_indices_last(n))
+        tell(l, NULL, "it was taken as a dense matrix; triplets need their two indices first");
     if (found->least < 0 || n->columns == 2)
         return true;
     if (n->rows == n->columns)
@@ -59,7 +72,9 @@ static bool guess_form(const table_values *n, const indices *found, const file_l
                     "it, or if it is an entry, give %s",
                     option_for(l, as_triplets).text);
     *form = found->least == 0 ? TRIPLETS_FROM_0 : TRIPLETS_FROM_1;
-    tell(l, "dense", "it was taken as %striplets that count from %.0f, not as a dense matrix",
+    tell(l, "dense",
+         "it was taken as %striplets that count from %.0f (row, column, value), not as a dense "
+         "matrix",
          n->columns == 4 ? "complex " : "", found->least);
     return true;
 }

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 /* Absent from any other BLAS. 0 means the serial build. */
+/* NOLINTNEXTLINE(readability-redundant-declaration): this one makes it weak */
 extern int openblas_get_parallel(void) __attribute__((weak));
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;

@@ -64,7 +64,7 @@ def test_a_program_of_the_first_release_runs_with_this_library():
     assert run("./a.out", LD_LIBRARY_PATH=str(BUILD)) == ""
 
 
-@pytest.mark.parametrize("file, header", [("solvers/arnoldi/engine.c", "driver/job.h"),
+@pytest.mark.parametrize("file, header", [("solvers/arnoldi/engine.c", "pinv/pipeline.h"),
                                           ("bindings/petsc/solve.c", "core/space.h")])
 def test_an_include_from_above_fails_the_layers(file, header):
     for folder in "solvers", "support", "problems", "experiments", "bindings":

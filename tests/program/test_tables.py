@@ -58,6 +58,7 @@ def b_is_read_as(b, path, *flags):
     ("Model 7, N/m\n\n,a,b\nx,1.5,0\ny,0,2\nz,1,-1\n,,\n", A, "empty cells"),
     ('"force\n(N)",b\n1.5,0\n0,2\n1,-1\n', A, "header"),
     ("1.5\t\t0\n0\t2\n1\t\t\t-1\n", A, "any run of blanks"),
+    ("4.5,1,1\n2,2,1\n3,2,2\n1,1,2\n", [[4.5, 1, 1], [2, 2, 1], [3, 2, 2], [1, 1, 2]], "indices first"),
     ("########\n#1,2\n1.5,0\n0,2\n1,-1\n", A, "")])
 def test_a_matrix(source, expected, words):
     is_right, said = is_read_as(expected, file_for(source))
@@ -85,6 +86,7 @@ def test_the_layout_gives_the_other_reading(source, layout, expected):
     ("scipy-coo-b.npz", [1.5, -2], ""), ("scipy-csr-b.npz", [1.5, -2], ""),
     ("octave-lazy", [2, 5], ""), ("scalar-b.mat", [1.5, -2], "variable f"),
     ("3,4", [3, 4], ""), ("b\n3,4", [3, 4], "header"), ("Loads\n10,20,30\n", [10, 20, 30], "header"),
+    ('Report\n""\nload\n1.5\n-2\n', [1.5, -2], "titles"),
     ("node,load\n10,1.5\n20,-2\n", [1.5, -2], "no-labels")])
 def test_a_right_hand_side(source, expected, words):
     is_right, said = b_is_read_as(expected, file_for(source))

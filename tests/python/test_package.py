@@ -247,6 +247,7 @@ def test_an_exception_comes_out_as_itself_with_no_leak():
 
 
 def test_ctrl_c_ends_a_solve_that_other_threads_run_beside():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
     """The timer's thread can only send the signal if the solve has released the lock."""
     a, started = path(400000), time.monotonic()
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
