@@ -14,9 +14,10 @@ import zipfile
 from pathlib import Path
 
 COMMON = Path("/usr/share/common-licenses")
-PREFACE = """This wheel holds copies of the libraries below, as {system} built them. Only their names and
-search paths were changed. Some are under the GPL, which binds whoever passes the wheel on.
-The files beside this one give each library's copyright and licence. Where one refers to
+HASH_IN_NAME = re.compile(r"-[0-9a-f]{8}(?=\.)")  # auditwheel gives each copy one
+PREFACE = """This wheel holds copies of the libraries below, as {system} built them.
+Only their names and search paths were changed. Some are under the GPL, which binds whoever passes
+the wheel on. The files beside this one give each one's copyright and licence. Where they refer to
 {common}, that text is in common-licenses/ here.
 """
 
@@ -45,7 +46,8 @@ def add_licence(copy: Path, original: Path, licences: Path) -> str:
     package, source, version, home = output(
         "dpkg-query", "--show", f"--showformat={fields}", package_of(original)).split("\n")
     shutil.copyfile(f"/usr/share/doc/{package}/copyright", licences / f"{source}.txt")
-    return (f"\n{copy.name}\n  licence: {source}.txt\n  source:  apt-get source {source}={version}\n"
+    return (f"\n{copy.name}\n  licence: {source}.txt\n"
+            f"  source:  apt-get source {source}={version}\n"
             + (f"  project: {home}\n" if home else ""))
 
 
@@ -58,8 +60,7 @@ def main(plain: Path, repaired: Path) -> None:
         (root,) = (folder / "unpacked").iterdir()
         licences = next(root.glob("*.dist-info")) / "licenses/bundled"
         shutil.copytree(COMMON, licences / COMMON.name)
-        # auditwheel puts a hash in each copy's name.
-        entries = [add_licence(copy, originals[re.sub(r"-[0-9a-f]{8}(?=\.)", "", copy.name)], licences)
+        entries = [add_licence(copy, originals[HASH_IN_NAME.sub("", copy.name)], licences)
                    for copy in sorted((root / "rsmar.libs").iterdir())]
         (licences / "README.txt").write_text(PREFACE.format(system=system, common=COMMON)
                                              + "".join(entries))

@@ -37,8 +37,10 @@ static inline int64_t block_start(const space *s, int64_t block)
 /* The threads worth starting for a job that reads `vectors` vectors. */
 int space_threads(const space *s, int64_t vectors);
 
-/* Vector j of a block, which is padded vectors one after another. NULL for no block. */
-#define column_of(s, block, j) ((block) ? (block) + (j) * (s)->padded : NULL)
+/* Vector j of a block, which is padded vectors one after another. column_of also takes NULL for no
+ * block, and then gives NULL. */
+#define nth_vector(s, block, j) ((block) + (j) * (s)->padded)
+#define column_of(s, block, j) ((block) ? nth_vector(s, block, j) : NULL)
 
 /* These give zeros; or NULL, and note a fault. */
 double *block_new(const space *s, arena *memory, int64_t count);

@@ -73,9 +73,9 @@ static bool unscale_basis(pipeline *p, side s)
     if (!all_well(memory.work))
         return false;
     for (int64_t i = 0; i < scaled->count; i++) {
-        vector_multiply(here, column_of(here, v, i), column_of(here, scaled->vectors, i), c);
+        vector_multiply(here, nth_vector(here, v, i), column_of(here, scaled->vectors, i), c);
         if (c && p->rows[s])
-            restore_zeros(&p->scaled, s, column_of(here, v, i));
+            restore_zeros(&p->scaled, s, nth_vector(here, v, i));
     }
     for (int64_t left = scaled->count; left > 0;) {
         double *const longest = longest_of(here, v, left);

@@ -96,7 +96,7 @@ static void add_one_of_each_pair(builder *b, const block *from, const space *her
         if (!(2 * (double)z->count * vector_dot(here, v, v) > 1) ||
             subspace_add(&taken, here, &memory, v) == 0)
             continue;
-        add_vector(b, from, column_of(here, taken.vectors, taken.count - 1));
+        add_vector(b, from, nth_vector(here, taken.vectors, taken.count - 1));
         times_i(column_of(here, taken.vectors, taken.count - 1), here->n, v);
         (void)subspace_add(&taken, here, &memory, v);
     }
@@ -114,7 +114,7 @@ static rsmar_stop add_component(builder *b, component *c, const block *from)
     if (!stop && has_pairs)
         add_one_of_each_pair(b, from, here, &z);
     for (int64_t k = 0; !stop && !has_pairs && k < z.count; k++)
-        add_vector(b, from, column_of(here, z.vectors, k));
+        add_vector(b, from, nth_vector(here, z.vectors, k));
     return stop;
 }
 

@@ -73,6 +73,7 @@ static rsmar_status stop_at_limit(const request *r, int64_t first)
     return RSMAR_OK;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): x is written through the request */
 rsmar_status rsmar_sparse_apply_many(rsmar_sparse *a, int64_t count, const double *b, double *x,
                                      const rsmar_options *options, rsmar_result *results)
 {

@@ -137,9 +137,9 @@ static bool solve_column(const tiny *t, const block *b, const spectrum *known,
 
 static system_vectors column_in(const linear_map *whole, const batch *all, int64_t j)
 {
-    return (system_vectors){column_of(&whole->range, all->b, j),
+    return (system_vectors){nth_vector(&whole->range, all->b, j),
                             column_of(&whole->domain, all->x0, j),
-                            column_of(&whole->domain, all->x, j)};
+                            nth_vector(&whole->domain, all->x, j)};
 }
 
 /* A component with at most one entry. x holds x0. */

@@ -93,7 +93,8 @@ def test_any_limit_on_address_space_gives_an_answer_or_a_refusal(words, threads)
 def peak_megabytes(*words):
     """GNU time's figure is its child's alone, where Python's would start from its own size."""
     done = subprocess.run(["time", "-qf", "%M", RSMAR, *map(str, words)], capture_output=True,
-                          text=True, timeout=100, env={**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536"})
+                          text=True, timeout=100,
+                          env={**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536"})
     return done.returncode, int(done.stderr.split()[-1]) * 1.024e-3
 
 
@@ -133,7 +134,8 @@ def test_a_limit_that_the_first_choice_does_not_fit_gives_the_same_x():
 def test_sigterm_is_never_caught(words):
     """The kernel shows which signals a process catches or ignores, at every moment."""
     save_grid(24, 3)
-    config(cases=[{"name": "c", "metric": "error"}], matrix={"file": "system.mat"}, methods=["minres"])
+    config(cases=[{"name": "c", "metric": "error"}], matrix={"file": "system.mat"},
+           methods=["minres"])
     with subprocess.Popen([RSMAR, *words], stdout=subprocess.DEVNULL) as process:
         started, status = time.monotonic(), Path(f"/proc/{process.pid}/status")
         while process.poll() is None and time.monotonic() < started + 5:

@@ -1,5 +1,5 @@
-"""Files that could mean several things. Each is read rightly, or the user is told what was taken and
-how to say otherwise. Those in tests/saved/unclear were written by the real programs."""
+"""Files that could mean several things. Each is read rightly, or the user is told what was taken
+and how to say otherwise. Those in tests/saved/unclear were written by the real programs."""
 import itertools
 import json
 import re
@@ -42,7 +42,8 @@ def b_is_read_as(b, path, *flags):
 
 
 @pytest.mark.parametrize("source, expected, words", [
-    *((f"r-{name}", A, "no-labels") for name in ("A.txt", "bare-A.txt", "A.csv", "A.csv2", "A.tsv")),
+    *((f"r-{name}", A, "no-labels")
+      for name in ("A.txt", "bare-A.txt", "A.csv", "A.csv2", "A.tsv")),
     ("r-triplets.txt", A, "--layout dense"),
     ("pandas-named.csv", [[4, -1], [-1, 4]], "row labels"),
     ("pandas-numbers.csv", [[2.5, 0], [0, 4]], "no-header"),
@@ -58,7 +59,8 @@ def b_is_read_as(b, path, *flags):
     ("Model 7, N/m\n\n,a,b\nx,1.5,0\ny,0,2\nz,1,-1\n,,\n", A, "empty cells"),
     ('"force\n(N)",b\n1.5,0\n0,2\n1,-1\n', A, "header"),
     ("1.5\t\t0\n0\t2\n1\t\t\t-1\n", A, "any run of blanks"),
-    ("4.5,1,1\n2,2,1\n3,2,2\n1,1,2\n", [[4.5, 1, 1], [2, 2, 1], [3, 2, 2], [1, 1, 2]], "indices first"),
+    ("4.5,1,1\n2,2,1\n3,2,2\n1,1,2\n", [[4.5, 1, 1], [2, 2, 1], [3, 2, 2], [1, 1, 2]],
+     "indices first"),
     ("########\n#1,2\n1.5,0\n0,2\n1,-1\n", A, "")])
 def test_a_matrix(source, expected, words):
     is_right, said = is_read_as(expected, file_for(source))
@@ -85,7 +87,8 @@ def test_the_layout_gives_the_other_reading(source, layout, expected):
     ("pandas-loads-b.csv", [10.2, 30.4], "--rhs-layout decimal-point"),
     ("scipy-coo-b.npz", [1.5, -2], ""), ("scipy-csr-b.npz", [1.5, -2], ""),
     ("octave-lazy", [2, 5], ""), ("scalar-b.mat", [1.5, -2], "variable f"),
-    ("3,4", [3, 4], ""), ("b\n3,4", [3, 4], "header"), ("Loads\n10,20,30\n", [10, 20, 30], "header"),
+    ("3,4", [3, 4], ""), ("b\n3,4", [3, 4], "header"),
+    ("Loads\n10,20,30\n", [10, 20, 30], "header"),
     ('Report\n""\nload\n1.5\n-2\n', [1.5, -2], "titles"),
     ("node,load\n10,1.5\n20,-2\n", [1.5, -2], "no-labels")])
 def test_a_right_hand_side(source, expected, words):

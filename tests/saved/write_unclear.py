@@ -14,10 +14,12 @@ R = """
 A <- data.frame(V1 = c(1.5, 0, 1), V2 = c(0, 2, -1))
 write.table(A, "r-A.txt"); write.table(A, "r-bare-A.txt", quote = FALSE)
 write.csv(A, "r-A.csv"); write.csv2(A, "r-A.csv2"); write.table(A, "r-A.tsv", sep = "\\t")
-write.table(data.frame(i = c(1, 2, 3, 3), j = c(1, 2, 1, 2), x = c(1.5, 2, 1, -1)), "r-triplets.txt")
+write.table(data.frame(i = c(1, 2, 3, 3), j = c(1, 2, 1, 2), x = c(1.5, 2, 1, -1)),
+            "r-triplets.txt")
 write.table(c(0, 1.5, 0, 0, -2)[c(2, 5)], "r-counted-b.txt")
 write.table(data.frame(x = c(0, 1.5, 0, 0, -2))[c(2, 5), , drop = FALSE], "r-b.txt")
-write.table(matrix(c(NA, 3, 5, 1, 4, 6, 2, 7, 8), 3), "r-na.txt", row.names = FALSE, col.names = FALSE)
+write.table(matrix(c(NA, 3, 5, 1, 4, 6, 2, 7, 8), 3), "r-na.txt", row.names = FALSE,
+            col.names = FALSE)
 write.csv(data.frame(dose = c(1, 1, 2, 2), group = c(1, 2, 1, 2), age = c(0.5, 0.7, 0.1, 0.3)),
           "r-doses.csv", row.names = FALSE)
 """

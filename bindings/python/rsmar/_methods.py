@@ -62,7 +62,7 @@ def scipy_style(name: str, method: str, usual_callback: str = "legacy") -> Metho
         if isinstance(x0, str) and x0 == "Mb":
             x0 = b if M is None else system.m @ b
         cycles = Cycles(restart or usual_cycle, callback, callback_type or usual_callback, b,
-                        lambda x: np.subtract(b, system.a @ x))
+                        lambda x: np.asarray(b - system.a @ x))
         result = system.solve(b, x0, cycles.monitor(), {
             "tolerance": options.pop("tol", rtol), "absolute_tolerance": atol,
             "max_iterations": cycles.limit(maxiter), "restart": restart if stores_basis else None,
