@@ -59,6 +59,10 @@ static inline void share_one_heap(void)
 {
 }
 
+static inline void return_freed_memory(void)
+{
+}
+
 #else
 
 #include <malloc.h>
@@ -109,6 +113,14 @@ static inline void share_one_heap(void)
 {
 #ifdef M_ARENA_MAX
     (void)mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
+/* From now on. glibc would keep freed blocks of up to 32 MB, which is faster. */
+static inline void return_freed_memory(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    (void)mallopt(M_MMAP_THRESHOLD, 1 << 16);
 #endif
 }
 

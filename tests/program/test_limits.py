@@ -93,8 +93,7 @@ def test_any_limit_on_address_space_gives_an_answer_or_a_refusal(words, threads)
 def peak_megabytes(*words):
     """GNU time's figure is its child's alone, where Python's would start from its own size."""
     done = subprocess.run(["time", "-qf", "%M", RSMAR, *map(str, words)], capture_output=True,
-                          text=True, timeout=100,
-                          env={**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536"})
+                          text=True, timeout=100)
     return done.returncode, int(done.stderr.split()[-1]) * 1.024e-3
 
 
@@ -149,3 +148,11 @@ def test_sigterm_is_never_caught(words):
             time.sleep(fraction * lasted)
             process.terminate()
             assert process.wait(10) == -signal.SIGTERM
+
+
+@pytest.mark.plain_build
+def test_an_ordering_keeps_to_max_memory_too():
+    save_grid(60, 3)
+    words = "solve", "system.mat", "-o", "x", "--backend", "cholesky", "--max-memory"
+    (_, beside), (status, peak) = peak_megabytes(*words, 0.001), peak_megabytes(*words, 35)
+    assert status == 1 and peak < beside + 10

@@ -96,7 +96,7 @@ def test_a_tolerance_of_one_or_more_warns(call):
 
 
 def grid(m, drift):
-    line = sparse.diags([-1 - drift, 2, -1 + drift], [-1, 0, 1], (m, m))
+    line = sparse.diags([-1.0 - drift, 2.0, -1.0 + drift], [-1, 0, 1], (m, m))
     return sparse.kronsum(sparse.kronsum(line, line), line).tocsr()
 
 

@@ -2,6 +2,7 @@
 #include "experiments/commands/solve/solve.h"
 #include "experiments/machine.h"
 #include "support/files.h"
+#include "support/platform.h"
 
 #include <float.h>
 #include <math.h>
@@ -71,6 +72,8 @@ bool start_job(const invocation *call, job *j, error *e)
 {
     if (!(j->output.path = flag_value(call, "-o", NULL)))
         return fail(e, BAD_INPUT, "name a file for the result, with -o X.mtx");
+    if (flag_value(call, "--max-memory", NULL))
+        return_freed_memory();
     return read_options(call, &j->options, e) &&
            (j->output.format =
                 find_output_format(flag_value(call, "--format", NULL), j->output.path, e)) &&

@@ -47,10 +47,21 @@ static void put(const csc_matrix *c, int64_t column, int64_t row, double value)
     c->value[c->start[column + 1]++] = value;
 }
 
-static bool analyze(factor *f)
+/* SuiteSparse allocates by itself, so as much as it will need is asked for here, and given back.
+ * `pattern` is the number of entries in the graph that it orders. */
+static bool has_room_to_order(const factor *f, int64_t pattern)
+{
+    enum { WORDS_PER_ENTRY = 4, WORDS_PER_ROW = 24 };
+    SCOPED_ARENA(trial, f->work);
+    (void)arena_reserve(&trial, WORDS_PER_ENTRY * pattern + WORDS_PER_ROW * f->matrix.rows,
+                        sizeof(int64_t));
+    return all_well(f->work);
+}
+
+static bool analyze(factor *f, int64_t pattern)
 {
     report_stage(f->work, "ordering");
-    if (all_well(f->work) && f->kind->analyze(f))
+    if (all_well(f->work) && has_room_to_order(f, pattern) && f->kind->analyze(f))
         return true;
     factor_free(f);
     return false;
@@ -96,7 +107,7 @@ bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scal
             put(&f->matrix, j, t->column[p],
                 scale_at(s->diagonal[LEFT], t->column[p]) * t->value[p] * c);
     }
-    return analyze(f);
+    return analyze(f, started ? f->matrix.start[t->rows] : 0);
 }
 
 bool factor_plan_augmented(factor *f, const sparse *a, double tau, workspace *work)
@@ -115,7 +126,7 @@ bool factor_plan_augmented(factor *f, const sparse *a, double tau, workspace *wo
         if (j >= m)
             put(&f->matrix, j, j, -tau);
     }
-    return analyze(f);
+    return analyze(f, started ? f->matrix.start[n] : 0);
 }
 
 /* Each entry of B B' is a long sum, whose rounding errors grow with the root of its length. */
@@ -124,6 +135,8 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
 {
     const rsmar_csr *const b = &a->rows[shorter];
     const bool started = start(f, &normal_cholesky, b->rows, csr_entries(b), work);
+    const double order = (double)b->columns;
+    double products = 0;
     int64_t longest = 0;
     for (int64_t i = 0; i < b->columns; i++)
         longest = greatest(longest, a->rows[opposite(shorter)].row_start[i + 1] -
@@ -131,11 +144,13 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
     f->matrix.rows = b->columns;
     f->shift = factor_shift * sqrt((double)longest);
     for (int64_t j = 0; started && j < b->rows; j++) {
+        const double length = (double)(b->row_start[j + 1] - b->row_start[j]);
+        products += length * length;
         f->matrix.start[j + 1] = f->matrix.start[j];
         for (int64_t p = b->row_start[j]; p < b->row_start[j + 1]; p++)
             put(&f->matrix, j, b->column[p], scale[b->column[p]] * b->value[p]);
     }
-    return analyze(f);
+    return analyze(f, csr_entries(b) + (int64_t)(fmin(products, order * order) / 2));
 }
 
 bool factor_compute(factor *f)
