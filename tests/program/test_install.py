@@ -1,4 +1,5 @@
 """The tarball builds and installs, and what it installs works with the sources gone."""
+import ctypes
 import os
 import re
 import shutil
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import BUILD, ROOT, files, rsmar
+from helpers import BUILD, ROOT, files, rsmar, write
 
 pytestmark = pytest.mark.plain_build
 
@@ -73,3 +74,24 @@ def test_an_include_from_above_fails_the_layers(file, header):
     Path(file).write_text(f'#include "{header}"\n')
     with pytest.raises(subprocess.CalledProcessError):
         run(ROOT / "mk/layers")
+
+
+def test_headers_of_another_suitesparse_are_refused():
+    write("other/cholmod.h", "#include <suitesparse/cholmod.h>\n#undef CHOLMOD_MAIN_VERSION\n"
+                             "#define CHOLMOD_MAIN_VERSION 99\n")
+    words = ["make", "-C", ROOT, f"BUILD={Path.cwd()}", Path.cwd() / "suitesparse-matches"]
+    run(*words)
+    done = subprocess.run([*words, f"SUITESPARSE_CFLAGS=-isystem {Path.cwd()}/other"], text=True,
+                          capture_output=True)
+    assert done.returncode != 0 and "headers are those of CHOLMOD 99" in done.stderr
+
+
+def test_numbers_are_read_without_fast_float():
+    run("c++", "-std=c++17", "-shared", "-fPIC", "-DWITHOUT_FAST_FLOAT", "-I", ROOT,
+        ROOT / "support/decimal.cc", "-o", "decimal.so")
+    read = ctypes.CDLL("./decimal.so").decimal_read
+    read.restype = ctypes.c_char_p
+    for word in "0.1 -2.5e-3 1e999 -1e999 1e-999 4.9e-324 9007199254740993 inf .5 7.".split():
+        text, value = ctypes.create_string_buffer(f"{word},1".encode()), ctypes.c_double(3)
+        rest = read(text, ctypes.byref(text, len(word) + 2), ctypes.byref(value))
+        assert (value.value, rest) == (float(word), b",1")
