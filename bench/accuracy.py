@@ -21,6 +21,8 @@ from systems import Array
 
 COLLECTION = ["HB/bcspwr02", "HB/bcsstm03", "HB/can_61", "HB/can_144", "HB/curtis54", "HB/dwt_72",
               "HB/dwt_193", "HB/gent113", "GHS_indef/laser"]
+CONTRACT_TESTS = ["by_default", "with_each_preconditioner_of_the_matrix", "with_each_back_end",
+                  "with_an_operator", "with_an_operator_and_a_preconditioner"]
 CONDITIONS = {"κ = 1e3": 1e3, "κ = 1e4": 1e4, "κ = 1e7": 1e7}
 
 
@@ -93,9 +95,11 @@ def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
 
 def estimates(folder: Path) -> None:
     """From the seeded test of the contract."""
-    lines = run(BUILD / "tests/library/test_estimate", 10, threads=1,
-                quiet=True).text.splitlines()
-    rows = [line.split(",") for line in lines]
+    with ThreadPoolExecutor(THREADS) as workers:
+        outputs = list(workers.map(
+            lambda test: run(BUILD / "tests/library/test_estimate", 10, test, threads=1).text,
+            CONTRACT_TESTS))
+    rows = [line.split(",") for output in outputs for line in output.splitlines()]
     print_table(["Way in", "Systems", "Successes", "Left out", "Successes for κ up to 1e7",
                  "Estimate over error: least", "Median"],
                 (row[1:] for row in rows if row[0] == "door"))

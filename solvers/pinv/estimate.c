@@ -194,6 +194,20 @@ static bool wants_samples(const sampler *e, double bound, int64_t j)
     return !is_acceptable(relative) && !e->f->met_tolerance;
 }
 
+/* A skew-symmetric matrix of odd order is singular however its entries were rounded. */
+static bool is_singular_by_skewness(linear_map *a, int64_t nullity)
+{
+    SCOPED_ARENA(memory, a->range.work);
+    double *v[3];
+    if (nullity != 1 || !map_is_square(a) || !vectors_new(&a->range, &memory, v, 3))
+        return false;
+    vector_randomize(&a->range, v[0], 1);
+    map_apply(a, v[0], v[1]);
+    map_apply_transpose(a, v[0], v[2]);
+    vector_sum(&a->range, v[2], 1, v[2], 1, v[1]);
+    return vector_norm(&a->range, v[2]) <= rounding_level * vector_norm(&a->range, v[1]);
+}
+
 /* The part of A z outside the range is of second order in the error of a null vector z, and
  * rounding the entries would make it far larger. A square matrix of full rank is given the benefit
  * of the doubt. */
@@ -208,6 +222,7 @@ static bool test_exactness(pipeline *p)
     bool is_exact = p->rows[RIGHT] && !g->is_implicit[shorter] &&
                     basis->count == null_basis(&p->inverse, shorter)->count &&
                     (basis->count > 0 || map_is_square(p->a)) &&
+                    !is_singular_by_skewness(p->a, basis->count) &&
                     vectors_new(there, &memory, &a_z, 1);
     if (is_exact && g == &p->inverse && !(p->backend.is_direct && p->has_exact_bases))
         (void)refine_bases(g, 1, FEW_SWEEPS);

@@ -58,7 +58,10 @@ static singular_value find_smallest(search *h, side at)
         s->tolerance == 0 || !s->p->backend.is_orthogonal[h->first] || s->g != s->p->working;
     triplet *const t = &h->smallest;
     const double lower = t->sigma / sqrt((double)map_space(s->g->a, opposite(at))->global_n);
-    const bool is_costly = !s->p->backend.is_direct && s->g->a->domain.global_n > SMALL_ORDER;
+    const bool is_small = s->g->a->domain.global_n <= SMALL_ORDER;
+    const bool is_costly = !s->p->backend.is_direct && !is_small;
+    /* A start with little of the last singular vector dwells on the one before. */
+    const int fewest_steps = is_small ? 4 : 2;
     singular_value size = triplet_size(s, t);
     bool is_near = s->tolerance > DBL_MIN;
     for (int step = 0; step < MOST_INVERSE_STEPS && isfinite(t->sigma) && goes_on(h); step++) {
@@ -74,7 +77,7 @@ static singular_value find_smallest(search *h, side at)
             size = (singular_value){size.own * before / t->sigma,
                                     size.equilibrated * before / t->sigma};
         t->sigma = fmin(t->sigma, before);
-        if ((step > 0 && !(t->sigma < (is_near ? sharp : settled) * before)) ||
+        if ((step + 1 >= fewest_steps && !(t->sigma < (is_near ? sharp : settled) * before)) ||
             (!is_near && is_costly && t->sigma < near * lower))
             break;
     }

@@ -1,7 +1,7 @@
 /* The contract on the error estimate, over seeded families and every way into the libraries.
  *
  * With a number as its argument it tries that many times more systems, and prints each success as
- * CSV, for the picture in the docs. */
+ * CSV, for the picture in the docs. A second argument names the one test to run. */
 #include "rsmar_sparse.h"
 #include "support/check.h"
 #include "support/specimen.h"
@@ -268,5 +268,7 @@ int main(int argc, char **argv)
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     prints = argc > 1;
     repeats = prints ? (int)strtol(argv[1], NULL, 10) : 1;
+    if (argc > 2)
+        cmocka_set_test_filter(argv[2]);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
