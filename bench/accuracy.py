@@ -100,8 +100,8 @@ def estimates(folder: Path) -> None:
             lambda test: run(BUILD / "tests/library/test_estimate", 10, test, threads=1).text,
             CONTRACT_TESTS))
     rows = [line.split(",") for output in outputs for line in output.splitlines()]
-    print_table(["Way in", "Systems", "Successes", "Left out", "Successes for κ up to 1e7",
-                 "Estimate over error: least", "Median"],
+    print_table(["Way in", "Systems", "Successes", "Left out", "Misses",
+                 "Successes for κ up to 1e7", "Estimate over error: least", "Median"],
                 (row[1:] for row in rows if row[0] == "door"))
     (folder / "points").write_text("".join(f"{row[2]} {row[3]} {int('operator' in row[1])}\n"
                                            for row in rows if row[0] == "point"))

@@ -83,6 +83,21 @@ void inverse_residual(pseudoinverse *g, side of_x, int64_t count, const double *
                  column_of(to, r, j));
 }
 
+/* v -= A' A^+' v, or the same on the other side. What goes is in the range of A' exactly, whereas
+ * A^+ A v is so only to the rounding of v, which may be far more than v's null part. */
+static rsmar_stop shed_range(pseudoinverse *g, side s, int64_t count, double *v, double *held,
+                             double *y, double tolerance)
+{
+    const space *const here = map_space(g->a, s);
+    for (int64_t j = 0; j < count; j++)
+        vector_copy(here, column_of(here, held, j), column_of(here, v, j));
+    const rsmar_stop stop = inverse_apply(g, opposite(s), count, held, y, tolerance);
+    for (int64_t j = 0; j < count; j++)
+        vector_copy(here, column_of(here, held, j), column_of(here, v, j));
+    inverse_residual(g, opposite(s), count, held, NULL, y, v);
+    return stop;
+}
+
 /* Where the scaling is undone, a round leaves errors that are large beside the null part. */
 rsmar_stop inverse_null_part(pseudoinverse *g, side s, int64_t count, double *v, double tolerance)
 {
@@ -92,9 +107,11 @@ rsmar_stop inverse_null_part(pseudoinverse *g, side s, int64_t count, double *v,
     double *const dv = block_new(here, &memory, count);
     double *const r =
         g->is_implicit[s] ? block_new(map_space(g->a, opposite(s)), &memory, count) : NULL;
+    const int rounds = r && g->undoes_scaling[s] ? UNSCALED_ROUNDS : 1;
     rsmar_stop stop = all_well(memory.work) ? (rsmar_stop)0 : RSMAR_STOP_NOT_FINITE;
-    for (int round = 0; round < (r && g->undoes_scaling[s] ? UNSCALED_ROUNDS : 1) && !stop;
-         round++) {
+    for (int round = 1; round < rounds && g->rows[s] && !stop; round++)
+        stop = shed_range(g, s, count, v, dv, r, tolerance);
+    for (int round = 0; round < rounds && !stop; round++) {
         if (r) {
             inverse_residual(g, s, count, NULL, NULL, v, r);
             stop = inverse_apply(g, s, count, r, dv, tolerance);

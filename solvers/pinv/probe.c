@@ -4,7 +4,7 @@
 
 bool probe_start(probe *s, pipeline *p, pseudoinverse *g, double tolerance, arena *memory)
 {
-    *s = (probe){p, g, tolerance, .seed = 10};
+    *s = (probe){p, g, tolerance, .seed = 10, .least_met = {INFINITY, INFINITY}};
     for (side here = RIGHT; here <= LEFT; here++)
         s->weight[here] = g->scaling.diagonal[here] ? NULL : p->equilibration.diagonal[here];
     if (!triplet_new(&s->at, g->a, memory) || !triplet_new(&s->scratch, g->a, memory))
@@ -68,6 +68,20 @@ void draw_vector(probe *s, side here, uint64_t seed)
     vector_multiply(vectors, s->at.vector[here], s->at.vector[here], s->weight[here]);
 }
 
+/* A correction dz that has no null part bounds the least singular value by ||A dz|| / ||dz||. An
+ * iteration may meet one here that it would take for zero beside an inconsistent right-hand side.
+ */
+static void note_correction(probe *s, side here, const double *dz, double *product)
+{
+    const backend *const b = &s->p->backend;
+    if (b->is_direct || !b->is_orthogonal[here] || b->assumes_range_symmetry)
+        return;
+    map_apply_from(s->g->a, here, dz, product);
+    const singular_value met = size_of(s, here, dz, product);
+    if (met.own > 0 && met.own < s->least_met.own)
+        s->least_met = met;
+}
+
 /* z -= A^+ A z. A solve that falls short has still done some good. */
 static void take_off_range(probe *s, side here, double tolerance)
 {
@@ -79,6 +93,7 @@ static void take_off_range(probe *s, side here, double tolerance)
     const rsmar_stop stop = inverse_apply(s->g, here, 1, r, s->scratch.vector[here],
                                           fmax(tolerance, fmin(rounding, 0.01)));
     vector_sum(vectors, z, 1, z, 1, s->scratch.vector[here]);
+    note_correction(s, here, s->scratch.vector[here], r);
     s->obstacle = stop == s->p->backend.if_unfit ? (rsmar_stop)0 : stop;
 }
 

@@ -20,9 +20,10 @@ typedef struct {
     triplet scratch;
 
     rsmar_stop obstacle;
-    singular_value size; /* of the last vector that was found null */
-    double length;       /* of that vector, where the start had entries of about 1 */
-    double *z;           /* that vector, which is one of `at` */
+    singular_value size;      /* of the last vector that was found null */
+    double length;            /* of that vector, where the start had entries of about 1 */
+    double *z;                /* that vector, which is one of `at` */
+    singular_value least_met; /* no less than the least that is not zero */
 } probe;
 
 /* Returns false after a fault. */

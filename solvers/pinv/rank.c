@@ -90,6 +90,12 @@ void note_cut(spectrum *known, singular_value largest_dropped, singular_value le
     }
 }
 
+void note_rough_scaling(spectrum *known, singular_value largest_dropped)
+{
+    if (largest_dropped.equilibrated > representable_level)
+        note_close_call(known, DBL_MIN);
+}
+
 void note_noise_rows(spectrum *known)
 {
     known->remarks |= RSMAR_WARNING_NOISE_ROWS;

@@ -36,6 +36,9 @@ int64_t count_null(const singular_value *ascending, int64_t count, int64_t order
 /* Notes a cut between two values, and whether it was a close call. */
 void note_cut(spectrum *known, singular_value largest_dropped, singular_value least_kept,
               double tolerance);
+/* An operator is equilibrated from a few products, which may leave a true singular value at the
+ * level of rounding. Only a vector that is as null as doubles allow is then beyond doubt. */
+void note_rough_scaling(spectrum *known, singular_value largest_dropped);
 /* Notes that rows of noise were left out. */
 void note_noise_rows(spectrum *known);
 /* Whether no rule could drop it, nor entries saved with this precision explain it. */

@@ -171,7 +171,14 @@ static singular_value search_with_solves(search *h)
     if (goes_on(h) && !is_complete)
         at = start_inverse_iteration(h, NULL);
     s->p->has_exact_bases = true;
-    return cut_spectrum(h, at);
+    const singular_value kept = cut_spectrum(h, at);
+    if (!(close_call * s->least_met.own < kept.own))
+        return kept;
+    /* The probe has met a singular value that inverse iteration, and so each solve, passes by. */
+    if (!may_be_null(s->least_met, s->tolerance))
+        s->obstacle = s->obstacle ? s->obstacle : s->p->backend.if_unfit;
+    note_dropped(h, s->least_met);
+    return kept;
 }
 
 static singular_value size_in_svd(const search *h, const full_svd *svd, int64_t index)
@@ -246,6 +253,8 @@ rsmar_stop find_null_spaces(pipeline *p)
     if (!goes_on(&h))
         return search_end(&h);
     note_cut(&p->spectrum, h.dropped, kept, tolerance);
+    if (p->is_graded && !p->rows[RIGHT] && asked == 0)
+        note_rough_scaling(&p->spectrum, h.dropped);
     p->spectrum.least_kept = kept.own * p->a_norm;
     p->working_sigma = is_identity(&g->scaling) ? p->spectrum.least_kept : h.smallest.sigma;
     return search_end(&h);

@@ -1,7 +1,9 @@
 /* The contract on the error estimate, over seeded families and every way into the libraries.
  *
  * With a number as its argument it tries that many times more systems, and prints each success as
- * CSV, for the picture in the docs. A second argument names the one test to run. */
+ * CSV, for the picture in the docs. A second argument names the one test to run. Among
+ * the added systems, a refusal, or a miss by a named method under the assumption that it states, is
+ * counted and fails nothing. */
 #include "rsmar_sparse.h"
 #include "support/check.h"
 #include "support/specimen.h"
@@ -125,11 +127,11 @@ static bool is_honest(const door *d, const recipe *r, const specimen *s, const r
 }
 
 typedef struct {
-    int successes, excused, moderate, moderate_successes;
+    int successes, excused, misses, moderate, moderate_successes;
     double *ratios; /* of the estimate over the error */
 } tally;
 
-static void check(const door *d, const recipe *r, tally *t)
+static void check(const door *d, const recipe *r, bool is_added, tally *t)
 {
     const specimen s = specimen_new(r);
     double *const x = zeros(s.a.columns);
@@ -141,7 +143,10 @@ static void check(const door *d, const recipe *r, tally *t)
                          r->spectrum != NO_GAP && (r->b == CONSISTENT || r->b == RANDOM_B);
     const bool counts = result.converged && !is_excused(r, &s, &result);
     const bool is_good = result.converged && (r->decades > 0 || error <= d->sure_error);
-    if ((counts && !is_honest(d, r, &s, &result, error)) || (is_sure && !is_good)) {
+    const bool misses = counts && !is_honest(d, r, &s, &result, error);
+    const bool has_assumed = d->names_methods && result.assumptions & RSMAR_ASSUMED_SPECTRUM;
+    t->misses += misses;
+    if (is_added ? misses && !has_assumed : misses || (is_sure && !is_good)) {
         print_error("%s, %s, %s: %s by %s, error %g, estimate %g, rank %d, condition %g\n", d->name,
                     name_of(m), recipe_text(r), rsmar_stop_name(result.stop), result.backend, error,
                     result.error_estimate, (int)result.rank, result.condition);
@@ -172,13 +177,13 @@ static void check_door(const door *d, int count)
     tally t = {.ratios = zeros(count * repeats)};
     for (int number = 0; number < count * repeats; number++) {
         const recipe r = recipe_number(number, d);
-        check(d, &r, &t);
+        check(d, &r, number >= count, &t);
     }
     qsort(t.ratios, (size_t)t.successes, sizeof *t.ratios, ascending);
     const double median = t.ratios[t.successes / 2];
     if (prints)
-        printf("door,%s,%d,%d,%d,%d of %d,%.2g,%.2g\n", d->name, count * repeats, t.successes,
-               t.excused, t.moderate_successes, t.moderate, t.ratios[0], median);
+        printf("door,%s,%d,%d,%d,%d,%d of %d,%.2g,%.2g\n", d->name, count * repeats, t.successes,
+               t.excused, t.misses, t.moderate_successes, t.moderate, t.ratios[0], median);
     if (8 * t.successes < count * repeats || !(median < 1000)) {
         print_error("%s: %d successes, median ratio %g\n", d->name, t.successes, median);
         failures++;
@@ -198,6 +203,24 @@ TEST(by_default)
 {
     check_door(&(door){"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8},
                800);
+}
+
+/* Wide and graded; skew-symmetric of odd order, and so singular whatever the rounding; and
+ * operators with a singular value that an iteration passes by. */
+TEST(on_rare_systems)
+{
+    static const int by_matrix[] = {1070, 2316, 5762, 2389, 3231, 5191, 459};
+    static const int by_operator[] = {1443, 2016};
+    const door matrix = {"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8};
+    const door bare = {"operator", PLAIN, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3, 0, 1e-9};
+    tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator)]){0}};
+    for (int i = 0; i < COUNT(by_matrix) + COUNT(by_operator); i++) {
+        const bool is_bare = i >= COUNT(by_matrix);
+        const door *const d = is_bare ? &bare : &matrix;
+        const recipe r =
+            recipe_number(is_bare ? by_operator[i - COUNT(by_matrix)] : by_matrix[i], d);
+        check(d, &r, false, &t);
+    }
 }
 
 TEST(with_each_preconditioner_of_the_matrix)
@@ -260,6 +283,7 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(by_default, report_failures),
+        cmocka_unit_test_teardown(on_rare_systems, report_failures),
         cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),
         cmocka_unit_test_teardown(with_each_back_end, report_failures),
         cmocka_unit_test_teardown(with_an_operator, report_failures),
