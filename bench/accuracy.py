@@ -93,13 +93,13 @@ def cell(method: str, needs_symmetry: bool, group: list[System]) -> str:
             + f" ({refused})" * (len(solved) < len(outcomes)))
 
 
-def estimates(folder: Path) -> None:
-    """From the seeded test of the contract."""
+def estimates(folder: Path) -> bool:
+    """From the seeded test of the contract. Returns whether that passed."""
     with ThreadPoolExecutor(THREADS) as workers:
         outputs = list(workers.map(
-            lambda test: run(BUILD / "tests/library/test_estimate", 10, test, threads=1).text,
-            CONTRACT_TESTS))
-    rows = [line.split(",") for output in outputs for line in output.splitlines()]
+            lambda test: run(BUILD / "tests/library/test_estimate", 10, test, threads=1,
+                             statuses=(0, 1)), CONTRACT_TESTS))
+    rows = [line.split(",") for output in outputs for line in output.text.splitlines()]
     print_table(["Way in", "Systems", "Successes", "Left out", "Misses",
                  "Successes for κ up to 1e7", "Estimate over error: least", "Median"],
                 (row[1:] for row in rows if row[0] == "door"))
@@ -107,10 +107,11 @@ def estimates(folder: Path) -> None:
                                            for row in rows if row[0] == "point"))
     run("gnuplot", "-c", Path(__file__).with_name("estimate.gp"), folder / "points",
         BUILD / "estimate.png")
+    return all(output.status == 0 for output in outputs)
 
 
 def main(folder: Path) -> None:
-    estimates(folder)
+    holds = estimates(folder)
     real = [systems.convection_diffusion(30)[0].toarray(), *collection_matrices(COLLECTION)]
     groups = {"Real matrices": prepare(folder / "real", iter(real))}
     for title, condition in CONDITIONS.items():
@@ -121,6 +122,8 @@ def main(folder: Path) -> None:
                 ([f"`{method}`", *(cell(method, needs == "symmetric", group)
                                    for group in groups.values())]
                  for method, needs in [("auto", ""), *listed]))
+    if not holds:
+        raise SystemExit("The contract was missed on the systems that are listed above.")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ Row = tuple[object, ...]
 class Output:
     text: str
     peak_bytes: int
+    status: int
 
 
 @dataclass
@@ -47,7 +48,7 @@ def run(*command: object, threads: int = THREADS, statuses: Sequence[int] = (0,)
                               stderr=subprocess.DEVNULL if quiet else None)
         if done.returncode not in statuses:
             raise SystemExit(f"{command} exited with {done.returncode}")
-        return Output(done.stdout, 1024 * int(peak.read()))
+        return Output(done.stdout, 1024 * int(peak.read()), done.returncode)
 
 
 def timed(*command: object) -> tuple[Timing, int]:

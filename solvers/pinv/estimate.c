@@ -242,12 +242,13 @@ static bool has_exact_entries(pipeline *p)
     return p->entries == EXACT;
 }
 
-/* An iteration's solves are themselves no better than this, relative to x. */
+/* An iteration's solves are themselves no better than this, relative to x. Undoing a mild scaling
+ * may stretch their errors as far as it does the condition number. */
 static double error_of_solves(const pipeline *p)
 {
-    return p->backend.is_direct
-               ? 0
-               : normwise_margin * DBL_EPSILON * p->working->a->norm / p->working_sigma;
+    const double own = p->is_graded ? 0 : p->a->norm / p->spectrum.least_kept;
+    const double condition = fmax(p->working->a->norm / p->working_sigma, own);
+    return p->backend.is_direct ? 0 : normwise_margin * DBL_EPSILON * condition;
 }
 
 /* Exact entries need not bear rounding, and then the residuals alone prove x. */

@@ -213,7 +213,7 @@ TEST(on_rare_systems)
     static const int by_operator[] = {1443, 2016};
     const door matrix = {"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8};
     const door bare = {"operator", PLAIN, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3, 0, 1e-9};
-    tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator)]){0}};
+    tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator) + 1]){0}};
     for (int i = 0; i < COUNT(by_matrix) + COUNT(by_operator); i++) {
         const bool is_bare = i >= COUNT(by_matrix);
         const door *const d = is_bare ? &bare : &matrix;
@@ -221,6 +221,9 @@ TEST(on_rare_systems)
             recipe_number(is_bare ? by_operator[i - COUNT(by_matrix)] : by_matrix[i], d);
         check(d, &r, false, &t);
     }
+    const door scaled = {"scaled-lsmr", .backend = "scaled-lsmr", .kinds = 1 << RECTANGULAR};
+    const recipe stretched = recipe_number(349, &scaled);
+    check(&scaled, &stretched, false, &t);
 }
 
 TEST(with_each_preconditioner_of_the_matrix)
