@@ -32,6 +32,10 @@ static bool describe(const matrix *m, bool insists, rsmar_result *found, error *
                                        : rsmar_sparse_new(&m->csr, &a);
     if (status == RSMAR_OK)
         status = rsmar_sparse_describe(pool_adopt(&memory, a, release), insists, &options, found);
+    if (status == RSMAR_ERROR_MEMORY)
+        return fail(e, UNAVAILABLE,
+                    "finding the rank needs more than the %s of memory that is free",
+                    bytes_in_words((double)options.max_memory).text);
     return status == RSMAR_OK || fail(e, UNAVAILABLE, "%s", rsmar_status_message(status));
 }
 

@@ -47,15 +47,14 @@ static void put(const csc_matrix *c, int64_t column, int64_t row, double value)
     c->value[c->start[column + 1]++] = value;
 }
 
-/* SuiteSparse allocates by itself, so as much as it will need is asked for here, and given back.
- * `pattern` is the number of entries in the graph that it orders. */
+/* SuiteSparse allocates by itself, out of the arenas' sight. `pattern` is the number of entries in
+ * the graph that it orders. */
 static bool has_room_to_order(const factor *f, int64_t pattern)
 {
     enum { WORDS_PER_ENTRY = 4, WORDS_PER_ROW = 24 };
-    SCOPED_ARENA(trial, f->work);
-    (void)arena_reserve(&trial, WORDS_PER_ENTRY * pattern + WORDS_PER_ROW * f->matrix.rows,
-                        sizeof(int64_t));
-    return all_well(f->work);
+    const int64_t words = WORDS_PER_ENTRY * pattern + WORDS_PER_ROW * f->matrix.rows;
+    return !(f->work->limit > 0) ||
+           f->work->held + sizeof(int64_t) * (double)words <= f->work->limit;
 }
 
 static bool analyze(factor *f, int64_t pattern)
