@@ -32,11 +32,12 @@ sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' PYTEST_FLAGS='-m "not plain_build"' \
 	    test-library test-program
 
-# The share of the lines and branches of solvers/ that the tests reach.
+# The share of solvers/ that the library's tests reach. Counters for several threads would be slow.
+coverage: export OMP_NUM_THREADS := 1
 coverage:
 	@mk/packages install coverage
 	$(Q)[ ! -d $(BUILD)/coverage ] || find $(BUILD)/coverage -name '*.gcda' -delete
-	$(MAKE) BUILD=$(BUILD)/coverage CFLAGS='-O2 --coverage' test-library
+	$(MAKE) BUILD=$(BUILD)/coverage CFLAGS='-O2 --coverage -fprofile-update=single' test-library
 	gcovr --object-directory $(BUILD)/coverage --filter solvers/ --gcov-ignore-parse-errors --print-summary $(BUILD)/coverage/obj
 
 # A refusal for lack of memory is an outcome, so only a crash or a sanitizer's report fails.
