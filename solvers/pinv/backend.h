@@ -33,6 +33,7 @@ typedef struct {
     bool is_orthogonal[2];
     bool is_direct;              /* solves are cheap, and ignore their tolerance */
     bool assumes_range_symmetry; /* to be orthogonal */
+    bool guesses_transpose;      /* M stands in for M', so solves with A' may be slow, or fail */
     bool counts_search;          /* the steps of the search are among a result's iterations */
     rsmar_stop if_unfit;         /* the stop reason when it does not converge */
     int64_t most_null_vectors;   /* that are worth finding with it */

@@ -206,6 +206,7 @@ bool iteration_set_up(pipeline *p, const iteration_recipe *recipe)
                   .is_orthogonal = {is_plain, is_plain},
                   .assumes_range_symmetry =
                       !map_has_transpose(p->a) || (is_plain && !m->info.needs_transpose),
+                  .guesses_transpose = recipe->guesses_transpose,
                   .counts_search = recipe->form == PRECONDITIONED,
                   .if_unfit = p->options->precondition && !is_plain ? RSMAR_STOP_PRECONDITIONER
                                                                     : RSMAR_STOP_STAGNATION,

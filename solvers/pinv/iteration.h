@@ -26,6 +26,7 @@ typedef struct {
     rsmar_product apply, apply_transpose;
     void *context;
     void (*release)(void *context); /* optional */
+    bool guesses_transpose;         /* M is not known to be symmetric, and stands in for M' */
     double noise; /* optional: A N has the norm 1, and its products are only this accurate */
 } iteration_recipe;
 

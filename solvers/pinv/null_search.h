@@ -11,7 +11,8 @@ typedef struct {
     singular_value dropped; /* the largest */
     bool is_exact;          /* every vector so far is null as it came */
     triplet smallest;
-    bool has_start; /* smallest.vector[first] is a random vector of the range */
+    int64_t start_steps; /* of the solve that began its inverse iteration */
+    bool has_start;      /* smallest.vector[first] is a random vector of the range */
 } search;
 
 static inline bool goes_on(const search *h)

@@ -73,8 +73,7 @@ static int precondition(void *context, const double *x, double *y)
 static int precondition_transpose(void *context, const double *x, double *y)
 {
     const rsmar_options *const o = context;
-    return (o->precondition_transpose ? o->precondition_transpose
-                                      : o->precondition)(o->precondition_context, x, y);
+    return o->precondition_transpose(o->precondition_context, x, y);
 }
 
 static bool set_up(pipeline *p, size_t row)
@@ -90,8 +89,9 @@ static bool set_up(pipeline *p, size_t row)
                                     recipe.form,
                                     o->method,
                                     .apply = precondition,
-                                    precondition_transpose,
-                                    (void *)o};
+                                    o->precondition_transpose ? precondition_transpose : NULL,
+                                    (void *)o,
+                                    .guesses_transpose = !o->precondition_transpose};
     else if (recipe.form != UNPRECONDITIONED && p->is_graded)
         recipe.preconditioner = "jacobi";
     return iteration_begin(p, recipe.form) && iteration_set_up(p, &recipe);

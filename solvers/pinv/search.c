@@ -18,6 +18,7 @@
 enum {
     MOST_CANDIDATES = 48, /* a spectrum with no gap among so many is kept */
     MOST_INVERSE_STEPS = 60,
+    NEAR = 4,         /* the factor within which a singular value is as good as known */
     SMALL_ORDER = 500 /* up to which one more step costs little */
 };
 
@@ -34,7 +35,9 @@ static side start_inverse_iteration(search *h, bool *is_solved)
     if (!h->has_start)
         vector_randomize(vectors, t->vector[from], ++s->seed);
     h->has_start = false;
+    const int64_t taken = s->p->steps.taken;
     const rsmar_stop stop = inverse_step(s->g, t, to, tolerance);
+    h->start_steps = s->p->steps.taken - taken;
     if (!is_solved) {
         s->obstacle = stop;
         return to;
@@ -47,21 +50,29 @@ static side start_inverse_iteration(search *h, bool *is_solved)
     return to;
 }
 
+static bool is_near_null(const probe *s, singular_value size)
+{
+    return may_be_null((singular_value){size.own / NEAR, size.equilibrated / NEAR}, s->tolerance);
+}
+
+static bool has_costly_solves(const probe *s)
+{
+    return !s->p->backend.is_direct && s->g->a->domain.global_n > SMALL_ORDER;
+}
+
 /* Goes on from a first step that has come to side `at`. That step has shown 1 / ||A^+|| in the
  * Frobenius norm, which is a bound from below. Only a value near a threshold must be sharp. */
-static singular_value find_smallest(search *h, side at)
+static singular_value iterate_inversely(search *h, side at)
 {
-    const double settled = 0.8, sharp = 1 - 1e-4, near = 4;
+    const double settled = 0.8, sharp = 1 - 1e-4;
     probe *const s = &h->s;
     /* A back end that cuts at the user's tolerance has left nothing below it. */
     const bool may_drop =
         s->tolerance == 0 || !s->p->backend.is_orthogonal[h->first] || s->g != s->p->working;
     triplet *const t = &h->smallest;
     const double lower = t->sigma / sqrt((double)map_space(s->g->a, opposite(at))->global_n);
-    const bool is_small = s->g->a->domain.global_n <= SMALL_ORDER;
-    const bool is_costly = !s->p->backend.is_direct && !is_small;
     /* A start with little of the last singular vector dwells on the one before. */
-    const int fewest_steps = is_small ? 4 : 2;
+    const int fewest_steps = s->g->a->domain.global_n <= SMALL_ORDER ? 4 : 2;
     singular_value size = triplet_size(s, t);
     bool is_near = s->tolerance > DBL_MIN;
     for (int step = 0; step < MOST_INVERSE_STEPS && isfinite(t->sigma) && goes_on(h); step++) {
@@ -70,18 +81,56 @@ static singular_value find_smallest(search *h, side at)
         s->obstacle =
             inverse_step(s->g, t, at, is_near ? correction_tolerance : estimate_tolerance);
         size = triplet_size(s, t);
-        is_near =
-            may_drop &&
-            may_be_null((singular_value){size.own / near, size.equilibrated / near}, s->tolerance);
+        is_near = may_drop && is_near_null(s, size);
         if (t->sigma > before) /* A stands in for an A' that is not given */
             size = (singular_value){size.own * before / t->sigma,
                                     size.equilibrated * before / t->sigma};
         t->sigma = fmin(t->sigma, before);
         if ((step + 1 >= fewest_steps && !(t->sigma < (is_near ? sharp : settled) * before)) ||
-            (!is_near && is_costly && t->sigma < near * lower))
+            (!is_near && has_costly_solves(s) && t->sigma < NEAR * lower))
             break;
     }
     return size;
+}
+
+/* A bound from below that needs no solve with A'. For a random unit vector v, the mean square of
+ * ||A^+ v|| is that of A^+ in the Frobenius norm, over n (Kenney, Laub and Reese 1998). */
+static singular_value sample_smallest(search *h, double first_sigma)
+{
+    enum { SAMPLES = 4 };
+    triplet *const t = &h->smallest;
+    double growth = 1 / first_sigma;
+    for (int i = 1; i < SAMPLES && goes_on(h); i++) {
+        (void)start_inverse_iteration(h, NULL);
+        growth = hypot(growth, 1 / t->sigma);
+    }
+    t->sigma = sqrt(SAMPLES / (double)h->s.g->a->range.global_n) / growth;
+    return triplet_size(&h->s, t);
+}
+
+/* Inverse iteration solves with A', for which a good M may be a very poor stand-in. Samples then
+ * take its place, unless they leave the rank in doubt. */
+static singular_value find_smallest(search *h, side at)
+{
+    enum { SPARE_STEPS = 10 };
+    probe *const s = &h->s;
+    step_account *const steps = &s->p->steps;
+    const int64_t per_solve = steps->per_solve;
+    const double first_sigma = h->smallest.sigma;
+    if (!s->p->backend.guesses_transpose || !goes_on(h))
+        return iterate_inversely(h, at);
+    if (has_costly_solves(s))
+        steps->per_solve = least(per_solve, 2 * h->start_steps + SPARE_STEPS);
+    singular_value size = iterate_inversely(h, at);
+    steps->per_solve = per_solve;
+    if (s->obstacle != s->p->backend.if_unfit &&
+        (s->obstacle != RSMAR_STOP_ITERATION_LIMIT || is_out_of_steps(s->p)))
+        return size;
+    s->obstacle = (rsmar_stop)0;
+    size = sample_smallest(h, first_sigma);
+    return goes_on(h) && is_near_null(s, size)
+               ? iterate_inversely(h, start_inverse_iteration(h, NULL))
+               : size;
 }
 
 static bool takes_candidate_on(const search *h, side here)

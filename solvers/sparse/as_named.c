@@ -43,7 +43,7 @@ static bool met_tolerance(const rsmar_options *o, double b_norm, const rsmar_res
 
 static bool add_jacobi(rsmar_sparse *a, rsmar_options *o)
 {
-    o->precondition = jacobi_apply;
+    o->precondition = o->precondition_transpose = jacobi_apply;
     o->precondition_context = &a->jacobi;
     return a->jacobi.inverse || !map_is_square(&a->map) ||
            jacobi_new(&a->a, &a->map, &a->memory, &a->jacobi);

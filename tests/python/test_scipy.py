@@ -120,3 +120,39 @@ def test_a_solve_that_is_cut_short_is_as_useful_as_gmres(options, drift, steps):
             result = rsmar.solve(matrix, b, max_iterations=steps, **options)
         assert result.iterations <= steps
         assert np.linalg.norm(b - a @ result.x) <= 1.25 * gmres_residual(a, b, steps)
+
+
+def incomplete_lu(a):
+    """As SciPy's users give it: with no transpose. Counts its calls."""
+    factors, calls = theirs.spilu(a.tocsc(), drop_tol=1e-3), []
+
+    def apply(v):
+        calls.append(1)
+        return factors.solve(v)
+    return theirs.LinearOperator(a.shape, apply, dtype=a.dtype), calls
+
+
+def closed_flow(m, drift):
+    line = sparse.diags([-1.0 - drift, 2.0, -1.0 + drift], [-1, 0, 1], (m, m)).tolil()
+    line[0, 0], line[-1, -1] = 1 - drift, 1 + drift
+    return sparse.kronsum(line, line).tocsr()
+
+
+@pytest.mark.parametrize("shift", [1e-1, 1e-4, 1e-8, 1e-3j])
+@pytest.mark.parametrize("drift", [0.3, 0.6])
+def test_an_incomplete_lu_needs_no_transpose(shift, drift):
+    a = closed_flow(26, drift) + shift * sparse.eye(26 * 26)
+    b = np.random.default_rng(3).normal(size=a.shape[0])
+    m, calls = incomplete_lu(a)
+    result = rsmar.solve(theirs.aslinearoperator(a), b, m, method="gmres", restart=20,
+                         tolerance=1e-5)
+    assert result.converged and result.nullity == 0 and len(calls) < 200
+    assert error(result.x, np.linalg.solve(a.toarray(), b)) <= 10 * result.error_estimate
+    assert 0.25 < result.condition / np.linalg.cond(a.toarray()) < 26
+
+
+def test_a_singular_system_that_needs_the_transpose_says_so():
+    a = closed_flow(40, 0.8)
+    m, _ = incomplete_lu(a + 1e-3 * sparse.eye(1600))
+    with pytest.warns(rsmar.ConvergenceWarning, match="transpose"):
+        rsmar.solve(theirs.aslinearoperator(a), a @ np.arange(1600), m, restart=20)

@@ -2,7 +2,7 @@
 
 Write ``from rsmar.scipy import gmres`` where a program has ``from scipy.sparse.linalg import
 gmres``. On a singular system, x is then the least-squares solution that is nearest to x0.
-SciPy's documentation describes the arguments, and docs/python.md lists what differs.
+SciPy's documentation describes the arguments, and docs/scipy.md lists what differs.
 """
 import warnings
 from numbers import Real
