@@ -26,6 +26,17 @@ static inline int64_t csr_entries(const rsmar_csr *a)
     return a->row_start[a->rows];
 }
 
+/* The multiplications that forming A' A takes. */
+static inline double csr_normal_products(const rsmar_csr *a)
+{
+    double products = 0;
+    for (int64_t i = 0; i < a->rows; i++) {
+        const double length = (double)(a->row_start[i + 1] - a->row_start[i]);
+        products += length * length;
+    }
+    return products;
+}
+
 bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy);
 /* `scale` times A'. Its rows come out sorted, whatever those of A are. */
 bool csr_transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,

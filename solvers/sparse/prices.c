@@ -141,14 +141,9 @@ double normal_price(component *c, const row *r)
 {
     enum { STEPS = 3, PER_PRODUCT = 4 };
     const rsmar_csr *const m = &c->a.rows[map_short_side(&c->map)];
-    double products = 0;
     if (map_is_square(&c->map) || !may_keep_bases(c) || c->policy.is_out_of_steps)
         return INFINITY;
-    for (int64_t i = 0; i < m->rows; i++) {
-        const double length = (double)(m->row_start[i + 1] - m->row_start[i]);
-        products += length * length;
-    }
-    return factor_price(c, r, 1, STEPS) + PER_PRODUCT * products;
+    return factor_price(c, r, 1, STEPS) + PER_PRODUCT * csr_normal_products(m);
 }
 
 /* Where A is badly scaled, the first tau may be above singular values that are not null. */

@@ -135,7 +135,6 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
     const rsmar_csr *const b = &a->rows[shorter];
     const bool started = start(f, &normal_cholesky, b->rows, csr_entries(b), work);
     const double order = (double)b->columns;
-    double products = 0;
     int64_t longest = 0;
     for (int64_t i = 0; i < b->columns; i++)
         longest = greatest(longest, a->rows[opposite(shorter)].row_start[i + 1] -
@@ -143,13 +142,11 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
     f->matrix.rows = b->columns;
     f->shift = factor_shift * sqrt((double)longest);
     for (int64_t j = 0; started && j < b->rows; j++) {
-        const double length = (double)(b->row_start[j + 1] - b->row_start[j]);
-        products += length * length;
         f->matrix.start[j + 1] = f->matrix.start[j];
         for (int64_t p = b->row_start[j]; p < b->row_start[j + 1]; p++)
             put(&f->matrix, j, b->column[p], scale[b->column[p]] * b->value[p]);
     }
-    return analyze(f, csr_entries(b) + (int64_t)(fmin(products, order * order) / 2));
+    return analyze(f, csr_entries(b) + (int64_t)(fmin(csr_normal_products(b), order * order) / 2));
 }
 
 bool factor_compute(factor *f)
