@@ -77,9 +77,10 @@ bool set_up_least_squares(pipeline *p, const sparse *a, factor *planned)
         *planned = (factor){0};
     }
     const rsmar_method named = p->options->method;
-    return iteration_set_up(
-        p, &(iteration_recipe){planned ? "normal-cholesky" : "scaled-lsmr",
-                               planned ? "factor" : "jacobi", NORMAL_PRECONDITIONED,
-                               named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named, .apply = apply_n,
-                               apply_n_transpose, s, release, planned ? sqrt(DBL_EPSILON) : 0});
+    return iteration_set_up(p, &(iteration_recipe){planned ? "normal-cholesky" : "scaled-lsmr",
+                                                   planned ? "factor" : "jacobi",
+                                                   NORMAL_PRECONDITIONED,
+                                                   named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named,
+                                                   .apply = apply_n, apply_n_transpose, s, release,
+                                                   .noise = planned ? sqrt(DBL_EPSILON) : 0});
 }
