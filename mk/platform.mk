@@ -21,7 +21,9 @@ SHA256SUM := shasum -a 256
 LINKER_WRAPS :=
 shared_name = lib$(1)$(2).dylib
 shared_flags = -dynamiclib -Wl,-install_name,@rpath/$(1)
-combine = $(CC) -r -nostdlib -Wl,-exported_symbol,'_$(3)*' $(1) -o $(2)
+# The first link makes the hidden names local. The linker would refuse to export one with the prefix.
+combine = $(CC) -r -nostdlib $(1) -o $(2:.o=-whole.o) && \
+          $(CC) -r -nostdlib -Wl,-exported_symbol,'_$(3)*' $(2:.o=-whole.o) -o $(2)
 module_flags = -bundle -Wl,-undefined,dynamic_lookup,-dead_strip,-exported_symbol,_$(1)
 HIDE_ARCHIVES :=
 tar_flags = --uid 0 --gid 0 -s ',^,$(1)/,'

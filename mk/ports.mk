@@ -1,6 +1,6 @@
 # Other platforms, checked from x86-64 Linux.
 
-.PHONY: compile-macos test-arm
+.PHONY: macos-headers compile-macos link-macos test-arm
 
 # ---- macOS: everything is compiled against its headers, which Zig brings. Nothing is run.
 
@@ -15,13 +15,26 @@ ZIG = $(shell echo $(BUILD)/zig/lib/python3*/site-packages/ziglang/zig)
 $(BUILD)/zig: | have-python-packages
 	$(call environment,$@.partial,ziglang) && mv $@.partial $@
 
-compile-macos: $(BUILD)/zig | have-program-packages
+macos-headers: $(BUILD)/zig | have-program-packages
 	$(Q)rm -rf $(BUILD)/macos/include && mkdir -p $(BUILD)/macos/include
 	$(Q)ln -s $(sort $(BORROWED_HEADERS)) $(BUILD)/macos/include
 	$(Q)grep -v 'define OPENBLAS_OS_LINUX' $(call find_header,openblas_config.h) > $(BUILD)/macos/include/openblas_config.h
-	$(MAKE) BUILD=$(BUILD)/macos DEPENDENCY_PREFIX=$(BUILD)/macos BLAS_CFLAGS= CFLAGS='-O0 -g0 -Werror' \
-	    CPPFLAGS='$(AS_HOMEBREWS_SUITESPARSE)' \
-	    CC='$(ZIG) cc -target aarch64-macos' CXX_DRIVER='$(ZIG) c++ -target aarch64-macos' objects
+
+FOR_MACOS = DEPENDENCY_PREFIX=$(BUILD)/macos BLAS_CFLAGS= BLAS_LIBS=-lopenblas CFLAGS='-O0 -g0 -Werror' \
+            CPPFLAGS='$(AS_HOMEBREWS_SUITESPARSE)' CXX_DRIVER='$(ZIG) c++ -target aarch64-macos.14.0 -fno-sanitize=undefined'
+compile-macos: macos-headers
+	$(MAKE) $(FOR_MACOS) BUILD=$(BUILD)/macos CC='$(ZIG) cc -target aarch64-macos.14.0' objects
+
+# With conda-forge's build of Apple's linker, against stand-ins for the libraries.
+APPLE_TOOLS := $(abspath $(BUILD))/apple-tools
+APPLE_TOOL := $(APPLE_TOOLS)/bin/arm64-apple-darwin20.0.0-
+link-macos: macos-headers
+	$(CONDA) create -q -y -p $(APPLE_TOOLS) --override-channels -c conda-forge \
+	    clang ld64_osx-arm64 cctools_osx-arm64 llvm-openmp libcxx
+	mk/macos-stand-ins $(BUILD)/macos $(abspath $(dir $(ZIG)))/lib/libc $(APPLE_TOOLS)
+	$(MAKE) $(FOR_MACOS) BUILD=$(BUILD)/macos/linked AR=$(APPLE_TOOL)ar EMULATOR=true \
+	    PKG_CONFIG=true PROGRAM_PACKAGE_LIBS='-lcjson -lcurl -larchive -lmatio -lnettle -lz' \
+	    CC='$(APPLE_TOOLS)/bin/clang --no-default-config -target arm64-apple-macos14 -isysroot $(BUILD)/macos/sdk -B$(APPLE_TOOL)' all
 
 # ---- 64-bit ARM: the library's tests and the baselines of Figures 3 and 4, under qemu-user
 
