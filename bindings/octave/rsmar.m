@@ -108,6 +108,11 @@ while count < min(5, numel(list)) && ~is_text(list{count + 1})
     count = count + 1;
     given.(names{count}) = list{count};
 end
+maxit = given.max_iterations;
+if isnumeric(maxit) && isscalar(maxit) && maxit > 0 && maxit < 1
+    error('rsmar:input', ['rsmar: maxit is %g. The arguments are those of minres, ' ...
+                          'rsmar(A, b, tol, maxit), with no restart in third place'], maxit);
+end
 pairs = list(count + 1:end);
 if mod(numel(pairs), 2) ~= 0 || ~all(cellfun(@is_text, pairs(1:2:end)))
     error('rsmar:input', 'rsmar: after tol, maxit, M1, M2 and x0, options come as name, value');

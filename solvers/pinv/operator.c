@@ -204,6 +204,9 @@ bool solve_operator(operator_state *state, linear_map *a, const rsmar_options *o
     const bool is_too_large = !p->backend.solve || p->obstacle == STOP_NULLITY;
     if (state->keep)
         note_noise_rows(&c->findings.spectrum);
+    if (is_automatic(p) && is_out_of_steps(p) &&
+        c->column[0].stop == RSMAR_STOP_NOT_RANGE_SYMMETRIC) /* a later back end would have coped */
+        c->column[0].stop = RSMAR_STOP_ITERATION_LIMIT;
     if (!is_done && !is_out_of_steps(p) &&
         !is_too_large) { /* the next b gets every back end again */
         pipeline_end(p);

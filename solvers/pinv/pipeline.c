@@ -109,12 +109,9 @@ static bool needs_search(const pipeline *p)
            (p->obstacle == RSMAR_STOP_ITERATION_LIMIT && users_limit(p) > p->analysed_within);
 }
 
-rsmar_stop pipeline_analyse(pipeline *p)
+static rsmar_stop analyse_within(pipeline *p, int64_t allowance)
 {
-    p->steps.taken = p->steps.longest = 0;
-    if (!needs_search(p))
-        return p->obstacle;
-    p->analysed_within = p->steps.allowance = users_limit(p);
+    p->analysed_within = p->steps.allowance = allowance;
     p->spectrum = unknown_spectrum(p->a->user.structure);
     p->entries = UNTESTED;
     p->obstacle = (rsmar_stop)0;
@@ -128,6 +125,31 @@ rsmar_stop pipeline_analyse(pipeline *p)
         p->spectrum.structure = find_structure(p);
     }
     return p->obstacle = failed(p->memory.work) ? RSMAR_STOP_NOT_FINITE : p->obstacle;
+}
+
+rsmar_stop pipeline_analyse(pipeline *p)
+{
+    p->steps.taken = p->steps.longest = 0;
+    return needs_search(p) ? analyse_within(p, users_limit(p)) : p->obstacle;
+}
+
+/* The user's limit is meant for one solve, and the search takes several. So an x that has converged
+ * within it earns the search more steps, without which it could not be a success. */
+static void finish_search(pipeline *p, refinement *f)
+{
+    enum { SOLVES_IN_SEARCH = 10 };
+    const int64_t allowance =
+        least(users_limit(p), INT64_MAX / SOLVES_IN_SEARCH) * SOLVES_IN_SEARCH;
+    const int64_t left = p->steps.allowance;
+    if (p->obstacle != RSMAR_STOP_ITERATION_LIMIT || f->stop || f->fell_short ||
+        p->options->method != RSMAR_AUTOMATIC || p->options->max_iterations < 0 ||
+        allowance <= p->analysed_within)
+        return;
+    if (analyse_within(p, allowance))
+        f->stop = RSMAR_STOP_ITERATION_LIMIT;
+    else
+        take_off_null_part(p, f);
+    p->steps.allowance = p->obstacle == RSMAR_STOP_ITERATION_LIMIT ? 0 : left;
 }
 
 /* While the null spaces are sought, x stands still. Where the user's limit has no room for the
@@ -158,9 +180,10 @@ static bool count_search(pipeline *p, batch *c, int64_t products_before)
  * costs little, and the fallback may yet prove too large. */
 static bool is_worth_solving(const pipeline *p, const batch *c)
 {
+    const bool is_last_hope = isnan(c->relative_error) && !p->steps.has_fallback;
     return !p->obstacle ||
-           (isnan(c->relative_error) && !p->backend.is_direct && !failed(p->memory.work) &&
-            (!p->steps.has_fallback || is_out_of_steps(p)) &&
+           (!p->backend.is_direct && !failed(p->memory.work) &&
+            (is_last_hope || is_out_of_steps(p)) &&
             (p->obstacle == RSMAR_STOP_ITERATION_LIMIT ||
              p->obstacle == RSMAR_STOP_NOT_RANGE_SYMMETRIC || p->obstacle == p->backend.if_unfit ||
              p->obstacle == RSMAR_STOP_STAGNATION));
@@ -206,6 +229,7 @@ static bool solve_columns(pipeline *p, batch *now)
         refinement f = refinement_of(p, now, first, width, now->x);
         p->steps.allowance = users_limit(p) - steps_before;
         refine(p, &f, &memory);
+        finish_search(p, &f);
         estimate_error(p, &f, now->column + first);
         steps = greatest(steps, f.steps);
         for (int64_t j = 0; j < width; j++) {

@@ -300,3 +300,15 @@ void refine(pipeline *p, refinement *f, arena *memory)
             break;
     }
 }
+
+void take_off_null_part(pipeline *p, refinement *f)
+{
+    const space *const domain = &p->a->domain;
+    for (int64_t j = 0; j < f->count; j++) {
+        double *const x = column_of(domain, f->x, j);
+        vector_sum(domain, x, 1, x, -1, column_of(domain, f->x0, j));
+        inverse_project(&p->inverse, RIGHT, 1, x, NULL);
+        vector_sum(domain, x, 1, x, 1, column_of(domain, f->x0, j));
+        f->column[j].x_norm = vector_norm(domain, x);
+    }
+}

@@ -30,6 +30,9 @@ typedef struct {
 /* Allocates f->s. */
 void refine(pipeline *p, refinement *f, arena *memory);
 
+/* For an x that was refined before the basis of the null space was complete. */
+void take_off_null_part(pipeline *p, refinement *f);
+
 /* h = x - x0 - A' y, for the y that makes it least. Its part in the null space is that of x - x0.
  * Returns why it could not, or 0. */
 rsmar_stop row_space_residual(pipeline *p, const refinement *f, double *y, double *h,

@@ -73,6 +73,7 @@ CASES = {
         fail('rsmar(A, b, [], 2, "method", "gmres")', 'warning', 'not converged');
         fail('rsmar(A, b, "null_space", b)', 'warning', 'null space that was given');
         fail('rsmar(A, b, 20)', 'warning', 'tolerance of 1 or more');
+        fail('rsmar(A, b, 20, 1e-8, 100)', 'no restart in third place');
         assert(any(strfind(evalc('help rsmar'), 'resvec')));
     """}
 

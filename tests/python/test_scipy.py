@@ -156,3 +156,33 @@ def test_a_singular_system_that_needs_the_transpose_says_so():
     m, _ = incomplete_lu(a + 1e-3 * sparse.eye(1600))
     with pytest.warns(rsmar.ConvergenceWarning, match="transpose"):
         rsmar.solve(theirs.aslinearoperator(a), a @ np.arange(1600), m, restart=20)
+
+
+@pytest.mark.parametrize("is_preconditioned", [False, True])
+@pytest.mark.parametrize("nullity", [0, 1, 3])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_limit_that_the_solve_keeps_does_not_fail_it(seed, nullity, is_preconditioned):
+    random = np.random.default_rng(seed)
+    n, rank = 120, 120 - nullity
+    u = np.linalg.qr(random.normal(size=(n, n)))[0][:, :rank]
+    core = np.diag(np.geomspace(1, 0.1, rank)) + np.triu(random.normal(size=(rank, rank)), 1) / 400
+    a, x0 = u @ core @ u.T, random.normal(size=n) * (seed % 2)
+    b = a @ random.normal(size=n)
+    m = np.diag(random.uniform(0.7, 1.4, n)) if is_preconditioned else None
+    result = rsmar.solve(theirs.aslinearoperator(a), b, m, x0, tolerance=1e-6, max_iterations=45)
+    truth = x0 + np.linalg.pinv(a, 1e-10) @ (b - a @ x0)
+    assert result.converged and result.iterations <= 45 and not result.assumptions
+    assert error(result.x, truth) <= 10 * result.error_estimate < 1e-2
+
+
+@pytest.mark.parametrize("limit", range(10, 90, 15))
+def test_a_limit_is_not_blamed_on_range_symmetry(limit):
+    random = np.random.default_rng(0)
+    u, v = (np.linalg.qr(random.normal(size=(60, 60)))[0][:, :58] for _ in range(2))
+    a = u * np.geomspace(1, 0.3, 58) @ (u + v / 100).T
+    with warnings.catch_warnings(action="ignore"):
+        result = rsmar.solve(theirs.aslinearoperator(a), a @ B[:60], tolerance=1e-5,
+                             max_iterations=limit)
+    assert result.stop in (["solved"] if limit > 50 else ["solved", "iteration-limit"])
+    truth = np.linalg.pinv(a, 1e-10) @ a @ B[:60]
+    assert not result.converged or error(result.x, truth) <= 10 * result.error_estimate < 1e-2
