@@ -68,7 +68,8 @@ const char *result_message(const rsmar_result *result, const rsmar_options *opti
     if (result->stop == RSMAR_STOP_PRECONDITIONER && !options->precondition_transpose &&
         result->structure != RSMAR_SYMMETRIC)
         return "the preconditioner is unfit: it is singular on the range of A, or too poor to "
-               "converge with, or A is so far from symmetric that its transpose must be given too";
+               "converge with, or not definite as a Lanczos method needs. If A is far from "
+               "symmetric, give the preconditioner's transpose too";
     if (!result->converged || options->index > 0)
         return stop_message(result->stop);
     if (!is_acceptable(result->error_estimate) && result->nearest != RSMAR_NEAREST_NO)
