@@ -175,14 +175,24 @@ def test_a_limit_that_the_solve_keeps_does_not_fail_it(seed, nullity, is_precond
     assert error(result.x, truth) <= 10 * result.error_estimate < 1e-2
 
 
-@pytest.mark.parametrize("limit", range(10, 90, 15))
-def test_a_limit_is_not_blamed_on_range_symmetry(limit):
+def solve_without_range_symmetry(tolerance, limit):
     random = np.random.default_rng(0)
     u, v = (np.linalg.qr(random.normal(size=(60, 60)))[0][:, :58] for _ in range(2))
     a = u * np.geomspace(1, 0.3, 58) @ (u + v / 100).T
     with warnings.catch_warnings(action="ignore"):
-        result = rsmar.solve(theirs.aslinearoperator(a), a @ B[:60], tolerance=1e-5,
-                             max_iterations=limit)
+        return a, rsmar.solve(theirs.aslinearoperator(a), a @ B[:60], tolerance=tolerance,
+                              max_iterations=limit)
+
+
+def test_a_limit_is_not_blamed_on_range_symmetry():
+    """The first back end finds the asymmetry, and leaves too few steps for the second."""
+    _, result = solve_without_range_symmetry(1e-12, 42)
+    assert result.stop == "iteration-limit"
+
+
+@pytest.mark.parametrize("limit", range(10, 90, 15))
+def test_a_second_back_end_solves_within_the_limit(limit):
+    a, result = solve_without_range_symmetry(1e-5, limit)
     assert result.stop in (["solved"] if limit > 50 else ["solved", "iteration-limit"])
     truth = np.linalg.pinv(a, 1e-10) @ a @ B[:60]
     assert not result.converged or error(result.x, truth) <= 10 * result.error_estimate < 1e-2
