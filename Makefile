@@ -19,7 +19,7 @@ PYTHON ?= /usr/bin/python3
 CONFIGS ?= configs/*.json
 VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
 RSMAR := $(BUILD)/rsmar
-RELEASES := d323994 6b90dd3
+RELEASES := d323994 6b90dd3 7c5d58a
 RUN_FLAGS := $(if $(filter-out 0,$(STRICT)),,--allow-missing) $(if $(filter 1,$(ALLOW_CODE)),--allow-code)
 JOBS := $(if $(filter -j% clean,$(MAKEFLAGS) $(MAKECMDGOALS)),,-j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN))
 

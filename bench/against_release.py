@@ -7,7 +7,8 @@ from typing import Callable, Iterator
 
 import systems
 from arnoldi import best_of_petsc, ours, petsc, streaming
-from harness import BUILD, RELEASE, REPEATS, SECOND_RELEASE, Row, Timing, print_table, run
+from harness import (BUILD, LAST_RELEASE, RELEASE, REPEATS, SECOND_RELEASE, Row, Timing,
+                     print_table, run)
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 HEADER = "Work", "rsmar", "Against", "Ratio", "Must reach", "Aim for"
@@ -64,10 +65,31 @@ def part_figures(folder: Path) -> None:
         return partial(curves, build, folder,
                        *(configs / f"{name}.json" for name in ("bvp", "zenios", "laser")))
 
-    first, second = (figures(build, build.parent / "configs")
-                     for build in (RELEASE, SECOND_RELEASE))
     print_table(HEADER, compare("The curves of Figures 1, 3 and 4", figures(BUILD, CONFIGS), [
-        ("release d323994", first, 0, ""), ("release 6b90dd3", second, 0.77, "1×")], 7))
+        ("release 7c5d58a", figures(LAST_RELEASE, LAST_RELEASE.parent / "configs"), 0.91, "1×")],
+        9))
+
+
+def part_defaults(folder: Path) -> None:
+    """A config with only a matrix, figure and all, on each real matrix of the reference folder."""
+    def seconds(build: Path) -> float:
+        started = time.perf_counter()
+        run(build / "rsmar", "run", folder / "only.json", "--out", folder, "--force",
+            statuses=(0, 2), quiet=True)
+        return time.perf_counter() - started
+
+    def row(file: Path) -> Row:
+        (folder / "only.json").write_text(json.dumps({"matrix": {"file": str(file)}}))
+        pairs = [(seconds(BUILD), seconds(LAST_RELEASE))]
+        pairs += [(seconds(BUILD), seconds(LAST_RELEASE)) for _ in range(4 * (pairs[0][1] < 3))]
+        own, theirs = (Timing(list(times)) for times in zip(*pairs))
+        ratio = own.median / (1.3 * theirs.median + 0.2)
+        return file.name.split(".")[0], own, theirs, f"**{ratio:.2f}**{', MISSED' * (ratio > 1)}"
+
+    shared = CONFIGS.resolve().parent.parent / "shared"
+    print_table(["Only `matrix`", "rsmar", "Release 7c5d58a", "Over 1.3 times that, plus 0.2 s"],
+                map(row, sorted([*shared.glob("collection/*/*/*.tar.gz"),
+                                 *shared.glob("inputs/matrices/*")])))
 
 
 def part_figure2(folder: Path) -> None:

@@ -119,7 +119,8 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "bindings": real_systems.part_bindings,
     "petsc": part_petsc, "others": part_others, "growth": part_growth,
     "release": against_release.part_release, "figure2": against_release.part_figure2,
-    "figures": against_release.part_figures, "outside": outside.part_outside,
+    "figures": against_release.part_figures, "defaults": against_release.part_defaults,
+    "outside": outside.part_outside,
     "reading": part_reading, "mpi": part_mpi}
 
 if __name__ == "__main__":

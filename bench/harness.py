@@ -11,7 +11,8 @@ from typing import Any, Iterable, Sequence
 
 BUILD = Path(os.environ.get("RSMAR_BUILD", "build")).resolve()
 RSMAR = BUILD / "rsmar"
-RELEASE, SECOND_RELEASE = (BUILD / f"release-{commit}/build" for commit in ("d323994", "6b90dd3"))
+RELEASE, SECOND_RELEASE, LAST_RELEASE = (BUILD / f"release-{commit}/build"
+                                         for commit in ("d323994", "6b90dd3", "7c5d58a"))
 THREADS = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
 REPEATS = 3
 Row = tuple[object, ...]

@@ -7,7 +7,6 @@
  *   -history                          build x and its residual at every step
  *   -error                            also print the error against A^+ b from a sparse QR */
 #include "bench/system.h"
-#include "problems/direct.h"
 #include "problems/formats/formats.h"
 
 #include <petscksp.h>
@@ -162,7 +161,6 @@ int main(int argc, char **argv)
     SCOPED_POOL(memory);
     char path[PETSC_MAX_PATH_LEN] = "";
     problem p;
-    error e;
     Mat a = NULL;
     Vec model = NULL;
     Vec *list = NULL;
@@ -175,10 +173,10 @@ int main(int argc, char **argv)
     PetscCall(fill(list[1], b));
     if (has_option("-told"))
         PetscCall(tell_null_space(a, path, model));
-    const double *const solution =
-        !has_option("-error") ? NULL
-        : *path               ? variable(&memory, path, "x", 0, p.a.csr.rows)
-                              : pseudoinverse_solution(&memory, &(linear_system){p.a, b}, &e);
+    const double *const solution = !has_option("-error") ? NULL
+                                   : *path
+                                       ? variable(&memory, path, "x", 0, p.a.csr.rows)
+                                       : account_solve(account_new(&memory, &p.a, 0), b, NULL).x;
     PetscCall(solve(a, list, solution));
     PetscCall(VecDestroyVecs(4, &list));
     PetscCall(VecDestroy(&model));

@@ -14,6 +14,12 @@ const char solver_code_digest[] =
 #include "solver_code_digest.inc"
     ;
 
+#ifdef __clang__
+static const char compiler[] = __VERSION__;
+#else
+static const char compiler[] = "gcc " __VERSION__;
+#endif
+
 static const char *const path_names[] = {"best", "portable", "avx2", "avx512"};
 
 /* COUNT(path_names) if the setting is none of them. */
@@ -54,11 +60,6 @@ static const char *processor_name(pool *memory)
 void describe_machine(cJSON *object)
 {
     SCOPED_POOL(memory);
-#ifdef __clang__
-    const char *const compiler = __VERSION__;
-#else
-    const char *const compiler = "gcc " __VERSION__;
-#endif
     cJSON_AddStringToObject(object, "rsmar", rsmar_version());
     cJSON_AddStringToObject(object, "solver_code", solver_code_digest);
     cJSON_AddStringToObject(object, "compiler", compiler);
@@ -66,6 +67,12 @@ void describe_machine(cJSON *object)
     cJSON_AddStringToObject(object, "cpu", processor_name(&memory));
     cJSON_AddStringToObject(object, "vector_path", rsmar_vector_path_name(chosen_vector_path()));
     json_add_count(object, "threads", omp_get_max_threads());
+}
+
+const char *arithmetic_in_words(pool *memory)
+{
+    return format(memory, "%s, %s. CPU: %s, %s", compiler, openblas_get_config(),
+                  processor_name(memory), rsmar_vector_path_name(chosen_vector_path()));
 }
 
 const char *program_path(pool *memory)

@@ -13,6 +13,8 @@ bool machine_start(error *e);
 /* From RSMAR_VECTOR_PATH. */
 rsmar_vector_path chosen_vector_path(void);
 void describe_machine(cJSON *object);
+/* The parts of that which may change a history's last bits. */
+const char *arithmetic_in_words(pool *memory);
 const char *program_path(pool *memory);
 /* A file that is installed with the program, such as "figures/style.gp". */
 const char *installed_file(pool *memory, const char *name);

@@ -28,7 +28,7 @@ do for [format in formats] {
 
     do for [n = 1:footnotes] {
         if (footnote_symbol[n] eq "none") {
-            set label n footnote_words[n] font serif . ",11" nopoint
+            set label n as_typed(footnote_words[n]) font serif . ",11" noenhanced nopoint
         } else {
             set label n footnote_words[n] font serif . ",11" offset 0.6, 0 \
                 point pointtype symbol(footnote_symbol[n]) pointsize dot linewidth 1.2 linecolor rgb ink

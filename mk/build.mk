@@ -84,7 +84,7 @@ PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/
 PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
 PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
 PROGRAM_PACKAGE_LIBS = $(call pkg_config,--libs $(PROGRAM_PACKAGES))
-PROGRAM_LIBS = $(PROGRAM_PACKAGE_LIBS) -lspqr $(SPARSE_LIBS) $(ICONV_LIBS) $(CXX_LIBS)
+PROGRAM_LIBS = $(PROGRAM_PACKAGE_LIBS) $(SPARSE_LIBS) $(ICONV_LIBS) $(CXX_LIBS)
 EMBEDDED := schema/config.schema.json experiments/report/report.css
 GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDED) solver_code_digest)))
 

@@ -2,9 +2,10 @@
 #ifndef PROBLEMS_CONSISTENCY_H
 #define PROBLEMS_CONSISTENCY_H
 
-#include "problems/matrix.h"
+#include "problems/account.h"
 
-/* Unknown if A is too large for the SVD, and librsmar_sparse does not solve the system. */
-rsmar_consistency find_consistency(const matrix *a, const double *b);
+/* Unknown if the account has no A^+ b, and needs one to tell. b must last as long as the account.
+ */
+rsmar_consistency find_consistency(account *of, const double *b);
 
 #endif

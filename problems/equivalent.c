@@ -5,22 +5,16 @@
 
 const double *initial_residual(pool *memory, const linear_system *s)
 {
-    if (!s->x0)
-        return s->b;
-    double *const r = NEW(memory, double, s->a.csr.rows);
-    matrix_multiply(&s->a, s->x0, r);
-    for (int64_t i = 0; i < s->a.csr.rows; i++)
-        r[i] = s->b[i] - r[i];
-    return r;
+    return s->x0 ? residual_of(memory, &s->a, s->b, s->x0) : s->b;
 }
 
-const double *unmerged(pool *memory, const linear_system *merged, int64_t given_order)
+const double *merged_solution(pool *memory, const linear_system *merged, const double *given)
 {
     if (!merged->origin)
-        return merged->solution;
-    double *const x = NEW(memory, double, given_order);
+        return given;
+    double *const x = NEW(memory, double, merged->a.csr.rows);
     for (int64_t i = 0; i + 1 < merged->a.csr.rows; i++)
-        x[merged->origin[i]] = merged->solution[i];
+        x[i] = given[merged->origin[i]];
     return x;
 }
 

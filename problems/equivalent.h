@@ -15,9 +15,8 @@ typedef struct {
 
 /* b - A x0. */
 const double *initial_residual(pool *memory, const linear_system *s);
-/* For a solution of the merged system, which is zero on the merged coordinates, that of the given.
- */
-const double *unmerged(pool *memory, const linear_system *merged, int64_t given_order);
+/* From the solution of the given system, which is zero on the coordinates that were merged. */
+const double *merged_solution(pool *memory, const linear_system *merged, const double *given);
 
 /* Coordinates whose row and column are both empty become one, which carries the norm of their part
  * of b. That is an orthogonal change of basis, since every Krylov vector is parallel to b there.

@@ -24,6 +24,15 @@ void matrix_multiply_transpose(const matrix *a, const double *x, double *y)
             y[m->column[k]] += m->value[k] * x[i];
 }
 
+double *residual_of(pool *memory, const matrix *a, const double *b, const double *x)
+{
+    double *const r = NEW(memory, double, a->csr.rows);
+    matrix_multiply(a, x, r);
+    for (int64_t i = 0; i < a->csr.rows; i++)
+        r[i] = b[i] - r[i];
+    return r;
+}
+
 static double largest_magnitude(const double *x, int64_t n)
 {
     double largest = 0;

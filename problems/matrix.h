@@ -30,6 +30,8 @@ static inline bool is_square(const matrix *a)
 
 void matrix_multiply(const matrix *a, const double *x, double *y);
 void matrix_multiply_transpose(const matrix *a, const double *x, double *y);
+/* b - A x. */
+double *residual_of(pool *memory, const matrix *a, const double *b, const double *x);
 double largest_entry(const matrix *a);
 int64_t empty_rows(const matrix *a);
 /* Exact: no tolerance. */

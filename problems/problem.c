@@ -1,6 +1,5 @@
 #include "problems/problem.h"
 
-#include "problems/direct.h"
 #include "problems/formats/formats.h"
 #include "problems/random.h"
 #include "support/files.h"
@@ -70,34 +69,21 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
                       "%s: the matrix is complex, and experiments are real; `rsmar solve` takes it",
                       p->path);
     p->fingerprint = matrix_fingerprint(&p->a);
-    p->symmetry = matrix_symmetry(&p->a);
     if (source->scale_by_largest_entry)
         scale_by_largest_entry(memory, &p->a);
+    p->account = account_new(memory, &p->a, source->rank_tolerance);
     return check_pins(p, e);
 }
 
-rsmar_structure problem_structure(const problem *p)
-{
-    matrix_range range;
-    error ignored;
-    if (p->symmetry != GENERAL)
-        return p->symmetry == SYMMETRIC ? RSMAR_SYMMETRIC : RSMAR_RANGE_SYMMETRIC;
-    if (!is_square(&p->a))
-        return RSMAR_NOT_RANGE_SYMMETRIC;
-    if (!is_cheap_to_factorize(&p->a) || !find_range(&p->a, &range, &ignored))
-        return RSMAR_STRUCTURE_UNKNOWN;
-    return range.structure;
-}
-
-bool check_method_suits(const problem *p, rsmar_method id, error *e)
+bool check_method_suits(const matrix *a, bool is_symmetric, rsmar_method id, error *e)
 {
     const rsmar_method_info *const info = rsmar_method_describe(id);
-    if (info && !is_square(&p->a) && !info->needs_transpose)
+    if (info && !is_square(a) && !info->needs_transpose)
         return fail(e, BAD_INPUT,
                     "%s needs a square matrix, and this one is rectangular, %" PRId64 " x %" PRId64
                     "; use lsqr or lsmr",
-                    info->name, p->a.csr.rows, p->a.csr.columns);
-    if (info && info->needs_symmetry && p->symmetry != SYMMETRIC && p->symmetry != HERMITIAN)
+                    info->name, a->csr.rows, a->csr.columns);
+    if (info && info->needs_symmetry && !is_symmetric)
         return fail(e, BAD_INPUT,
                     "%s is a Lanczos method and needs a symmetric matrix, and this one is not "
                     "symmetric; use rsmar-ii or another Arnoldi method",

@@ -2,6 +2,7 @@
 #ifndef PROBLEMS_PROBLEM_H
 #define PROBLEMS_PROBLEM_H
 
+#include "problems/account.h"
 #include "problems/collection/collection.h"
 #include "problems/generators/generators.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     const generator *generator;
     double parameters[MOST_PARAMETERS];
     bool scale_by_largest_entry;
+    double rank_tolerance; /* as librsmar_sparse takes it */
 
     /* What the matrix must be, where given. Another archive hash only warns. */
     const char *fingerprint, *archive_sha256;
@@ -23,7 +25,7 @@ typedef struct {
     const char *path; /* of the file that was read, if any */
     matrix a;
     digest fingerprint; /* before scaling */
-    symmetry symmetry;
+    account *account;
 } problem;
 
 typedef enum {
@@ -49,14 +51,13 @@ typedef struct {
     double noise; /* its norm, over that of b without it */
 } rhs_source;
 
-/* The matrix alone, which may be complex, with no fingerprint, symmetry, scaling or pins. */
+/* The matrix alone, which may be complex, with no fingerprint, account, scaling or pins. */
 bool problem_read(pool *memory, const collection *c, const matrix_source *source, problem *p,
                   error *e);
 bool problem_load(pool *memory, const collection *c, const matrix_source *source, problem *p,
                   error *e);
-/* From its symmetry, or from a factorisation if that is cheap. */
-rsmar_structure problem_structure(const problem *p);
-bool check_method_suits(const problem *p, rsmar_method id, error *e);
+/* `is_symmetric` need only be right for a method that needs symmetry. */
+bool check_method_suits(const matrix *a, bool is_symmetric, rsmar_method id, error *e);
 
 /* The true x of a generator that brings one. */
 double *problem_truth(pool *memory, const problem *p);

@@ -203,20 +203,3 @@ bool matrix_transpose(pool *memory, const matrix *a, matrix *transposed, error *
         memcpy(t.imaginary, a->imaginary, (size_t)t.count * sizeof *t.imaginary);
     return matrix_assemble(memory, &t, transposed, e);
 }
-
-bool matrix_real_form(pool *memory, const matrix *a, matrix *form, error *e)
-{
-    SCOPED_POOL(scratch);
-    const rsmar_csr *const m = &a->csr;
-    triplets t = {.rows = 2 * m->rows, .columns = 2 * m->columns};
-    if (!triplets_reserve(&scratch, &t, 4 * nonzeros(a), e))
-        return false;
-    for (int64_t i = 0; i < t.rows; i++) {
-        for (int64_t k = m->row_start[i / 2]; k < m->row_start[i / 2 + 1]; k++) {
-            triplets_add(&t, i, 2 * (int64_t)m->column[k] + i % 2, m->value[k]);
-            triplets_add(&t, i, 2 * (int64_t)m->column[k] + 1 - i % 2,
-                         i % 2 ? a->imaginary[k] : -a->imaginary[k]);
-        }
-    }
-    return matrix_assemble(memory, &t, form, e);
-}

@@ -26,7 +26,5 @@ static inline void triplets_add(triplets *t, int64_t row, int64_t column, double
 bool matrix_assemble(pool *memory, const triplets *t, matrix *a, error *e);
 /* Not conjugated. The two may be the same. */
 bool matrix_transpose(pool *memory, const matrix *a, matrix *transposed, error *e);
-/* Of twice the size, with [p -q; q p] for each entry p + i q. */
-bool matrix_real_form(pool *memory, const matrix *a, matrix *form, error *e);
 
 #endif

@@ -7,8 +7,7 @@
 static const double least_margin = 0.002;
 static const double noise_depth = 13,
                     noise_margin = 0.5; /* that far below the start, at least this */
-static const double deepest = 17;
-static const double agreement = 0.01; /* copies closer than this get no room sideways */
+static const double agreement = 0.01;   /* copies closer than this get no room sideways */
 static const double wide = 1;
 /* A curve that jumps about may leave a wide band on this share of its steps, by `wide` at most. */
 static const double stray_share = 0.01;
@@ -18,17 +17,6 @@ enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5, COARSE_SPRE
 typedef struct {
     double low, high;
 } interval;
-
-double least_level(const history *h, metric m)
-{
-    return (h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0) - deepest;
-}
-
-double level_at(const history *h, metric m, int64_t step)
-{
-    const double level = log10(h->at[step].value[m]);
-    return level < least_level(h, m) ? least_level(h, m) : level;
-}
 
 static interval hull(interval a, interval b)
 {

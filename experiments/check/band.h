@@ -18,10 +18,6 @@ typedef struct {
     size_t count;
 } band;
 
-/* Values too small to mean anything, zero among them, are all given one logarithm. */
-double least_level(const history *h, metric m);
-double level_at(const history *h, metric m, int64_t step);
-
 /* From histories that differ only in rounding. A coarse band has fewer rows and more room. */
 band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse);
 

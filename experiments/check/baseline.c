@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum { VERSION = 2 };
 
@@ -22,6 +23,23 @@ const baseline_claim *baseline_claim_of(const baseline *b, const char *statement
         if (same(b->claims[i].statement, statement))
             return &b->claims[i];
     return NULL;
+}
+
+static const char *key_of_case(pool *memory, const char *case_id)
+{
+    return short_hash(memory, digest_of(case_id, strlen(case_id)));
+}
+
+bool has_verified_reference(const baseline *b, const char *case_id)
+{
+    SCOPED_POOL(memory);
+    return choice_find(&b->choices, "reference", key_of_case(&memory, case_id));
+}
+
+void note_verified_reference(pool *memory, baseline *b, const char *case_id)
+{
+    choice_set(memory, &b->choices,
+               (choice){"reference", "verified", key_of_case(memory, case_id), case_id});
 }
 
 /* A number that was read from a baseline is written as it was. */

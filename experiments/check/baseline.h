@@ -45,6 +45,10 @@ void study_add_baseline(pool *memory, const char *folder, study *s);
 const baseline_curve *baseline_curve_of(const baseline *b, const char *id);
 const baseline_claim *baseline_claim_of(const baseline *b, const char *statement);
 
+/* Whether the case's errors were measured against a reference with an error estimate. */
+bool has_verified_reference(const baseline *b, const char *case_id);
+void note_verified_reference(pool *memory, baseline *b, const char *case_id);
+
 bool baseline_write(const char *path, const baseline *b, error *e);
 bool baseline_parse(pool *memory, text *contents, baseline *b, error *e);
 

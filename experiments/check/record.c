@@ -21,6 +21,8 @@ static bool is_sound(const curve *c, error *e)
         *e = *c->failure;
         return fail_at(e, "%s", c->id);
     }
+    if (c->scenario->out_of_range && !c->excuse)
+        return fail(e, NOT_MET, "%s: %s", c->scenario->id, c->scenario->out_of_range->message);
     for (int64_t k = 0; k < c->history.count; k++)
         if (!isfinite(c->history.at[k].value[RESIDUAL] + c->history.at[k].value[A_RESIDUAL]))
             return fail(e, NOT_MET,
@@ -53,7 +55,9 @@ static bool choose_limits(experiment *x, error *e)
         if (c->limit != LIMIT_BUDGET || c->failure)
             continue;
         const int64_t steps = trials[i].history.count - 1;
-        const int64_t wanted = same(trials[i].stop, "levelled-off") ? steps : 2 * steps + 8;
+        const int64_t wanted = trials[i].has_levelled_off && !same(trials[i].stop, "tolerance")
+                                   ? steps
+                                   : 2 * steps + 8;
         c->limit = LIMIT_RECORDED;
         c->max_iterations = wanted < c->max_iterations ? wanted : c->max_iterations;
     }
@@ -179,6 +183,8 @@ bool baseline_record(pool *memory, baseline *b, const baseline *old, experiment 
         choice_set(memory, &b->choices, x->chosen.all[i]);
     for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
         const cJSON *claim = NULL;
+        if (s->spec.wants[ERROR] && (s->system.solution || has_verified_reference(old, s->id)))
+            note_verified_reference(memory, b, s->id);
         cJSON_ArrayForEach (claim, json_get(s->spec.json, "claims"))
             add_claim(&r, s, claim);
     }

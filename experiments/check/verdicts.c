@@ -5,6 +5,7 @@
 #include "support/files.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -55,15 +56,78 @@ static const char *departure_from(pool *memory, const baseline_curve *stored, co
                   starts_with(left.first, "step") ? "first outside at " : "", left.first);
 }
 
+static bool has_unverified_errors(const baseline *b, const baseline_curve *stored, const curve *c)
+{
+    return is_error_to_reference(stored->band.metric) && c->reference.exists &&
+           !has_verified_reference(b, c->scenario->id);
+}
+
+/* An unverified reference had rounding errors of its own. Where they were the floor, the curve may
+ * now lie lower. */
+static baseline_curve without_floor(pool *memory, const baseline_curve *stored, const curve *c)
+{
+    const double level = log10(fmax(reference_floor(c->reference.error_estimate), 1e-12));
+    baseline_curve opened = *stored;
+    opened.band.rows = NEW(memory, band_row, stored->band.count);
+    for (size_t i = 0; i < stored->band.count; i++) {
+        band_row *const row = &opened.band.rows[i];
+        *row = stored->band.rows[i];
+        row->low = row->low < level ? least_level(&c->history, stored->band.metric) : row->low;
+        row->floor =
+            row->floor < level ? least_level(&c->history, stored->band.metric) : row->floor;
+    }
+    return opened;
+}
+
 /* Returns the first of the curve's columns from which it departs, or else the first of all. */
 static const baseline_curve *compare(pool *memory, const baseline *b, const curve *c,
                                      const char **words)
 {
-    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++)
-        if (same(stored->id, c->id) && c->history.has[stored->band.metric] &&
-            (*words = departure_from(memory, stored, &c->history)))
+    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++) {
+        if (!same(stored->id, c->id) || !c->history.has[stored->band.metric])
+            continue;
+        const baseline_curve held =
+            has_unverified_errors(b, stored, c) ? without_floor(memory, stored, c) : *stored;
+        if ((*words = departure_from(memory, &held, &c->history)))
             return stored;
+    }
     return baseline_curve_of(b, c->id);
+}
+
+/* Over the steps that both have. */
+static bool has_recorded_residuals(const baseline *b, const curve *c)
+{
+    SCOPED_POOL(memory);
+    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++) {
+        if (!same(stored->id, c->id) || stored->band.metric != RESIDUAL)
+            continue;
+        history shared = c->history;
+        const int64_t recorded = stored->band.rows[stored->band.count - 1].step + 1;
+        shared.count = shared.count < recorded ? shared.count : recorded;
+        const char *const first = band_departure(&memory, &stored->band, &shared).first;
+        return !first || !starts_with(first, "step");
+    }
+    return false;
+}
+
+/* Why the baseline, and not the curve, is at fault; or NULL. */
+static const char *fault_of_baseline(pool *memory, const baseline *b,
+                                     const baseline_curve *departed, const curve *c,
+                                     bool is_outdated)
+{
+    const metric unfit = c->scenario->unfit_metric;
+    if (is_outdated && baseline_curve_of(b, c->id)->band.metric == unfit)
+        return format(
+            memory,
+            "the baseline recorded a false value: it judged this system by %s, which does "
+            "not vanish at its solution; record the baseline again",
+            metric_names[unfit]);
+    if (is_outdated)
+        return "the baseline is outdated: the matrix, b or a setting has changed";
+    if (has_unverified_errors(b, departed, c) && has_recorded_residuals(b, c))
+        return "the residuals are as recorded, so the baseline probably recorded false errors: its "
+               "reference solution was not verified, as today's is; record the baseline again";
+    return NULL;
 }
 
 static void judge_band(const judge *j, const curve *c)
@@ -79,11 +143,10 @@ static void judge_band(const judge *j, const curve *c)
         remove(format(&memory, "%s.gp", stem));
         return;
     }
-    const char *const detail =
-        !outdated ? words
-                  : format(&memory,
-                           "the baseline is outdated: the matrix, b or a setting has changed%s%s",
-                           words ? "; " : "", words ? words : "");
+    const char *const fault = fault_of_baseline(&memory, &j->study->baseline, stored, c, outdated);
+    const char *const detail = fault && words ? format(&memory, "%s; %s", fault, words)
+                               : fault        ? fault
+                                              : words;
     cJSON *const row = add_verdict(j, "baseline", c->id, "failed", detail);
     error e;
     if (j->is_check && draw_band(stem, c, &stored->band, &e))

@@ -2,6 +2,7 @@
 #include "support/files.h"
 #include "support/numbers.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -78,6 +79,17 @@ bool flag_real(const invocation *call, const char *name, double *value, error *e
     const char *const word = flag_value(call, name, NULL);
     return !word || (parse_real(word, value) && *value >= 0) ||
            fail(e, BAD_INPUT, "%s: \"%s\" is not a number of at least 0", name, word);
+}
+
+/* To the library 0 means automatic, and to the user that nothing but zero is zero. */
+bool flag_rank_tolerance(const invocation *call, double *tolerance, error *e)
+{
+    if (!flag_real(call, "--rank-tolerance", tolerance, e))
+        return false;
+    if (flag_value(call, "--rank-tolerance", NULL))
+        *tolerance = fmax(*tolerance, DBL_MIN);
+    return *tolerance < 1 ||
+           fail(e, BAD_INPUT, "--rank-tolerance is relative to |A|, and must be less than 1");
 }
 
 const char *results_folder(const invocation *call, const config *c)

@@ -96,6 +96,7 @@ const char *flag_value(const invocation *call, const char *name, const char *oth
 bool flag_count(const invocation *call, const char *name, int64_t least, int64_t most,
                 int64_t *value, error *e);
 bool flag_real(const invocation *call, const char *name, double *value, error *e);
+bool flag_rank_tolerance(const invocation *call, double *tolerance, error *e);
 
 /* Of a config, under --out. */
 const char *results_folder(const invocation *call, const config *c);

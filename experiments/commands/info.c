@@ -1,62 +1,30 @@
 /* rsmar info, fetch and list. */
 #include "experiments/commands/commands.h"
-#include "problems/direct.h"
-#include "rsmar_sparse.h"
 #include "support/outcome.h"
 
 #include <stdio.h>
 
-static const char *suitable_methods(pool *memory, const problem *p, bool range_symmetric)
+static const char *suitable_methods(pool *memory, const matrix *a, rsmar_structure structure)
 {
     text names = {memory};
     for (rsmar_method m = RSMAR_GMRES; rsmar_method_describe(m); m++) {
         error ignored;
         const rsmar_method_info *const info = rsmar_method_describe(m);
-        if (check_method_suits(p, m, &ignored) && (range_symmetric || info->needs_transpose))
+        if (check_method_suits(a, structure == RSMAR_SYMMETRIC, m, &ignored) &&
+            (structure != RSMAR_NOT_RANGE_SYMMETRIC || info->needs_transpose))
             text_printf(&names, "%s%s", names.length ? ", " : "", info->name);
     }
     return names.data;
 }
 
-static void release(void *a)
+static const char *why_no_rank(pool *memory, const matrix_facts *facts, bool insists)
 {
-    rsmar_sparse_free(a);
-}
-
-static bool describe(const matrix *m, bool insists, rsmar_result *found, error *e)
-{
-    SCOPED_POOL(memory);
-    rsmar_sparse *a = NULL;
-    const rsmar_options options = {.max_memory = (int64_t)memory_for_solver()};
-    rsmar_status status = m->imaginary ? rsmar_sparse_new_complex(&m->csr, m->imaginary, &a)
-                                       : rsmar_sparse_new(&m->csr, &a);
-    if (status == RSMAR_OK)
-        status = rsmar_sparse_describe(pool_adopt(&memory, a, release), insists, &options, found);
-    if (status == RSMAR_ERROR_MEMORY)
-        return fail(e, UNAVAILABLE,
-                    "finding the rank needs more than the %s of memory that is free",
-                    bytes_in_words((double)options.max_memory).text);
-    return status == RSMAR_OK || fail(e, UNAVAILABLE, "%s", rsmar_status_message(status));
-}
-
-/* The solver does not count a large null space, which it needs no basis of. A sparse QR does.
- * Returns why there is no rank, or NULL. */
-static const char *count_by_qr(const matrix *a, bool insists, rsmar_result *found, error *e)
-{
-    SCOPED_POOL(memory);
-    matrix real = *a;
-    matrix_range range;
-    if (a->imaginary && !matrix_real_form(&memory, a, &real, e))
-        return e->message;
-    if (!insists && !is_cheap_to_factorize(&real))
-        return "not computed, since that would take long; --rank insists";
-    if (!find_range(&real, &range, e))
-        return e->message;
-    found->rank = range.rank / (a->imaginary ? 2 : 1);
-    found->warnings |= range.is_rank_clear ? 0 : RSMAR_WARNING_CLOSE_RANK;
-    if (found->structure == RSMAR_STRUCTURE_UNKNOWN)
-        found->structure = range.structure;
-    return NULL;
+    if (facts->lacked_memory)
+        return format(memory, "not computed: that needs more than the %s of memory that is free",
+                      bytes_in_words(memory_for_solver()).text);
+    return insists
+               ? "not found: the singular values may fall with no gap; --rank-tolerance sets a cut"
+               : "not found in a short search; --rank insists, and --rank-tolerance sets a cut";
 }
 
 static exit_status info(const invocation *call)
@@ -64,15 +32,17 @@ static exit_status info(const invocation *call)
     static const char *const symmetries[] = {"none", "symmetric", "skew-symmetric", "hermitian"};
     const bool insists = flag_value(call, "--rank", NULL);
     problem p;
-    rsmar_result found;
+    double rank_tolerance = 0;
     error e;
-    if (!problem_read(call->memory, &call->collection, operand_source(call), &p, &e) ||
-        !describe(&p.a, insists, &found, &e))
+    if (!flag_rank_tolerance(call, &rank_tolerance, &e) ||
+        !problem_read(call->memory, &call->collection, operand_source(call), &p, &e))
         return error_print(&e);
-    p.symmetry = matrix_symmetry(&p.a);
-    if (p.symmetry == GENERAL && found.structure == RSMAR_SYMMETRIC) /* but for rounding */
-        p.symmetry = p.a.imaginary ? HERMITIAN : SYMMETRIC;
-    const char *const obstacle = found.converged ? NULL : count_by_qr(&p.a, insists, &found, &e);
+    account *const of = account_new(call->memory, &p.a, rank_tolerance);
+    const matrix_facts facts = account_facts(of, insists);
+    const rsmar_structure structure = account_structure(of);
+    const symmetry shown = of->symmetry != GENERAL || structure != RSMAR_SYMMETRIC ? of->symmetry
+                           : p.a.imaginary                                         ? HERMITIAN
+                                                                                   : SYMMETRIC;
     cJSON *const s = json_document(call->memory, "rsmar-info", 1);
     json_add_count(s, "rows", p.a.csr.rows);
     json_add_count(s, "columns", p.a.csr.columns);
@@ -80,22 +50,22 @@ static exit_status info(const invocation *call)
     json_add_count(s, "stored_zeros", p.a.stored_zeros);
     json_add_count(s, "empty_rows", empty_rows(&p.a));
     cJSON_AddBoolToObject(s, "complex", p.a.imaginary != NULL);
-    cJSON_AddStringToObject(s, "symmetry", symmetries[p.symmetry]);
-    if (obstacle)
-        cJSON_AddStringToObject(s, "rank", obstacle);
+    cJSON_AddStringToObject(s, "symmetry", symmetries[shown]);
+    if (facts.rank < 0)
+        cJSON_AddStringToObject(s, "rank", why_no_rank(call->memory, &facts, insists));
     else
-        json_add_count(s, "rank", found.rank);
-    if (found.warnings & (RSMAR_WARNING_CLOSE_RANK | RSMAR_WARNING_SAVED_DIGITS))
+        json_add_count(s, "rank", facts.rank);
+    if (facts.is_close_call)
         cJSON_AddStringToObject(s, "note",
                                 "the matrix is ill-conditioned, and its rank is a close call");
-    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(found.structure));
+    cJSON_AddStringToObject(s, "range_symmetric", range_symmetry_in_words(structure));
     cJSON_AddStringToObject(
         s, "methods",
-        suitable_methods(call->memory, &p,
-                         p.symmetry == SYMMETRIC || found.structure != RSMAR_NOT_RANGE_SYMMETRIC));
+        suitable_methods(call->memory, &p.a,
+                         shown == SYMMETRIC || shown == HERMITIAN ? RSMAR_SYMMETRIC : structure));
     cJSON_AddStringToObject(s, "fingerprint", matrix_fingerprint(&p.a).hex);
     print_summary(call, s);
-    return insists && obstacle ? UNAVAILABLE : DONE;
+    return insists && facts.rank < 0 ? UNAVAILABLE : DONE;
 }
 
 static exit_status fetch_matrix(const invocation *call, const char *name)
@@ -169,6 +139,7 @@ const command info_command = {
     1,
     (const flag[]){JSON_FLAG,
                    {"--rank", NULL, "find the rank, however long it takes"},
+                   RANK_TOLERANCE_FLAG,
                    VARIABLE_FLAG,
                    LAYOUT_FLAG,
                    OFFLINE_FLAG,

@@ -56,7 +56,7 @@ static exit_status plot(const invocation *call)
         const cJSON *const manifest = manifest_read(call->memory, folder, &e);
         if (!manifest)
             error_append(&e, "; use `rsmar run` first");
-        if (!manifest || !table_write(folder, s->config.plot, manifest, &e) ||
+        if (!manifest || !table_write(folder, &s->config, manifest, &e) ||
             !draw_figures(folder, s, manifest, &e)) {
             warn("%s: %s", s->config.path, e.message);
             studies.status = worse(studies.status, e.status);

@@ -107,7 +107,7 @@ static void compute(runner *r)
 
 static void add_outcome(runner *r)
 {
-    const experiment *const x = &r->experiment;
+    experiment *const x = &r->experiment;
     error e;
     if (r->how->is_check)
         judge_experiment(&r->judge, x);
@@ -119,6 +119,7 @@ static void add_outcome(runner *r)
     for (size_t k = 0; k < x->config->case_count; k++)
         if (!store_given_pictures(r->folder, &x->scenarios[k], &e))
             note(r, "", &e, true);
+    leave_out_unfair(x);
     manifest_add(r->manifest, x);
 }
 
@@ -209,7 +210,7 @@ void runner_finish(runner *r)
     if (r->how->stores && !is_published)
         note(r, "", &e, true);
     deliver_verdicts(r);
-    if (is_published && !table_write(r->folder, r->study->config.plot, r->manifest, &e))
+    if (is_published && !table_write(r->folder, &r->study->config, r->manifest, &e))
         note(r, "", &e, true);
     if (is_published && r->how->draws && !draw_figures(r->folder, r->study, r->manifest, &e))
         note(r, "", &e, !r->how->is_check);

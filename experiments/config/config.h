@@ -8,7 +8,7 @@
 #include "support/json.h"
 
 enum {
-    NEWEST_CONFIG_VERSION = 2,
+    NEWEST_CONFIG_VERSION = 3,
     MOST_CONFIG_BYTES = 1000000,
     MOST_MATRICES = 10000,
     MOST_METHODS = 256,

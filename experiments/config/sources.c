@@ -104,6 +104,7 @@ static bool add_matrix(const expansion *x, const cJSON *json, error *e)
                             .suitesparse = json_string(json, "suitesparse", NULL),
                             .scale_by_largest_entry =
                                 same(json_string(json, "scale", ""), "largest-entry"),
+                            .rank_tolerance = json_number(x->config->json, "rank_tolerance", 0),
                             .fingerprint = json_string(json, "fingerprint", NULL),
                             .archive_sha256 = json_string(json, "archive_sha256", NULL),
                             .nonzeros = json_count(json, "nonzeros", 0)};

@@ -84,17 +84,6 @@ static bool read_stored(pool *memory, const curve *c, stored_curve *s, error *e)
     return true;
 }
 
-static measurement measure_start(const curve *c)
-{
-    SCOPED_POOL(memory);
-    const linear_system *const system = system_of(c);
-    const gauge g = gauge_create(&memory, system, c->scenario->spec.wants, false);
-    measurement start = {0};
-    gauge_measure(&g, system->x0 ? system->x0 : NEW(&memory, double, system->a.csr.columns),
-                  &start);
-    return start;
-}
-
 /* A curve of another system, or of relative residuals, would be compared with the others unfairly.
  */
 static void compare_starts(const curve *c, const char *path, double ours)
@@ -115,7 +104,7 @@ bool load_stored_history(pool *memory, curve *c, error *e)
     stored_curve s;
     if (!read_stored(&scratch, c, &s, e))
         return false;
-    const measurement start = measure_start(c);
+    const measurement start = measure_start(system_of(c), spec->wants);
     for (metric m = 0; m < METRICS; m++)
         h->has[m] = h->has[m] && s.metric[m] >= 0;
     if (s.lacks_start)

@@ -10,8 +10,12 @@ bool draw_band(const char *stem, const curve *c, const band *b, error *e)
     const metric m = b->metric;
     cJSON *const settings = json_object(&memory);
     cJSON_AddStringToObject(settings, "curve_name", c->id);
-    cJSON_AddStringToObject(settings, "y_label",
-                            enhanced_text(&memory, metric_label(&memory, m, false), true));
+    cJSON_AddStringToObject(
+        settings, "y_label",
+        enhanced_text(
+            &memory,
+            metric_label(&memory, as_measured(m, !is_square(&c->scenario->problem->a)), false),
+            true));
     text data = {&memory};
     text_add(&data, "\n$band << END\n");
     for (const band_row *row = b->rows; row < b->rows + b->count; row++)

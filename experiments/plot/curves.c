@@ -1,10 +1,12 @@
 /* The panels of a convergence figure, from the stored histories. */
 #include "experiments/plot/figure.h"
 #include "experiments/plot/labels.h"
+#include "experiments/run/notes.h"
 #include "experiments/run/store.h"
 #include "experiments/run/times.h"
 #include "support/numbers.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef enum { PRODUCTS, ITERATIONS, SECONDS } abscissa;
@@ -60,6 +62,15 @@ static void place_stop(const panel_source *s, const cJSON *entry, trace *t)
                            x,     log10(m.estimate) - t->offset};
 }
 
+static void compare_with_reference(const cJSON *entry, const history *h, metric m, trace *t)
+{
+    const reference_note r = read_reference(entry);
+    t->is_at_reference_floor =
+        r.exists && is_error_to_reference(m) &&
+        h->at[history_best(h, m)].value[m] <= reference_floor(r.error_estimate);
+    t->reference_level = log10(fmax(r.error_estimate, DBL_EPSILON)) - t->offset;
+}
+
 static bool read_trace(const panel_source *s, const cJSON *entry, metric m, trace *t, error *e)
 {
     static const char *const columns[] = {"matvecs", "iteration", NULL};
@@ -85,6 +96,7 @@ static bool read_trace(const panel_source *s, const cJSON *entry, metric m, trac
         time = time ? time->next : NULL;
     }
     place_stop(s, entry, t);
+    compare_with_reference(entry, &h, m, t);
     return t->count > 0 || fail(e, BAD_INPUT, "%s has no times; use `rsmar run --force`", t->name);
 }
 
@@ -116,6 +128,8 @@ static trace median_of(pool *memory, const trace *seeds, size_t count)
     for (const trace *seed = seeds; seed < seeds + count; seed++) {
         t.count = seed->count > t.count ? seed->count : t.count;
         t.is_cut_off |= seed->is_cut_off;
+        t.is_at_reference_floor |= seed->is_at_reference_floor;
+        t.reference_level = fmax(t.reference_level, seed->reference_level);
     }
     t.points = NEW(memory, point, t.count);
     t.range = NEW(memory, span, t.count);
@@ -141,6 +155,15 @@ static bool is_drawn(const panel_source *s, const cJSON *entry)
            (c->method_count == 0 || trace_for(c, entry).style);
 }
 
+/* A sweep may have had to judge a system by another metric than the config's. */
+static metric first_metric(const panel_source *s, const cJSON *entry)
+{
+    return s->spec->metric < METRICS &&
+                   s->spec->metric != metric_find(json_string(entry, "unfit_metric", ""))
+               ? s->spec->metric
+               : metric_find(json_string(entry, "metric", ""));
+}
+
 static trace start_trace(const panel_source *s, const cJSON *entry, metric m, bool is_second)
 {
     pool *const memory = s->figure->memory;
@@ -148,11 +171,12 @@ static trace start_trace(const panel_source *s, const cJSON *entry, metric m, bo
     t.is_second = is_second;
     if (same(t.method, "history"))
         t.label = format(memory, "%s (stored)", t.label);
+    const bool is_pair = is_error_to_reference(m) && is_error_to_reference(first_metric(s, entry));
     if (is_second)
         t.label = format(memory, "%s, %s", t.label,
-                         m == ERROR          ? "not lifted"
-                         : m == LIFTED_ERROR ? "lifted"
-                                             : metric_names[m]);
+                         !is_pair ? metric_names[as_measured(m, json_flag(entry, "rectangular"))]
+                         : m == ERROR ? "not lifted"
+                                      : "lifted");
     return t;
 }
 
@@ -187,10 +211,10 @@ static bool has_second_trace(const cJSON *entry, metric first, metric second)
     const char *const method = json_string(entry, "method", "");
     rsmar_method id = RSMAR_GMRES;
     rsmar_method_find(method, &id);
-    const bool is_one_pair =
-        (first == ERROR || first == LIFTED_ERROR) && (second == ERROR || second == LIFTED_ERROR);
-    return second < METRICS && !same(method, "history") &&
-           (!is_one_pair || rsmar_method_describe(id)->lifts);
+    const bool is_lifted =
+        json_get(entry, "lifted") ? json_flag(entry, "lifted") : rsmar_method_describe(id)->lifts;
+    return second < METRICS && second != first && !same(method, "history") &&
+           (is_lifted || !is_error_to_reference(first) || !is_error_to_reference(second));
 }
 
 static bool has_trace(const panel *p, const char *name)
@@ -201,7 +225,8 @@ static bool has_trace(const panel *p, const char *name)
     return false;
 }
 
-static void label_panel(const panel_source *s, panel *p, const cJSON *entry, metric m)
+static void label_panel(const panel_source *s, panel *p, const cJSON *entry, metric first,
+                        metric second)
 {
     static const char *const x_labels[] = {"Number of matrix-vector products", "Iterations",
                                            "Seconds"};
@@ -210,8 +235,30 @@ static void label_panel(const panel_source *s, panel *p, const cJSON *entry, met
         s->spec->json, "title",
         format(f->memory, "%s, %s", f->config->title, json_string(entry, "system", s->spec->name)));
     p->x = (axis){json_string(p->plot, "x_label", x_labels[s->abscissa]), f->has_math, LINEAR};
-    p->y = (axis){json_string(p->plot, "y_label", metric_label(f->memory, m, s->is_relative)),
+    const bool is_rectangular = json_flag(entry, "rectangular");
+    first = as_measured(first, is_rectangular);
+    second = as_measured(second, is_rectangular);
+    const char *const y_label = second == METRICS || second == first
+                                    ? metric_label(f->memory, first, s->is_relative)
+                                    : two_metrics_label(f->memory, first, second, s->is_relative);
+    p->y = (axis){json_string(p->plot, "y_label", y_label),
                   f->has_math || !json_get(p->plot, "y_label"), LOG_10};
+}
+
+/* At the reference's error estimate, if some error curve has come down to it. */
+static void add_reference_line(figure *f, panel *p)
+{
+    double level = -INFINITY;
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++)
+        level = t->is_at_reference_floor ? fmax(level, t->reference_level) : level;
+    if (isinf(level))
+        return;
+    point *const ends = NEW(f->memory, point, 2);
+    ends[0] = (point){p->x.min, level};
+    ends[1] = (point){p->x.max, level};
+    *APPEND(f->memory, p->traces, p->trace_count) = (trace){
+        .name = "", .label = "Reference's error", .is_guide = true, .points = ends, .count = 2};
+    add_footnote(f, "none", "Near or below the reference's error, a floor is not the method's");
 }
 
 static bool add_panel(const panel_source *s, error *e)
@@ -225,15 +272,15 @@ static bool add_panel(const panel_source *s, error *e)
         was_run |= same(json_string(entry, "case", ""), spec->name);
         if (!is_drawn(s, entry) || has_trace(&p, json_string(entry, "name", "")))
             continue;
-        const metric m =
-            spec->metric < METRICS ? spec->metric : metric_find(json_string(entry, "metric", ""));
+        const metric m = first_metric(s, entry);
         if (!add_trace(s, &p, entry, m, false, e) ||
             (has_second_trace(entry, m, also) && !add_trace(s, &p, entry, also, true, e)))
             return false;
-        label_panel(s, &p, entry, m);
+        label_panel(s, &p, entry, m, also);
     }
     if (p.trace_count > 0) {
         choose_ranges(s->figure, &p);
+        add_reference_line(s->figure, &p);
         *APPEND(s->figure->memory, s->figure->panels, s->figure->panel_count) = p;
     }
     return was_run || fail(e, BAD_INPUT, "the case \"%s\" has no stored histories; use `rsmar run`",
@@ -281,5 +328,8 @@ bool add_curve_panels(figure *f, const char *folder, const cJSON *manifest, erro
     }
     for (size_t i = 0; i < f->panel_count; i++)
         explain_marks(f, &f->panels[i]);
+    const note_list calls = close_calls(f->memory, manifest);
+    for (size_t i = 0; i < calls.count; i++)
+        add_footnote(f, "none", calls.all[i]);
     return true;
 }

@@ -39,7 +39,9 @@ typedef struct {
     const cJSON *style; /* its entry in "methods", or NULL */
     const cJSON *entry; /* in the manifest, if it is one history; then points[k] is step k */
     bool is_second;     /* of the metric under "also" */
-    bool has_default_limit, is_cut_off;
+    bool is_guide;      /* a dotted grey line, and no method's */
+    bool has_default_limit, is_cut_off, is_at_reference_floor;
+    double reference_level; /* of the estimate of the reference solution's error */
     point *points;
     size_t count;
     span *range; /* over the seeds */

@@ -81,7 +81,8 @@ static bool compose(text *script, const drawing *d, error *e)
     text_add(script, "# Written by rsmar. Run gnuplot on this file to draw the figure again.\nset "
                      "encoding utf8\nname = ");
     add_string(script, base_name(d->stem));
-    text_printf(script, "\nformats = \"%s\"\n", d->png_only ? "png" : "png pdf svg");
+    text_printf(script, "\nif (!exists(\"formats\")) { formats = \"%s\" }\n",
+                d->png_only ? "png" : "png pdf svg");
     text_printf(script, "empty_panel_status = %d\n", EMPTY_PANEL);
     const cJSON *setting = NULL;
     cJSON_ArrayForEach (setting, d->settings) {
@@ -97,11 +98,12 @@ static bool compose(text *script, const drawing *d, error *e)
     return add_template(script, "style.gp", e) && add_template(script, d->template, e);
 }
 
-/* Sets *empty to the number of a panel in which nothing was drawn, or to 0. */
-static bool run_gnuplot(pool *memory, const char *script, const char *suffix, int *empty, error *e)
+/* Returns 0, or the cause of the failure. */
+static int start_gnuplot(pool *memory, const char *script, const char *suffix, const char *wanted,
+                         pid_t *child)
 {
     text definition = {memory};
-    text_add(&definition, "suffix = ");
+    text_printf(&definition, "formats = \"%s\"; suffix = ", wanted);
     add_string(&definition, suffix);
     char *const arguments[] = {format(memory, "gnuplot"),
                                format(memory, "-d"),
@@ -114,18 +116,38 @@ static bool run_gnuplot(pool *memory, const char *script, const char *suffix, in
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
     posix_spawn_file_actions_addchdir_np(&actions, folder_of(memory, script));
-    pid_t child = 0;
-    const int cause = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
+    const int cause = posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
+    return cause;
+}
+
+/* The PNG takes as long as the other two, so it gets a gnuplot of its own. Sets *empty to the
+ * number of a panel in which nothing was drawn. */
+static bool run_gnuplot(pool *memory, const drawing *d, const char *script, const char *suffix,
+                        int *empty, error *e)
+{
+    static const char *const shares[] = {"png", "pdf svg"};
+    pid_t children[COUNT(shares)];
+    size_t started = 0;
+    int cause = 0;
+    while (cause == 0 && started < (d->png_only ? 1 : COUNT(shares))) {
+        cause = start_gnuplot(memory, script, suffix, shares[started], &children[started]);
+        started += cause == 0;
+    }
+    bool is_drawn = true;
+    while (started > 0) {
+        int status = 0;
+        const bool exited = waitpid(children[--started], &status, 0) > 0 && WIFEXITED(status);
+        if (exited && WEXITSTATUS(status) > EMPTY_PANEL)
+            *empty = WEXITSTATUS(status) - EMPTY_PANEL;
+        else
+            is_drawn &= exited && status == 0;
+    }
     if (cause != 0)
         return fail(e, UNAVAILABLE,
                     "cannot start gnuplot (%s); install gnuplot-nox, or pass --no-plot",
                     strerror(cause));
-    int status = 0;
-    const bool exited = waitpid(child, &status, 0) == child && WIFEXITED(status);
-    *empty = exited && WEXITSTATUS(status) > EMPTY_PANEL ? WEXITSTATUS(status) - EMPTY_PANEL : 0;
-    return (exited && (status == 0 || *empty > 0)) ||
-           fail(e, UNAVAILABLE, "gnuplot failed on %s", script);
+    return is_drawn || fail(e, UNAVAILABLE, "gnuplot failed on %s", script);
 }
 
 static bool is_whole(const char *path, const char *ending)
@@ -146,7 +168,7 @@ bool draw(const drawing *d, error *e)
     const char *const suffix = temporary_suffix(&memory);
     int empty = 0;
     bool drawn = compose(&script, d, e) && write_file(path, &script, e) &&
-                 run_gnuplot(&memory, path, suffix, &empty, e);
+                 run_gnuplot(&memory, d, path, suffix, &empty, e);
     for (size_t i = 0; i < (d->png_only ? 1 : COUNT(formats)); i++) {
         const char *const picture = format(&memory, "%s.%s", d->stem, formats[i].extension);
         const char *const temporary = format(&memory, "%s%s", picture, suffix);

@@ -18,6 +18,19 @@ const char *metric_label(pool *memory, metric m, bool is_relative)
                   is_relative ? format(memory, "\\,/\\,\\|%s\\mathbf{r}_0\\|", factors[m]) : "");
 }
 
+/* Two errors share a label. A norm and an error do not, so the axis names both. */
+const char *two_metrics_label(pool *memory, metric first, metric second, bool is_relative)
+{
+    if (is_error_to_reference(first) && is_error_to_reference(second))
+        return metric_label(memory, first, is_relative);
+    const char *const error_words = is_relative ? "error over the first" : "relative error";
+    if (first >= ERROR && second >= ERROR)
+        return is_relative ? "Errors over the first" : "Relative errors";
+    const metric norm = first < ERROR ? first : second, other = first < ERROR ? second : first;
+    return format(memory, "%s and %s", metric_label(memory, norm, is_relative),
+                  other < ERROR ? metric_label(memory, other, is_relative) : error_words);
+}
+
 typedef struct {
     text markup, visible;
     const char *at, *end;

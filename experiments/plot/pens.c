@@ -48,7 +48,7 @@ static void lift_above_earlier(const panel *p, const entry_list *list)
     raster *const inks = NEW(&memory, raster, p->trace_count);
     for (size_t i = 0; i < p->trace_count; i++) {
         entry *const own = entry_for(list, &p->traces[i]);
-        if (p->traces[i].is_second)
+        if (p->traces[i].is_second || p->traces[i].is_guide)
             continue;
         ink_trace(&inks[i], p, &p->traces[i]);
         for (size_t j = 0; j < i; j++) {
@@ -96,14 +96,14 @@ void choose_pens(figure *f)
     const panel *const end = f->panels + f->panel_count;
     for (const panel *p = f->panels; p < end; p++)
         for (const trace *t = p->traces; t < p->traces + p->trace_count; t++)
-            if (!entry_for(&list, t))
+            if (!t->is_guide && !entry_for(&list, t))
                 APPEND(f->memory, list.all, list.count)->first = t;
     for (const panel *p = f->panels; p < end; p++)
         lift_above_earlier(p, &list);
     fill_pens(&list, f->config->plot);
     for (const panel *p = f->panels; p < end; p++) {
         for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
-            t->pen = entry_for(&list, t)->pen;
+            t->pen = t->is_guide ? (pen){"#A0A0A0", "dotted", "none"} : entry_for(&list, t)->pen;
             if (t->is_second)
                 t->pen.line = same(t->pen.line, "solid") ? "dashed" : "dotted";
         }

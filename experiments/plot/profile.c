@@ -2,6 +2,7 @@
  * a method reaches the tolerance within that factor of the fewest products that any method needs.
  */
 #include "experiments/plot/figure.h"
+#include "experiments/run/notes.h"
 #include "experiments/run/summary.h"
 #include "support/numbers.h"
 
@@ -101,4 +102,8 @@ void add_profile_panels(figure *f, const cJSON *manifest)
     for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++)
         if (spec == c->cases || !same(spec->name, spec[-1].name))
             add_panel(f, spec, manifest);
+    const size_t calls = close_calls(f->memory, manifest).count;
+    if (calls > 0)
+        add_footnote(f, "none",
+                     format(f->memory, "The rank is a close call for %zu of the matrices", calls));
 }

@@ -226,7 +226,9 @@ static void add_footnote_node(text *t, const figure *f, const footnote *n)
     text_printf(t, "\\draw[mark=%s] plot coordinates {(%.3fin,%.3fin)} node[right, ",
                 mark_of(n->symbol), n->at.x, n->at.y);
     add_font(t, size);
-    text_printf(t, "] {%s};\n", n->words);
+    text_add(t, "] {");
+    tex_add_plain(t, n->words);
+    text_add(t, "};\n");
 }
 
 bool write_tikz(const figure *f, const char *path, error *e)

@@ -4,6 +4,7 @@
 #include "experiments/report/claims.h"
 #include "experiments/report/results.h"
 #include "experiments/run/manifest.h"
+#include "experiments/run/notes.h"
 #include "support/files.h"
 #include "support/markup.h"
 
@@ -60,9 +61,9 @@ static void add_curve_row(text *page, const result *r, const cJSON *c)
     }
     if (!add_link(page, r, format(page->memory, "%s.csv", json_string(c, "id", "")), label))
         markup_add(page, "%s", label);
-    text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.1e",
+    text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.1e%s",
                 json_number(c, "steps", 0), json_number(c, "products", 0),
-                json_number(c, "best", 0));
+                json_number(c, "best", 0), json_get(c, "floor") ? "*" : "");
     markup_add(page, "<td>%s", json_string(c, "stop", ""));
     text_printf(page, "<td class=\"number minor\">%.2f%s\n", json_number(c, "seconds", 0),
                 json_flag(c, "shared_basis") ? "&nbsp;(shared)" : "");
@@ -89,8 +90,9 @@ static void add_curves(text *page, const result *r)
         add_curve_row(page, r, c);
     }
     text_add(page, "</table></div>");
-    for (size_t i = 0; explain_stop(r->manifest, i); i++)
-        markup_add(page, "<p class=quiet>%s</p>", explain_stop(r->manifest, i));
+    const note_list notes = manifest_notes(page->memory, r->manifest);
+    for (size_t i = 0; i < notes.count; i++)
+        markup_add(page, "<p class=quiet>%s</p>", notes.all[i]);
     text_add(page, "</details>\n");
 }
 

@@ -7,7 +7,7 @@
 #include "support/text.h"
 
 typedef struct {
-    const char *what;  /* "methods", "rhs", "system" or "limit" */
+    const char *what;  /* "methods", "rhs", "system", "reference" or "limit" */
     const char *value; /* one word */
     const char *key;   /* a short hash of all that the choice depends on */
     const char *name;  /* of the matrix, the case or the curve */

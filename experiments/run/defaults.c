@@ -17,6 +17,8 @@ static const char *matrix_identity(pool *memory, const problem *p)
     for (size_t i = 0; s->generator && s->generator->parameters[i].name; i++)
         text_printf(&identity, " %.17g", s->parameters[i]);
     text_printf(&identity, " scaled=%d", s->scale_by_largest_entry);
+    if (s->rank_tolerance > 0)
+        text_printf(&identity, " rank_tolerance=%.17g", s->rank_tolerance);
     return identity.data;
 }
 
@@ -62,8 +64,23 @@ const method_spec *sweep_methods(pool *memory, const config *c, size_t *count)
     return c->methods ? c->methods : methods_from(memory, ids, count);
 }
 
+bool counts_as_symmetric(const config *c, const problem *p)
+{
+    return c->version > 2 ? account_structure(p->account) == RSMAR_SYMMETRIC
+                          : p->account->symmetry == SYMMETRIC;
+}
+
+/* The recorded experiment is still run, since its curves are sound. Titles follow the account. */
+static void warn_of_record(const experiment *x, const choice *made, const char *truth)
+{
+    warn("%s: warning: the baseline recorded a false value: it has %s as %s, but it is %s; record "
+         "the baseline again",
+         x->config->path, made->name, made->value, truth);
+}
+
 void settle_methods(pool *memory, experiment *x)
 {
+    enum { SYMMETRIC_FAMILY, RANGE_SYMMETRIC_FAMILY, LEAST_SQUARES_FAMILY };
     static const char *const families[] = {"symmetric", "range-symmetric", "least-squares"};
     static const rsmar_method ids[][6] = {
         {RSMAR_MINRES_QLP, RSMAR_MINARES_I, RSMAR_MINARES_II, RSMAR_RSMAR_I, RSMAR_RSMAR_II},
@@ -75,12 +92,19 @@ void settle_methods(pool *memory, experiment *x)
     }
     choice made = {"methods", .key = key_of(memory, matrix_identity(memory, &x->problem)),
                    .name = x->problem.source->name};
-    size_t family = recorded_among(x, &made, families, COUNT(families));
-    if (family == COUNT(families)) {
-        const rsmar_structure structure = problem_structure(&x->problem);
-        family = structure == RSMAR_SYMMETRIC ? 0 : structure == RSMAR_NOT_RANGE_SYMMETRIC ? 2 : 1;
-    }
+    const rsmar_structure structure = account_structure(x->problem.account);
+    const size_t found = counts_as_symmetric(x->config, &x->problem) ? SYMMETRIC_FAMILY
+                         : structure == RSMAR_NOT_RANGE_SYMMETRIC    ? LEAST_SQUARES_FAMILY
+                                                                     : RANGE_SYMMETRIC_FAMILY;
+    const size_t recorded = recorded_among(x, &made, families, COUNT(families));
+    const size_t family = recorded < COUNT(families) ? recorded : found;
     made.value = families[family];
+    if (family == RANGE_SYMMETRIC_FAMILY && found == LEAST_SQUARES_FAMILY)
+        warn_of_record(x, &made, "not");
+    else if (recorded == COUNT(families) && structure == RSMAR_STRUCTURE_UNKNOWN)
+        warn("%s: warning: it is not known whether %s is range-symmetric, as the default methods "
+             "need; \"lsqr\" and \"lsmr\" take any matrix",
+             x->config->path, made.name);
     choice_set(memory, &x->chosen, made);
     x->methods = methods_from(memory, ids[family], &x->method_count);
 }
@@ -90,7 +114,7 @@ static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
     const problem *const p = s->problem;
     s->spec.rhs.kind = kind;
     s->given = (linear_system){p->a, rhs_build(memory, p, &s->spec.rhs, e)};
-    s->consistency = RSMAR_CONSISTENCY_UNKNOWN;
+    s->consistency = s->assumed = RSMAR_CONSISTENCY_UNKNOWN;
     if (!s->given.b)
         return false;
     s->identity = format(memory, "%s %s", matrix_identity(memory, p),
@@ -102,23 +126,37 @@ static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
                 b_norm == 0 && kind == RHS_A_ONES ? "; try \"A*rand\"" : "");
 }
 
-static bool is_image(rhs_kind kind)
+static bool is_image(const rhs_source *b)
 {
-    return kind == RHS_A_ONES || kind == RHS_A_RAND || kind == RHS_A_TRUTH;
+    return (b->kind == RHS_A_ONES || b->kind == RHS_A_RAND || b->kind == RHS_A_TRUTH) &&
+           b->noise == 0;
 }
 
+rsmar_consistency consistency_of(const scenario *s)
+{
+    if (s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
+        return s->consistency;
+    return is_image(&s->spec.rhs) ? RSMAR_CONSISTENT
+                                  : find_consistency(s->problem->account, s->given.b);
+}
+
+/* The defaults of version 1 do not depend on it. */
 static void verify_consistency(pool *memory, experiment *x, scenario *s)
 {
-    if (is_image(s->spec.rhs.kind) && s->spec.rhs.noise == 0) {
-        s->consistency = RSMAR_CONSISTENT;
+    s->consistency = consistency_of(s);
+    if (x->config->version == 1)
         return;
-    }
+    s->assumed = s->consistency;
+    if (is_image(&s->spec.rhs))
+        return;
     choice made = {"system", .key = key_of(memory, s->identity), .name = s->id};
-    const size_t found = recorded_among(x, &made, consistency_names, COUNT(consistency_names));
-    s->consistency = found < COUNT(consistency_names) ? (rsmar_consistency)found
-                                                      : find_consistency(&s->given.a, s->given.b);
-    made.value = consistency_names[s->consistency];
+    const size_t recorded = recorded_among(x, &made, consistency_names, COUNT(consistency_names));
+    if (recorded < COUNT(consistency_names))
+        s->assumed = (rsmar_consistency)recorded;
+    made.value = consistency_names[s->assumed];
     choice_set(memory, &x->chosen, made);
+    if (s->assumed && s->consistency && s->assumed != s->consistency)
+        warn_of_record(x, &made, consistency_names[s->consistency]);
 }
 
 /* Whether A' e is a multiple of e, as for a regular graph or a Markov chain. Then b = e is
@@ -137,11 +175,10 @@ static bool are_ones_an_eigenvector(const matrix *a)
 }
 
 /* The paper's b if it serves, and otherwise a random one. That lies outside the range whenever any
- * vector does, so if it does not, A has full row rank. */
-static bool choose_b(pool *memory, experiment *x, scenario *s, error *e)
+ * vector does. */
+static bool choose_b(pool *memory, experiment *x, scenario *s, rhs_kind wanted, error *e)
 {
     const problem *const p = s->problem;
-    const rhs_kind wanted = s->spec.rhs.kind;
     choice made = {"rhs",
                    .key =
                        key_of(memory, format(memory, "%s %d %" PRIu32, matrix_identity(memory, p),
@@ -155,7 +192,7 @@ static bool choose_b(pool *memory, experiment *x, scenario *s, error *e)
         return false;
     if (wanted == RHS_INCONSISTENT)
         verify_consistency(memory, x, s);
-    if (s->consistency == RSMAR_CONSISTENT && kind != RHS_RAND) {
+    if (s->assumed == RSMAR_CONSISTENT && kind != RHS_RAND) {
         if (!build_b(memory, s, RHS_RAND, e))
             return false;
         verify_consistency(memory, x, s);
@@ -172,50 +209,26 @@ static rsmar_consistency promised_by(const char *name)
                                             : RSMAR_CONSISTENCY_UNKNOWN;
 }
 
+/* A default b is what its name promises whenever the matrix allows. */
 static void compare_with_name(pool *memory, scenario *s, bool is_default)
 {
     const rsmar_consistency promised = promised_by(s->spec.name);
     if (promised == RSMAR_CONSISTENCY_UNKNOWN || promised == s->consistency)
         return;
-    const bool has_full_rank = is_default && s->consistency == RSMAR_CONSISTENT;
+    const matrix *const a = &s->problem->a;
+    const bool has_full_rank = is_default && s->consistency == RSMAR_CONSISTENT &&
+                               account_facts(s->problem->account, false).rank == a->csr.rows;
     s->correction =
         format(memory, "%s, b %s%s",
-               !has_full_rank              ? consistency_names[s->consistency]
-               : is_square(&s->problem->a) ? "nonsingular"
-                                           : "full row rank",
+               !has_full_rank ? consistency_names[s->consistency]
+               : is_square(a) ? "nonsingular"
+                              : "full row rank",
                s->spec.rhs.kind < RHS_BUNDLED ? "= " : "",
                s->spec.rhs.kind < RHS_BUNDLED ? rhs_names[s->spec.rhs.kind] : "as given");
-    if (!is_default && s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
+    if (!has_full_rank && s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
         warn("%s: warning: the case \"%s\" is %s: its b lies %s the range of %s", s->config->path,
              s->spec.name, consistency_names[s->consistency],
              s->consistency == RSMAR_CONSISTENT ? "in" : "outside", s->problem->source->name);
-}
-
-/* ||r|| has no reason to fall to zero on an inconsistent system; ||A r|| and ||A' r|| have. */
-static metric metric_for(const experiment *x, bool is_consistent)
-{
-    bool any_takes_transpose = false, all_take_transpose = true;
-    for (const method_spec *m = x->methods; m < x->methods + x->method_count; m++) {
-        any_takes_transpose |= m->info->needs_transpose;
-        all_take_transpose &= m->origin != BUILT_IN || m->info->needs_transpose;
-    }
-    return is_consistent                               ? RESIDUAL
-           : any_takes_transpose && all_take_transpose ? TRANSPOSE_RESIDUAL
-                                                       : A_RESIDUAL;
-}
-
-/* A sweep goes by the b that was asked for, so that all its matrices have one metric. */
-static metric default_metric(const experiment *x, const scenario *s, rhs_kind asked)
-{
-    const config *const c = x->config;
-    const bool goes_by_kind = c->version == 1 ? c->is_sweep : c->has_several_matrices;
-    const rhs_kind kind = goes_by_kind ? asked : s->spec.rhs.kind;
-    if (kind == RHS_A_TRUTH)
-        return TRUE_ERROR;
-    if (!goes_by_kind && s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
-        return metric_for(x, s->consistency == RSMAR_CONSISTENT);
-    return metric_for(x, kind != RHS_ONES && kind != RHS_RAND && kind != RHS_X_PLUS_Y &&
-                             kind != RHS_INCONSISTENT);
 }
 
 static bool add_x0(pool *memory, scenario *s, error *e)
@@ -229,28 +242,104 @@ static bool add_x0(pool *memory, scenario *s, error *e)
            fail(e, BAD_INPUT, "x0 solves the system, so there is no curve to draw");
 }
 
+/* Whether the default metric follows from the kind of b that is asked for, and not from the system.
+ */
+static bool goes_by_kind(const config *c)
+{
+    return c->version == 1 ? c->is_sweep : c->version == 2 && c->has_several_matrices;
+}
+
 bool settle_system(pool *memory, experiment *x, scenario *s, error *e)
 {
     case_spec *const spec = &s->spec;
-    const rhs_kind asked = spec->rhs.kind;
-    const bool verifies = x->config->version > 1, is_default = asked >= RHS_CONSISTENT;
-    if (!(verifies && is_default ? choose_b(memory, x, s, e)
-                                 : build_b(memory, s, rhs_resolve(s->problem, asked), e)))
+    const config *const c = x->config;
+    if (c->version > 2 && spec->rhs.kind == RHS_CONSISTENT &&
+        promised_by(spec->name) == RSMAR_INCONSISTENT)
+        spec->rhs.kind = RHS_INCONSISTENT;
+    const rhs_kind asked = s->asked = spec->rhs.kind;
+    const bool is_default = asked >= RHS_CONSISTENT, is_chosen = is_default && c->version > 1;
+    if (!(is_chosen ? choose_b(memory, x, s, asked, e)
+                    : build_b(memory, s, rhs_resolve(s->problem, asked), e)))
         return fail_at(e, "cases[%d].rhs", spec->number);
-    const bool decides_metric = spec->metric == METRICS && !x->config->has_several_matrices &&
+    const bool decides_metric = spec->metric == METRICS && c->version > 1 && !goes_by_kind(c) &&
                                 spec->rhs.kind != RHS_A_TRUTH;
-    if (verifies && !(is_default && asked == RHS_INCONSISTENT) &&
+    if (!(is_chosen && asked == RHS_INCONSISTENT) &&
         (decides_metric || promised_by(spec->name) != RSMAR_CONSISTENCY_UNKNOWN))
         verify_consistency(memory, x, s);
-    if (verifies)
-        compare_with_name(memory, s, is_default);
-    if (spec->metric == METRICS)
-        spec->metric = default_metric(x, s, asked);
-    spec->wants[spec->metric] = true;
+    compare_with_name(memory, s, is_default);
     if (spec->rhs.kind == RHS_A_TRUTH)
         s->given.truth = problem_truth(memory, s->problem);
     else if (spec->wants[TRUE_ERROR])
         return fail(e, BAD_INPUT, "cases[%d].rhs: the metric \"true_error\" needs \"A*x\"",
                     spec->number);
     return !spec->x0 || add_x0(memory, s, e) || fail_at(e, "cases[%d].x0", spec->number);
+}
+
+static bool is_range_symmetric(const scenario *s)
+{
+    account *const of = s->problem->account;
+    const rsmar_structure known = account_structure(of);
+    const rsmar_structure structure = known ? known : account_facts(of, true).structure;
+    return structure == RSMAR_SYMMETRIC || structure == RSMAR_RANGE_SYMMETRIC;
+}
+
+/* ||A' r|| vanishes at every least-squares solution, and ||A r|| does if A is range-symmetric. */
+static metric least_squares_metric(const experiment *x, const scenario *s)
+{
+    bool any_takes_transpose = false, all_take_transpose = true;
+    for (const method_spec *m = x->methods; m < x->methods + x->method_count; m++) {
+        any_takes_transpose |= m->info->needs_transpose;
+        all_take_transpose &= m->origin != BUILT_IN || m->info->needs_transpose;
+    }
+    return (any_takes_transpose && all_take_transpose) ||
+                   (x->config->version > 2 && !is_range_symmetric(s))
+               ? TRANSPOSE_RESIDUAL
+               : A_RESIDUAL;
+}
+
+static metric default_metric(const experiment *x, const scenario *s)
+{
+    const config *const c = x->config;
+    const rhs_kind kind = goes_by_kind(c) ? s->asked : s->spec.rhs.kind;
+    if (kind == RHS_A_TRUTH)
+        return TRUE_ERROR;
+    const bool is_known = c->version > 2 || (!goes_by_kind(c) && s->assumed);
+    const bool is_consistent = is_known ? s->assumed == RSMAR_CONSISTENT
+                                        : kind != RHS_ONES && kind != RHS_RAND &&
+                                              kind != RHS_X_PLUS_Y && kind != RHS_INCONSISTENT;
+    return is_consistent ? RESIDUAL : least_squares_metric(x, s);
+}
+
+/* False only if it is known that even A^+ b leaves more than the tolerance. */
+static bool can_residual_reach_tolerance(const scenario *s)
+{
+    SCOPED_POOL(memory);
+    if (consistency_of(s) != RSMAR_INCONSISTENT)
+        return true;
+    const reference best = account_solve(s->problem->account, s->given.b, NULL);
+    const double first = vector_length(initial_residual(&memory, &s->given), s->given.a.csr.rows);
+    return best.x && best.residual <= s->spec.tolerance * first;
+}
+
+/* A sweep's verdict needs a metric that is small at the solution, and only there. */
+static metric fit_to_judge(const experiment *x, const scenario *s, metric m)
+{
+    if (m == RESIDUAL && !can_residual_reach_tolerance(s))
+        m = least_squares_metric(x, s);
+    return m == A_RESIDUAL && is_square(&s->problem->a) && !is_range_symmetric(s)
+               ? TRANSPOSE_RESIDUAL
+               : m;
+}
+
+void settle_metric(const experiment *x, scenario *s)
+{
+    case_spec *const spec = &s->spec;
+    const bool is_stated = spec->metric < METRICS;
+    const metric wanted = is_stated ? spec->metric : default_metric(x, s);
+    spec->metric = x->config->is_sweep && spec->tolerance > 0 ? fit_to_judge(x, s, wanted) : wanted;
+    spec->wants[spec->metric] = true;
+    s->unfit_metric = spec->metric == wanted ? METRICS : wanted;
+    if (is_stated && spec->metric != wanted)
+        warn("%s: warning: %s is judged by %s, since %s does not vanish at its solution",
+             x->config->path, s->id, metric_names[spec->metric], metric_names[wanted]);
 }

@@ -1,11 +1,13 @@
 #include "experiments/run/experiment.h"
 
 #include "experiments/run/defaults.h"
-#include "problems/direct.h"
+#include "experiments/run/measure.h"
 #include "support/files.h"
 #include "support/numbers.h"
 
+#include <float.h>
 #include <inttypes.h>
+#include <math.h>
 
 void curve_fail(pool *memory, curve *c, const error *e)
 {
@@ -60,7 +62,10 @@ static bool suits(pool *memory, const scenario *s, const method_spec *m, error *
         return fail(e, BAD_INPUT, "no history is stored for %s", s->id);
     if (m->preconditioner && !is_square(&s->problem->a))
         return fail(e, BAD_INPUT, "a preconditioner needs a square matrix");
-    return m->origin != BUILT_IN || check_method_suits(s->problem, m->options.method, e);
+    return m->origin != BUILT_IN ||
+           check_method_suits(&s->problem->a,
+                              m->info->needs_symmetry && counts_as_symmetric(s->config, s->problem),
+                              m->options.method, e);
 }
 
 static void set_limit(pool *memory, const experiment *x, curve *c)
@@ -74,6 +79,11 @@ static void set_limit(pool *memory, const experiment *x, curve *c)
         recorded && parse_count(recorded, &c->max_iterations) ? LIMIT_RECORDED : LIMIT_BUDGET;
     if (c->limit == LIMIT_BUDGET)
         c->max_iterations = budget_limit(c->method, size_of(system_of(c)));
+}
+
+static bool shows_product_with_a(const case_spec *spec)
+{
+    return spec->metric == A_RESIDUAL || spec->metric == TRANSPOSE_RESIDUAL;
 }
 
 static bool plan_curves(pool *memory, experiment *x, scenario *s, error *e)
@@ -91,8 +101,11 @@ static bool plan_curves(pool *memory, experiment *x, scenario *s, error *e)
         *c = (curve){.scenario = s, .method = m, .id = format(memory, "%s/%s", s->id, m->name)};
         s->curve_count++;
         set_limit(memory, x, c);
-        if (applies && is_selected(c))
+        if (applies && is_selected(c)) {
+            if (s->out_of_range && shows_product_with_a(&s->spec))
+                curve_fail(memory, c, s->out_of_range);
             continue;
+        }
         if (applies)
             error_set(e, DONE, "--case or --method left it out");
         curve_fail(memory, c, e);
@@ -124,6 +137,41 @@ static bool merge(pool *memory, scenario *s, error *e)
         s->spec.summation == RSMAR_SUM_SEQUENTIAL ? MERGE_WHERE_B_IS_ZERO : MERGE_ALL, e);
 }
 
+/* ||A r|| must have room to fall by twenty decades. */
+static void check_range(pool *memory, scenario *s)
+{
+    SCOPED_POOL(scratch);
+    const linear_system *const given = &s->given;
+    const double r_norm = vector_length(initial_residual(&scratch, given), given->a.csr.rows);
+    const bool underflows = log10(largest_entry(&given->a)) + log10(r_norm) < DBL_MIN_10_EXP + 20;
+    const measurement start =
+        measure_start(given, (const bool[METRICS]){[TRANSPOSE_RESIDUAL] = true});
+    if (nonzeros(&given->a) == 0 ||
+        (!underflows && isfinite(start.value[A_RESIDUAL] + start.value[TRANSPOSE_RESIDUAL])))
+        return;
+    error *const e = NEW(memory, error, 1);
+    error_set(e, BAD_INPUT,
+              "|A r| %s double precision from step 0 on; scale the matrix, as with \"scale\": "
+              "\"largest-entry\"",
+              underflows ? "underflows" : "overflows");
+    s->out_of_range = e;
+    if (!shows_product_with_a(&s->spec))
+        warn("%s: warning: %s: %s", s->config->path, s->id, e->message);
+}
+
+/* The curves need the memory. Only a reference that is still to come has a use for the factors. */
+static void free_idle_factors(const experiment *x)
+{
+    const size_t count = x->config->case_count;
+    for (size_t i = 0; i < count; i++)
+        if (x->scenarios[i].spec.wants[ERROR])
+            return;
+    account_free_factors(x->problem.account);
+    for (size_t i = 0; i < count; i++)
+        account_free_factors(x->scenarios[i].problem->account);
+}
+
+/* The systems come before the methods, since a solve finds all that choosing them needs. */
 bool experiment_prepare(pool *memory, const config *c, const collection *from,
                         const matrix_source *source, const choice_list *recorded, experiment *x,
                         error *e)
@@ -132,17 +180,23 @@ bool experiment_prepare(pool *memory, const config *c, const collection *from,
         .config = c, .scenarios = NEW(memory, scenario, c->case_count), .recorded = recorded};
     if (!problem_load(memory, from, source, &x->problem, e))
         return false;
-    settle_methods(memory, x);
     for (size_t i = 0; i < c->case_count; i++) {
         scenario *const s = &x->scenarios[i];
-        *s = (scenario){memory, c, c->cases[i], &x->problem};
+        *s = (scenario){.memory = memory, .config = c, .spec = c->cases[i], .problem = &x->problem};
         s->id =
             c->is_sweep ? format(memory, "%s/%s", source->name, s->spec.folder) : s->spec.folder;
         if ((s->spec.matrix && !load_own_matrix(memory, from, x, s, e)) ||
-            !settle_system(memory, x, s, e) || !merge(memory, s, e) ||
-            !plan_curves(memory, x, s, e))
+            !settle_system(memory, x, s, e) || !merge(memory, s, e))
             return false;
     }
+    settle_methods(memory, x);
+    for (scenario *s = x->scenarios; s < x->scenarios + c->case_count; s++) {
+        settle_metric(x, s);
+        check_range(memory, s);
+        if (!plan_curves(memory, x, s, e))
+            return false;
+    }
+    free_idle_factors(x);
     return true;
 }
 
@@ -151,13 +205,63 @@ bool has_pictures(const scenario *s)
     return s->system.truth && s->problem->source->generator->is_picture;
 }
 
+double reference_floor(double error_estimate)
+{
+    return 10 * fmax(error_estimate, DBL_EPSILON);
+}
+
+bool is_at_reference_floor(const curve *c)
+{
+    const metric m = c->scenario->spec.metric;
+    return c->reference.exists && is_error_to_reference(m) &&
+           c->history.at[history_best(&c->history, m)].value[m] <=
+               reference_floor(c->reference.error_estimate);
+}
+
+static bool needs_range_symmetry(const curve *c)
+{
+    return c->method->origin == BUILT_IN && !c->method->info->needs_transpose;
+}
+
+/* Without range symmetry, the Krylov space of A holds a solution only by chance (Ipsen and Meyer
+ * 1998). A method that has found one in a consistent system shows that it does. */
+static bool is_in_reach(const experiment *x, const scenario *s)
+{
+    const curve *const curves = x->curves + s->first_curve;
+    for (const curve *c = curves; c < curves + s->curve_count; c++)
+        if (needs_range_symmetry(c) && same(c->stop, "tolerance") &&
+            (s->consistency == RSMAR_CONSISTENT || s->spec.metric == RESIDUAL))
+            return true;
+    return account_structure(s->problem->account) != RSMAR_NOT_RANGE_SYMMETRIC;
+}
+
+void leave_out_unfair(experiment *x)
+{
+    for (curve *c = x->curves; x->config->is_sweep && c < x->curves + x->curve_count; c++) {
+        if (c->failure || c->scenario->spec.tolerance == 0 || same(c->stop, "tolerance"))
+            continue;
+        const char *const reason = is_at_reference_floor(c) ? "reference-floor"
+                                   : needs_range_symmetry(c) && !is_in_reach(x, c->scenario)
+                                       ? "not-applicable"
+                                       : NULL;
+        c->is_left_out = reason;
+        c->stop = reason ? reason : c->stop;
+    }
+}
+
 bool scenario_complete(scenario *s, error *e)
 {
     if (!s->spec.wants[ERROR] || s->system.solution)
         return true;
-    if (!(s->system.solution = pseudoinverse_solution(s->memory, &s->system, e)))
-        return false;
-    s->given.solution = unmerged(s->memory, &s->system, s->given.a.csr.columns);
+    const reference found = account_solve(s->problem->account, s->given.b, s->given.x0);
+    if (!found.x) {
+        *e = *found.failure;
+        return fail_at(e, "there is no reference solution to measure errors against");
+    }
+    s->consistency = consistency_of(s);
+    s->reference_error = found.error_estimate;
+    s->given.solution = found.x;
+    s->system.solution = merged_solution(s->memory, &s->system, found.x);
     return true;
 }
 

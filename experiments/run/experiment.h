@@ -11,14 +11,20 @@ typedef struct {
     pool *memory;
     const config *config;
     case_spec spec;
+    rhs_kind asked; /* the b of the config, before a default was chosen */
     const problem *problem;
     size_t first_curve, curve_count;
-    linear_system given;  /* as outside methods get it */
-    linear_system system; /* as librsmar gets it, with empty coordinates merged */
-    const char *id;       /* the case's folder, in a sweep after MATRIX/ */
-    const char *identity; /* of A, b and x0, the same on any machine */
-    rsmar_consistency consistency;
-    const char *correction; /* what the system is, if the case's name does not say so; or NULL */
+    linear_system given;           /* as outside methods get it */
+    linear_system system;          /* as librsmar gets it, with empty coordinates merged */
+    const char *id;                /* the case's folder, in a sweep after MATRIX/ */
+    const char *identity;          /* of A, b and x0, the same on any machine */
+    rsmar_consistency consistency; /* by the account */
+    rsmar_consistency assumed;     /* by the defaults, which follow a baseline */
+    metric
+        unfit_metric; /* one that cannot judge this system of a sweep, and gave way; or METRICS */
+    const error *out_of_range; /* why ||A r|| cannot be measured, or NULL */
+    double reference_error;    /* the estimate for system.solution */
+    const char *correction;    /* what the system is, if the case's name does not say so; or NULL */
 } scenario;
 
 /* Where a curve is stopped: by the discrepancy principle, or by the library left to itself. */
@@ -29,6 +35,16 @@ typedef struct {
     double value;    /* of the case's metric */
     double estimate; /* the library's of that, or NaN */
 } stop_mark;
+
+/* Of the A^+ b against which a curve's errors were measured. */
+typedef struct {
+    bool exists, is_close_call;
+    double error_estimate;
+    int64_t rank; /* negative if it is not known */
+} reference_note;
+
+/* An error up to this may be the reference's own, by the contract of rsmar.h. */
+double reference_floor(double error_estimate);
 
 typedef struct {
     const char *path, *hash;
@@ -53,7 +69,12 @@ typedef struct {
 
     history history;
     const char *stop;
+    bool has_levelled_off;
+    bool is_left_out; /* of a sweep's profile, though it ran: it cannot fairly be judged */
     stop_mark mark;
+    reference_note reference;
+    bool is_lifted;         /* for its lifted_error */
+    const char *arithmetic; /* of a reused curve, if it is not this machine's */
     const double *restored; /* a picture: the iterate at the mark, or else the last */
     double seconds;
     bool shared_basis, shared_cores; /* with other curves, during those seconds */
@@ -101,6 +122,10 @@ system_size size_of(const linear_system *s);
 const char *stored_history_file(pool *memory, const scenario *s, const method_spec *m);
 
 bool has_pictures(const scenario *s);
+/* Whether the case's metric is an error, and has come down to that of the reference. */
+bool is_at_reference_floor(const curve *c);
+/* Marks the curves of a sweep that fell short of the tolerance through no fault of their method. */
+void leave_out_unfair(experiment *x);
 /* Computes A^+ b if the scenario measures errors and has none yet. */
 bool scenario_complete(scenario *s, error *e);
 

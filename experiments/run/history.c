@@ -89,6 +89,18 @@ bool history_read(pool *memory, const char *path, history *h, error *e)
            (history_parse(memory, &contents, h, e) || fail_at(e, "%s", path));
 }
 
+double least_level(const history *h, metric m)
+{
+    const double deepest = 17;
+    return (h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0) - deepest;
+}
+
+double level_at(const history *h, metric m, int64_t step)
+{
+    const double level = log10(h->at[step].value[m]);
+    return level < least_level(h, m) ? least_level(h, m) : level;
+}
+
 int64_t history_best(const history *h, metric m)
 {
     int64_t best = 0;

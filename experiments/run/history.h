@@ -15,6 +15,11 @@ typedef enum {
 } metric;
 
 extern const char *const metric_names[METRICS];
+/* Whether it is measured against the reference solution, A^+ b. */
+static inline bool is_error_to_reference(metric m)
+{
+    return m == ERROR || m == LIFTED_ERROR;
+}
 /* METRICS if there is none of that name. */
 metric metric_find(const char *name);
 
@@ -33,6 +38,9 @@ text history_format(pool *memory, const history *h);
 bool history_parse(pool *memory, text *contents, history *h, error *e);
 bool history_read(pool *memory, const char *path, history *h, error *e);
 
+/* A level is log10 of a value. Those too small to mean anything, zero among them, get the least. */
+double least_level(const history *h, metric m);
+double level_at(const history *h, metric m, int64_t step);
 /* The step with the least value. */
 int64_t history_best(const history *h, metric m);
 /* The first step with a value of at most `level`, or -1. */

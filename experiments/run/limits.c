@@ -97,3 +97,19 @@ bool has_levelled_off(descent *d, const measurement *now)
            (d->exhausts_space && d->steps >= d->order + FEWEST_STEPS_AFTER) ||
            !(value <= blown_up * d->first);
 }
+
+/* Compares the mean level of its last stretch with that of its lowest. */
+bool has_turned_upward(const history *h, metric m)
+{
+    enum { STRETCHES = 50, SHORTEST = 3 };
+    const double decades = 1;
+    const int64_t length = h->count / STRETCHES > SHORTEST ? h->count / STRETCHES : SHORTEST;
+    double sum = 0, lowest = INFINITY;
+    if (!isfinite(h->at[h->count - 1].value[m]))
+        return true;
+    for (int64_t k = 0; k < h->count; k++) {
+        sum += level_at(h, m, k) - (k >= length ? level_at(h, m, k - length) : 0);
+        lowest = k + 1 >= length ? fmin(lowest, sum) : lowest;
+    }
+    return sum - lowest >= decades * (double)length;
+}

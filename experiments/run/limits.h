@@ -31,5 +31,7 @@ typedef struct {
 
 descent descent_start(const method_spec *m, metric watched, int64_t order);
 bool has_levelled_off(descent *d, const measurement *now);
+/* Whether it ends well above where it has been, beyond the jumps of an erratic curve. */
+bool has_turned_upward(const history *h, metric m);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "experiments/machine.h"
 #include "experiments/run/defaults.h"
+#include "experiments/run/notes.h"
 #include "experiments/run/store.h"
 #include "support/files.h"
 
@@ -60,6 +61,7 @@ static void add_outcome(cJSON *row, const curve *c)
     cJSON_AddBoolToObject(row, "default_limit", c->limit != LIMIT_STATED);
     json_add_count(row, "steps", h->count - 1);
     json_add_count(row, "products", h->at[h->count - 1].products);
+    cJSON_AddNumberToObject(row, "first", h->at[0].value[m]);
     cJSON_AddNumberToObject(row, "best", h->at[history_best(h, m)].value[m]);
     json_add_count(row, "products_to_best", h->at[history_best(h, m)].products);
     cJSON_AddNumberToObject(row, "final", h->at[h->count - 1].value[m]);
@@ -67,6 +69,17 @@ static void add_outcome(cJSON *row, const curve *c)
     cJSON_AddBoolToObject(row, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(row, "shared_cores", c->shared_cores);
     cJSON_AddBoolToObject(row, "reused", c->reused);
+    if (c->arithmetic)
+        cJSON_AddStringToObject(row, "arithmetic", c->arithmetic);
+    if (c->scenario->unfit_metric < METRICS)
+        cJSON_AddStringToObject(row, "unfit_metric", metric_names[c->scenario->unfit_metric]);
+    if (json_flag(c->scenario->spec.plot, "relative"))
+        cJSON_AddTrueToObject(row, "drawn_relative");
+    if (c->reference.exists)
+        cJSON_AddBoolToObject(row, "lifted", c->is_lifted);
+    if (is_at_reference_floor(c))
+        cJSON_AddStringToObject(row, "floor", "reference");
+    add_reference(row, &c->reference);
     add_mark(row, &c->mark);
     if (has_pictures(c->scenario))
         cJSON_AddTrueToObject(row, "has_picture");
@@ -105,6 +118,14 @@ static void add_matrix(cJSON *manifest, const problem *p)
     json_add_count(about, "columns", p->a.csr.columns);
     json_add_count(about, "nonzeros", nonzeros(&p->a));
     cJSON_AddStringToObject(about, "fingerprint", p->fingerprint.hex);
+    const matrix_facts *const facts = &p->account->facts;
+    if (facts->rank >= 0)
+        json_add_count(about, "rank", facts->rank);
+    if (facts->structure != RSMAR_STRUCTURE_UNKNOWN)
+        cJSON_AddBoolToObject(about, "range_symmetric",
+                              facts->structure != RSMAR_NOT_RANGE_SYMMETRIC);
+    if (facts->is_close_call)
+        cJSON_AddTrueToObject(about, "close_call");
 }
 
 void manifest_add(cJSON *manifest, const experiment *x)
@@ -124,7 +145,9 @@ void manifest_add(cJSON *manifest, const experiment *x)
             cJSON_AddBoolToObject(row, "consistent", s->consistency == RSMAR_CONSISTENT);
         if (s->correction)
             cJSON_AddStringToObject(row, "system", s->correction);
-        if (c->excuse)
+        if (!is_square(&s->problem->a))
+            cJSON_AddTrueToObject(row, "rectangular");
+        if (c->excuse || c->is_left_out)
             cJSON_AddTrueToObject(row, "excused");
         if (c->failure)
             cJSON_AddStringToObject(row, "failure", c->failure->message);
@@ -177,40 +200,15 @@ const char *case_in_words(pool *memory, const cJSON *entry)
                : name;
 }
 
-static bool has_stop(const cJSON *manifest, const char *stop)
-{
-    const cJSON *c = NULL;
-    cJSON_ArrayForEach (c, json_get(manifest, "curves"))
-        if (same(json_string(c, "stop", ""), stop))
-            return true;
-    return false;
-}
-
-const char *explain_stop(const cJSON *manifest, size_t i)
-{
-    static const char *const meanings[][2] = {
-        {"levelled-off", "levelled-off: the case sets no limit, so the curve ran until it had "
-                         "stopped gaining."},
-        {"work-budget", "work-budget: the curve had not levelled off when it had spent its budget "
-                        "of " WORK_BUDGET_IN_WORDS
-                        " operations, or of steps; set \"max_iterations\" to go further."},
-        {"baseline-limit", "baseline-limit: the curve had not levelled off at the step where its "
-                           "baseline ends; record the baseline again to go further."},
-        {"stored", "stored: the history comes from a file, and was not recomputed."}};
-    for (size_t j = 0; j < COUNT(meanings); j++)
-        if (has_stop(manifest, meanings[j][0]) && i-- == 0)
-            return meanings[j][1];
-    return NULL;
-}
-
 static void print_curve(const cJSON *c, int width)
 {
     printf("  %-*s ", width, json_string(c, "name", ""));
     if (json_get(c, "failure"))
         printf("%7s %9s %10s  %s\n", "-", "-", "-", json_string(c, "stop", ""));
     else
-        printf("%7" PRId64 " %9" PRId64 " %10.2e  %-16s %8.2f%s\n", json_count(c, "steps", 0),
-               json_count(c, "products", 0), json_number(c, "best", 0), json_string(c, "stop", ""),
+        printf("%7" PRId64 " %9" PRId64 " %10.2e%s %-16s %8.2f%s\n", json_count(c, "steps", 0),
+               json_count(c, "products", 0), json_number(c, "best", 0),
+               json_get(c, "floor") ? "*" : " ", json_string(c, "stop", ""),
                json_number(c, "seconds", 0),
                json_flag(c, "reused")         ? "  reused"
                : json_flag(c, "shared_basis") ? "  shared basis"
@@ -237,8 +235,9 @@ void manifest_print(const cJSON *manifest)
         previous = heading;
         print_curve(c, width);
     }
-    for (size_t i = 0; explain_stop(manifest, i); i++)
-        printf("%s%s\n", i == 0 ? "\n" : "", explain_stop(manifest, i));
+    const note_list notes = manifest_notes(&memory, manifest);
+    for (size_t i = 0; i < notes.count; i++)
+        printf("%s%s\n", i == 0 ? "\n" : "", notes.all[i]);
     fflush(stdout);
 }
 

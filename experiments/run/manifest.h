@@ -17,8 +17,6 @@ void manifest_print(const cJSON *manifest);
 const char *manifest_hash(pool *memory, const cJSON *manifest);
 /* For an entry of its "curves": the case, with its seed, and what it is if its name misleads. */
 const char *case_in_words(pool *memory, const cJSON *entry);
-/* A sentence on the i-th of its curves' stops that need one, or NULL after the last. */
-const char *explain_stop(const cJSON *manifest, size_t i);
 
 /* skipped.json stands beside it while the config's matrix cannot be had, or a long run is under
  * way. */

@@ -4,39 +4,25 @@
 
 enum { BLOCK_ROWS = 256, THREADED_FROM_NONZEROS = 20000 };
 
-/* With a least residual below this times ||b||, the system is consistent, and x is not lifted. */
-static const double consistent_level = 1e-10;
-
 static double moderating(double size)
 {
     return size > 0 ? ldexp(1, -ilogb(size)) : 1;
 }
 
-static bool is_inconsistent(const linear_system *system)
-{
-    SCOPED_POOL(memory);
-    const int64_t n = system->a.csr.rows;
-    double *const r = NEW(&memory, double, n);
-    matrix_multiply(&system->a, system->solution, r);
-    for (int64_t i = 0; i < n; i++)
-        r[i] -= system->b[i];
-    return vector_length(r, n) > consistent_level * vector_length(system->b, n);
-}
-
 gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts)
 {
     const rsmar_csr *const a = &system->a.csr;
-    return (gauge){
-        .system = system,
-        .wants = wants,
-        .lifts = lifts && is_square(&system->a) && system->solution && is_inconsistent(system),
-        .r_scale = moderating(vector_length(system->b, a->rows)),
-        .a_scale = moderating(largest_entry(&system->a)),
-        .solution_norm = system->solution ? vector_length(system->solution, a->columns) : 0,
-        .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
-        .r = NEW(memory, double, a->rows),
-        .scratch = NEW(memory, double, a->columns),
-        .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
+    return (gauge){.system = system,
+                   .wants = wants,
+                   .lifts = lifts,
+                   .r_scale = moderating(vector_length(system->b, a->rows)),
+                   .a_scale = moderating(largest_entry(&system->a)),
+                   .solution_norm =
+                       system->solution ? vector_length(system->solution, a->columns) : 0,
+                   .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
+                   .r = NEW(memory, double, a->rows),
+                   .scratch = NEW(memory, double, a->columns),
+                   .block_sums = NEW(memory, double, 2 * (a->rows / BLOCK_ROWS + 1))};
 }
 
 /* Over one block of rows: the sum of the squares of scale (b - A x), which go to `out` if given. */
@@ -56,6 +42,17 @@ static inline double block_of_residual(const rsmar_csr *a, int64_t block, const 
             out[i] = entry;
     }
     return squares;
+}
+
+/* The squares of a diverged iterate's residuals overflow long before their norms do. */
+static void measure_huge_residuals(const gauge *g, measurement *result)
+{
+    const matrix *const a = &g->system->a;
+    result->value[RESIDUAL] = vector_length(g->r, a->csr.rows) / g->r_scale;
+    if (!is_square(a))
+        return;
+    matrix_multiply(a, g->r, g->scratch);
+    result->value[A_RESIDUAL] = vector_length(g->scratch, a->csr.rows) / g->r_scale;
 }
 
 /* Both products and both norms, in one parallel region, without storing A r. */
@@ -78,6 +75,8 @@ static void measure_residuals(const gauge *g, const double *x, measurement *resu
         squares[i >= blocks] += g->block_sums[i];
     result->value[RESIDUAL] = sqrt(squares[0]) / g->r_scale;
     result->value[A_RESIDUAL] = sqrt(squares[1]) / g->r_scale / g->a_scale;
+    if (isinf(squares[0] + squares[1]))
+        measure_huge_residuals(g, result);
 }
 
 /* Of x - along r, relative to the norm of `exact` unless that is zero. */
@@ -119,4 +118,14 @@ void gauge_measure(const gauge *g, const double *x, measurement *result)
     }
     if (g->wants[TRUE_ERROR])
         result->value[TRUE_ERROR] = error_of(g, x, 0, g->system->truth);
+}
+
+measurement measure_start(const linear_system *system, const bool *wants)
+{
+    SCOPED_POOL(memory);
+    const gauge g = gauge_create(&memory, system, wants, false);
+    measurement start = {0};
+    gauge_measure(&g, system->x0 ? system->x0 : NEW(&memory, double, system->a.csr.columns),
+                  &start);
+    return start;
 }

@@ -16,5 +16,7 @@ typedef struct {
 
 gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts);
 void gauge_measure(const gauge *g, const double *x, measurement *result);
+/* At x0. */
+measurement measure_start(const linear_system *system, const bool *wants);
 
 #endif

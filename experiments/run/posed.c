@@ -36,7 +36,7 @@ bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, e
         return fail(e, BAD_INPUT, "the matrix holds a NaN or an infinity");
     if (m && !m->build(memory, &system->a, &p->m, e))
         return false;
-    if (c->scenario->problem->symmetry == SYMMETRIC)
+    if (c->scenario->problem->account->symmetry == SYMMETRIC || c->method->info->needs_symmetry)
         p->a.structure = RSMAR_SYMMETRIC;
     p->seen = p->a;
     if (p->is_on_the_right) {

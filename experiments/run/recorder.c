@@ -9,13 +9,19 @@ recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_syst
 {
     const method_spec *const m = c->method;
     const int64_t n = system->a.csr.columns;
+    const scenario *const s = c->scenario;
+    const matrix_facts facts = s->problem->account->facts;
+    c->is_lifted = system->solution && m->info->lifts && !m->preconditioner &&
+                   is_square(&system->a) && s->consistency == RSMAR_INCONSISTENT;
+    c->reference =
+        (reference_note){system->solution, facts.is_close_call, s->reference_error, facts.rank};
+    c->has_levelled_off = false;
     omp_set_num_threads(task->threads);
     return (recorder){memory,
                       c,
                       task,
                       task->threads,
-                      gauge_create(scratch, system, c->scenario->spec.wants,
-                                   m->info->lifts && !m->preconditioner),
+                      gauge_create(scratch, system, s->spec.wants, c->is_lifted),
                       system->x0 ? NEW(scratch, double, n) : NULL,
                       has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
                       progress_start(c->id),
@@ -68,7 +74,7 @@ static void keep_up(recorder *r, int64_t step)
 
 bool recorder_take(recorder *r, const double *d, int64_t products)
 {
-    const curve *const c = r->curve;
+    curve *const c = r->curve;
     history *const h = &r->curve->history;
     const case_spec *const spec = &c->scenario->spec;
     const double *const x = recorder_x(r, d);
@@ -81,9 +87,9 @@ bool recorder_take(recorder *r, const double *d, int64_t products)
     r->reached_tolerance =
         spec->tolerance > 0 && value <= spec->tolerance * h->at[0].value[spec->metric];
     /* The library's preconditioning is level while it finds the null space, and ends by itself. */
-    r->has_levelled_off |=
+    c->has_levelled_off |=
         !is_preconditioned_by_library(c->method) && has_levelled_off(&r->descent, row);
-    return r->reached_tolerance || (r->has_levelled_off && c->limit == LIMIT_BUDGET);
+    return r->reached_tolerance || (c->has_levelled_off && c->limit == LIMIT_BUDGET);
 }
 
 static const char *reason_at_limit(const recorder *r)
@@ -91,7 +97,9 @@ static const char *reason_at_limit(const recorder *r)
     const curve *const c = r->curve;
     if (c->limit == LIMIT_STATED)
         return rsmar_stop_name(RSMAR_STOP_ITERATION_LIMIT);
-    if (r->has_levelled_off)
+    if (has_turned_upward(&c->history, c->scenario->spec.metric))
+        return "turned-upward";
+    if (c->has_levelled_off)
         return "levelled-off";
     return c->max_iterations < budget_limit(c->method, size_of(system_of(c))) ? "baseline-limit"
                                                                               : "work-budget";
@@ -101,7 +109,7 @@ void recorder_finish(const recorder *r, const char *own_reason)
 {
     curve *const c = r->curve;
     const bool was_ended =
-        c->history.count > c->max_iterations || (r->has_levelled_off && c->limit == LIMIT_BUDGET);
+        c->history.count > c->max_iterations || (c->has_levelled_off && c->limit == LIMIT_BUDGET);
     progress_end(&r->progress);
     c->stop = r->reached_tolerance ? "tolerance" : was_ended ? reason_at_limit(r) : own_reason;
     c->restored = r->restored;

@@ -19,7 +19,7 @@ typedef struct {
     double *restored; /* or NULL */
     progress progress;
     descent descent;
-    bool reached_tolerance, has_levelled_off;
+    bool reached_tolerance;
 } recorder;
 
 recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_system *system,

@@ -2,7 +2,6 @@
 
 #include "experiments/run/posed.h"
 #include "experiments/run/trace.h"
-#include "problems/direct.h"
 #include "support/blas.h"
 
 #include <math.h>
@@ -31,12 +30,16 @@ static void release_pool(void *memory)
 }
 
 /* A reference solution has rounding errors too, which the copies must not have in common. */
-static bool make_copy(pool *memory, linear_system *s, uint32_t copy, error *e)
+static bool make_copy(pool *memory, linear_system *s, const curve *c, error *e)
 {
-    if (!permute(memory, s, copy, e))
+    if (!permute(memory, s, c->copy, e))
         return false;
-    const double *const own = s->solution ? pseudoinverse_solution(memory, s, e) : NULL;
-    s->solution = own ? own : s->solution;
+    if (!s->solution)
+        return true;
+    account *const of = account_new(memory, &s->a, c->scenario->problem->source->rank_tolerance);
+    const reference own = account_solve(of, s->b, s->x0);
+    account_free_factors(of);
+    s->solution = own.x ? own.x : s->solution;
     return true;
 }
 
@@ -45,10 +48,12 @@ static void trace_family(crew_task *task)
     SCOPED_POOL(scratch);
     const family *const f = task->item;
     const curve *const first = f->members[0].curve;
+    omp_set_num_threads(task->threads);
     linear_system system = first->scenario->system;
     error e;
     const bool is_ready = first->copy == 0 || first->method->origin != BUILT_IN ||
-                          make_copy(&scratch, &system, first->copy, &e);
+                          make_copy(&scratch, &system, first, &e);
+
     const station at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
@@ -153,6 +158,8 @@ void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how
     for (curve *c = curves; c < curves + count; c++)
         if (is_due(c) && !scenario_complete(c->scenario, &e))
             curve_fail(memory, c, &e);
+    for (curve *c = curves; c < curves + count; c++)
+        account_free_factors(c->scenario->problem->account);
     family *const families = NEW(&scratch, family, count);
     const family *const end = form_families(&scratch, curves, count, how, families);
     crew_task *const tasks = NEW(&scratch, crew_task, end - families);

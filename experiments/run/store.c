@@ -75,6 +75,26 @@ stop_mark read_mark(pool *memory, const cJSON *object)
                        json_number(mark, "error_estimate", NAN)};
 }
 
+void add_reference(cJSON *object, const reference_note *r)
+{
+    if (!r->exists)
+        return;
+    cJSON *const note = cJSON_AddObjectToObject(object, "reference");
+    cJSON_AddNumberToObject(note, "error_estimate", r->error_estimate);
+    if (r->rank >= 0)
+        json_add_count(note, "rank", r->rank);
+    cJSON_AddBoolToObject(note, "close_call", r->is_close_call);
+}
+
+reference_note read_reference(const cJSON *object)
+{
+    const cJSON *const note = json_get(object, "reference");
+    return (reference_note){.exists = note,
+                            .is_close_call = json_flag(note, "close_call"),
+                            .error_estimate = json_number(note, "error_estimate", NAN),
+                            .rank = json_count(note, "rank", -1)};
+}
+
 static const char *stamp_path(pool *memory, const char *folder, const char *id)
 {
     return format(memory, "%s/%s/.%s.stamp", folder, folder_of(memory, id), base_name(id));
@@ -95,6 +115,9 @@ static const char *inputs_of(pool *memory, const curve *c)
     for (metric m = 0; m < METRICS; m++)
         text_printf(&inputs, "%d", c->scenario->spec.wants[m]);
     text_printf(&inputs, " %d %d", c->scenario->spec.marks_own_stop, c->limit);
+    /* Left to choose, processors share their curves unless one of them has no fused kernels. */
+    text_printf(&inputs, " %d %d", chosen_vector_path(),
+                same(rsmar_vector_path_name(chosen_vector_path()), "portable"));
     if (is_code(c->method))
         text_printf(&inputs, " %s", outside_inputs(memory, c));
     return inputs.data;
@@ -129,6 +152,10 @@ bool store_recall(pool *memory, const char *folder, curve *c)
     c->stop = format(memory, "%s", json_string(stamp, "stop", ""));
     c->seconds = json_number(stamp, "seconds", 0);
     c->mark = read_mark(memory, stamp);
+    c->reference = read_reference(stamp);
+    c->is_lifted = json_flag(stamp, "lifted");
+    if (!same(json_string(stamp, "arithmetic", ""), arithmetic_in_words(&scratch)))
+        c->arithmetic = format(memory, "%s", json_string(stamp, "arithmetic", ""));
     c->shared_basis = json_flag(stamp, "shared_basis");
     c->shared_cores = json_flag(stamp, "shared_cores");
     return true;
@@ -156,7 +183,10 @@ static cJSON *stamp_for(pool *memory, const curve *c)
     cJSON_AddNumberToObject(stamp, "seconds", c->seconds);
     cJSON_AddBoolToObject(stamp, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
+    cJSON_AddBoolToObject(stamp, "lifted", c->is_lifted);
+    cJSON_AddStringToObject(stamp, "arithmetic", arithmetic_in_words(memory));
     add_mark(stamp, &c->mark);
+    add_reference(stamp, &c->reference);
     cJSON *const sources = c->source_count ? cJSON_AddObjectToObject(stamp, "sources") : NULL;
     for (size_t i = 0; i < c->source_count; i++)
         cJSON_AddStringToObject(sources, c->sources[i].path, c->sources[i].hash);

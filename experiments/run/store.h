@@ -22,8 +22,10 @@ const char *picture_path(pool *memory, const char *folder, const char *id);
 const char *given_picture_path(pool *memory, const char *folder, const char *case_id, bool is_true);
 bool store_given_pictures(const char *folder, const scenario *s, error *e);
 
-/* Under the key "mark", in a stamp or a manifest. */
+/* Under the keys "mark" and "reference", in a stamp or a manifest. */
 void add_mark(cJSON *object, const stop_mark *m);
 stop_mark read_mark(pool *memory, const cJSON *object);
+void add_reference(cJSON *object, const reference_note *r);
+reference_note read_reference(const cJSON *object);
 
 #endif

@@ -72,7 +72,8 @@ static const cJSON *add_tex_row(text *tex, const cJSON *first, int count)
     add_tex(tex, " & ", case_in_words(tex->memory, first));
     for (const cJSON *next = first; next != c; next = next->next) {
         if (isinf(cost_of(next)))
-            text_add(tex, json_get(next, "failure") ? " & n/a" : " & --");
+            text_add(tex,
+                     json_get(next, "failure") || json_flag(next, "excused") ? " & n/a" : " & --");
         else
             text_printf(tex, cost_of(next) == least ? " & \\textbf{%.0f}" : " & %.0f",
                         cost_of(next));
@@ -88,7 +89,7 @@ static text tex_of(pool *memory, const cJSON *manifest)
     text tex = {memory};
     text_printf(&tex,
                 "%% Products to reach the tolerance, the fewest in bold. --: not reached. n/a: not "
-                "run.\n\\begin{tabular}{ll*{%d}{r}}\n\\hline\nMatrix & Case",
+                "run, or not judged.\n\\begin{tabular}{ll*{%d}{r}}\n\\hline\nMatrix & Case",
                 count);
     for (int i = 0; i < count; i++)
         add_tex(&tex, " & ", json_string(cJSON_GetArrayItem(curves, i), "label", ""));
@@ -101,8 +102,8 @@ static text tex_of(pool *memory, const cJSON *manifest)
 
 bool summary_write(const char *folder, const cJSON *manifest, error *e)
 {
-    static const char *const columns[] = {"matrix", "case",     "name", "method", "metric",
-                                          "steps",  "products", "best", "stop",   "failure"};
+    static const char *const columns[] = {"matrix",   "case", "name", "method",  "metric", "steps",
+                                          "products", "best", "stop", "failure", "floor"};
     SCOPED_POOL(memory);
     const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
     const text tex = tex_of(&memory, manifest);
@@ -131,6 +132,7 @@ static void add_table_row(text *tex, const cJSON *c, bool has_math)
     }
     text_printf(tex, " & %.0f & %.0f", json_number(c, "steps", 0), json_number(c, "products", 0));
     add_power_of_ten(tex, json_number(c, "best", NAN));
+    text_add(tex, json_get(c, "floor") ? "\\rlap{*}" : "");
     text_printf(tex, " & %.0f", json_number(c, "products_to_best", 0));
     add_power_of_ten(tex, json_number(c, "final", NAN));
     text_add(tex, " \\\\\n");
@@ -140,29 +142,66 @@ static text table_of(pool *memory, const cJSON *manifest, bool has_math)
 {
     text tex = {memory};
     text_add(&tex,
-             "% Best and Final are values of each case's metric. At: the products up to the best.\n"
+             "% Best and Final are values of each case's metric, over its first value where the\n"
+             "% case says (relative). At: the products up to the best.\n"
              "\\begin{tabular}{llrrrrr}\n\\hline\n"
              "Case & Method & Steps & Products & Best & At & Final \\\\\n");
     const char *previous = "";
+    bool has_floor = false;
     const cJSON *c = NULL;
     cJSON_ArrayForEach (c, json_get(manifest, "curves")) {
         const char *name = case_in_words(memory, c);
         if (json_flag(manifest, "sweep"))
             name = format(memory, "%s, %s", json_string(c, "matrix", ""), name);
+        if (same(json_string(c, "scale", ""), "relative"))
+            name = format(memory, "%s (relative)", name);
+        has_floor |= json_get(c, "floor") != NULL;
         if (!same(name, previous))
             add_tex(&tex, "\\hline\n\\rule{0pt}{2.5ex}", name);
         previous = name;
         add_table_row(&tex, c, has_math);
     }
-    text_add(&tex, "\\hline\n\\end{tabular}\n");
+    text_add(&tex, "\\hline\n");
+    if (has_floor)
+        text_add(&tex, "\\multicolumn{7}{l}{* This floor is the reference solution's, not the "
+                       "method's.} \\\\\n");
+    text_add(&tex, "\\end{tabular}\n");
     return tex;
 }
 
-bool table_write(const char *folder, const cJSON *plot, const cJSON *manifest, error *e)
+static bool is_drawn_relative(const config *c, const cJSON *entry)
 {
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
+        if (same(s->name, json_string(entry, "case", "")))
+            return json_flag(s->plot, "relative");
+    return false;
+}
+
+/* A copy of the manifest with each curve's values as its figure has them. */
+static const cJSON *as_drawn(pool *memory, const config *c, const cJSON *manifest)
+{
+    cJSON *const holder = json_object(memory), *const copy = cJSON_Duplicate(manifest, true);
+    cJSON_AddItemToObject(holder, "manifest", copy);
+    cJSON *entry = NULL;
+    cJSON_ArrayForEach (entry, cJSON_GetObjectItemCaseSensitive(copy, "curves")) {
+        const double first = json_number(entry, "first", 0);
+        const bool is_relative = is_drawn_relative(c, entry) && first > 0;
+        static const char *const keys[] = {"best", "final"};
+        for (size_t i = 0; is_relative && i < COUNT(keys); i++)
+            cJSON_ReplaceItemInObjectCaseSensitive(
+                entry, keys[i], cJSON_CreateNumber(json_number(entry, keys[i], NAN) / first));
+        if (!json_get(entry, "failure"))
+            cJSON_AddStringToObject(entry, "scale", is_relative ? "relative" : "absolute");
+    }
+    return copy;
+}
+
+bool table_write(const char *folder, const config *c, const cJSON *manifest, error *e)
+{
+    const cJSON *const plot = c->plot;
     static const char *const columns[] = {"matrix", "case",  "seed",     "name", "label",
                                           "metric", "steps", "products", "best", "products_to_best",
-                                          "final",  "stop"};
+                                          "final",  "stop",  "scale",    "floor"};
     SCOPED_POOL(memory);
     const char *const stem =
         format(&memory, "%s/%s-table", folder, json_string(manifest, "name", ""));
@@ -171,8 +210,9 @@ bool table_write(const char *folder, const cJSON *plot, const cJSON *manifest, e
         remove(format(&memory, "%s.tex", stem));
         return true;
     }
-    const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
-    const text tex = table_of(&memory, manifest, json_flag(plot, "math"));
+    const cJSON *const drawn = as_drawn(&memory, c, manifest);
+    const text csv = csv_of(&memory, drawn, columns, COUNT(columns));
+    const text tex = table_of(&memory, drawn, json_flag(plot, "math"));
     return write_file(format(&memory, "%s.csv", stem), &csv, e) &&
            write_file(format(&memory, "%s.tex", stem), &tex, e);
 }

@@ -2,7 +2,7 @@
 #ifndef EXPERIMENTS_SUMMARY_H
 #define EXPERIMENTS_SUMMARY_H
 
-#include "support/json.h"
+#include "experiments/config/config.h"
 
 /* The products with which a curve reached its tolerance, or INFINITY. */
 double cost_of(const cJSON *entry);
@@ -12,6 +12,6 @@ int curves_per_system(const cJSON *manifest);
 /* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
 bool summary_write(const char *folder, const cJSON *manifest, error *e);
 /* If the plot asks for them, NAME-table.csv and .tex: each curve's steps, products and accuracy. */
-bool table_write(const char *folder, const cJSON *plot, const cJSON *manifest, error *e);
+bool table_write(const char *folder, const config *c, const cJSON *manifest, error *e);
 
 #endif

@@ -18,6 +18,7 @@ typedef struct {
     double solves;         /* the right-hand sides that are to come */
     double most_cost;      /* of a back end, as prices.c counts it */
     bool only_factors;
+    bool counts_nullity; /* even where x needs no basis of the null space */
 } setting;
 
 /* What the choice of a back end has learnt. It starts as zeros. */

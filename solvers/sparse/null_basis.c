@@ -189,7 +189,7 @@ rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_op
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
     const rsmar_options o = options_on_matrix(options);
     begin_call(a, options);
-    batch found = describe_matrix(a, &o, insists ? TO_SOLVE : TO_DESCRIBE);
+    batch found = describe_matrix(a, &o, insists ? TO_SOLVE : TO_DESCRIBE, true);
     note_saved_digits(&found.findings.spectrum, a->map.norm, a->precision);
     judge_description(&a->map, &found.findings, result);
     result->a_norm = a->map.norm / a->scale;

@@ -42,7 +42,7 @@ direct_sum *components_for(rsmar_sparse *a, const rsmar_options *o, purpose why,
 void solve_by_components(rsmar_sparse *a, const rsmar_options *o, purpose why, double solves,
                          batch *columns, rsmar_result *results);
 /* The findings on all of A. */
-batch describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why);
+batch describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why, bool counts_nullity);
 /* Solves one by librsmar on the whole matrix, and checks it by the pipeline if that is cheap. */
 rsmar_status solve_as_named(rsmar_sparse *a, const rsmar_options *asked, batch *column,
                             rsmar_result *result);

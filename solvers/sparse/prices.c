@@ -100,14 +100,24 @@ static forecast guess(component *c, double growth)
                       growth * fmin(fmin(USUAL_FILL * n + w * w, n * (w + USUAL_FILL)), n * n / 2)};
 }
 
+static double cost_to_factorise(forecast f)
+{
+    return f.flops / FLOPS_PER_VISIT + TO_FACTORISE * f.entries;
+}
+
+bool can_afford(const component *c, forecast f)
+{
+    return f.bytes <= room_left(c->setting) && cost_to_factorise(f) <= c->setting->most_cost;
+}
+
 /* `growth` is of the factors over Cholesky's; `work` is the solves and products for each system. */
 static double factor_price(component *c, const row *r, double growth, double work)
 {
     const forecast *const known = &c->policy.forecast[index_of(r)];
     const forecast f = known->bytes > 0 ? *known : guess(c, growth);
     const double systems = work * (8 + 2 * solves_to_come(c));
-    const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + f.flops / FLOPS_PER_VISIT +
-                        TO_FACTORISE * f.entries + systems * (2 * f.entries + entries(c));
+    const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + cost_to_factorise(f) +
+                        systems * (2 * f.entries + entries(c));
     const bool fits = f.bytes <= room_left(c->setting) + c->pipeline.memory.bytes;
     return fits && cost <= c->setting->most_cost ? cost : (double)INFINITY;
 }
@@ -240,15 +250,21 @@ double scaled_lsmr_price(component *c, const row *r)
                                                                    : (double)INFINITY;
 }
 
+/* Nothing bounds what it may cost, so a call that must be quick does without it. */
+static double as_last_resort(const component *c, double price)
+{
+    return isinf(c->setting->most_cost) ? last_resort * price : (double)INFINITY;
+}
+
 /* These have no preconditioner, and LSMR squares the condition number of a square A. */
 double rrgmres_price(component *c, const row *r)
 {
-    return map_is_square(&c->map) && is_unnamed(c) ? last_resort * local_price(c, r, 3)
+    return map_is_square(&c->map) && is_unnamed(c) ? as_last_resort(c, local_price(c, r, 3))
                                                    : (double)INFINITY;
 }
 
 double lsmr_price(component *c, const row *r)
 {
-    return is_unnamed(c) ? (map_is_square(&c->map) ? last_resort : 1) * local_price(c, r, 6)
-                         : (double)INFINITY;
+    const double price = is_unnamed(c) ? local_price(c, r, 6) : (double)INFINITY;
+    return map_is_square(&c->map) ? as_last_resort(c, price) : price;
 }

@@ -26,6 +26,8 @@ static inline double longer(const component *c)
 }
 
 bool may_be_definite(const component *c);
+/* Whether factors fit in memory, and in what the call may spend. */
+bool can_afford(const component *c, forecast f);
 /* Of one step of an iteration that makes so many passes over A. */
 double step_cost(const component *c, double passes);
 

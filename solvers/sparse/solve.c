@@ -7,6 +7,7 @@
 #include "pinv/null_test.h"
 #include "pinv/verdict.h"
 #include "sparse/digits.h"
+#include "sparse/nullity.h"
 #include "sparse/object.h"
 
 #include <string.h>
@@ -250,7 +251,7 @@ void solve_by_components(rsmar_sparse *a, const rsmar_options *o, purpose why, d
             (columns->findings.products + a->map.products - products_before) / columns->count;
     /* The rank is that of the system which was solved, and the nullity is A's own. */
     if (d == &a->quiet)
-        results->nullity = describe_matrix(a, o, why).findings.spectrum.nullity;
+        results->nullity = describe_matrix(a, o, why, false).findings.spectrum.nullity;
 }
 
 /* ---- 4. Solve each component, and add up what is known of them */
@@ -312,6 +313,8 @@ static void solve_component(component *c, batch *own)
         has_backend = (is_content = pipeline_try(p, own)) || next_backend(c);
     if (is_content)
         own->findings.spectrum = find_digit_gap(c);
+    if (is_content && c->setting->counts_nullity && own->findings.spectrum.nullity < 0)
+        own->findings.spectrum.nullity = count_by_determinants(c);
     own->findings.products = c->map.products - products_before;
 }
 
@@ -338,12 +341,14 @@ static void give_verdicts(rsmar_sparse *a, const rsmar_options *o, batch *column
 
 /* ---- The same with no right-hand side */
 
-batch describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why)
+batch describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why, bool counts_nullity)
 {
     direct_sum *const d = components_for(a, o, why, NULL);
     batch none = {0};
     batch_start(&none, &a->map);
-    if (d)
-        solve_direct_sum(d, &a->map, &none);
+    if (!d)
+        return none;
+    d->setting.counts_nullity = counts_nullity;
+    solve_direct_sum(d, &a->map, &none);
     return none;
 }

@@ -36,7 +36,7 @@ CASE = {"name": "c"}
      "cases[0].rhs: b is zero"),
     ({"cases": [{**CASE, "claims": [{"claim": "monotone", "method": "gmre"}]}],
       "methods": ["gmres"]}, 'did you mean "gmres"'),
-    ({"version": 3}, "later rsmar"),
+    ({"version": 4}, "later rsmar"),
     ({"cases": [{**CASE, "seed": [1, 2, 1]}]}, "1 is listed twice"),
     ({"cases": [{**CASE, "x0": {"file": "absent"}}]}, "cases[0].x0.file: there is no file"),
     ({"methods": [{"python": "mine.py"}]}, "methods[0]: python: expected FILE.py:FUNCTION"),

@@ -48,7 +48,7 @@ def test_merging_empty_coordinates_changes_no_norm():
     assert_is_gmres("results/x/c/gmres.csv", a, b)
 
 
-@pytest.mark.parametrize("matrix", [  # by the SVD, and by sparse QR
+@pytest.mark.parametrize("matrix", [  # by the SVD, and by sparse factors
     {"generator": "random-range-symmetric", "n": 40, "rank": 25, "condition": 10},
     {**GRID, "m": 26}])
 def test_the_lift_removes_the_error(matrix):

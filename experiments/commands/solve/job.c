@@ -4,7 +4,6 @@
 #include "support/files.h"
 #include "support/platform.h"
 
-#include <float.h>
 #include <math.h>
 
 static bool read_method(const invocation *call, rsmar_method *id, error *e)
@@ -32,17 +31,6 @@ static bool read_preconditioner(const invocation *call, rsmar_preconditioner *id
     return false;
 }
 
-/* To the library 0 means automatic, and to the user that nothing but zero is zero. */
-static bool read_rank_tolerance(const invocation *call, double *tolerance, error *e)
-{
-    if (!flag_real(call, "--rank-tolerance", tolerance, e))
-        return false;
-    if (flag_value(call, "--rank-tolerance", NULL))
-        *tolerance = fmax(*tolerance, DBL_MIN);
-    return *tolerance < 1 ||
-           fail(e, BAD_INPUT, "--rank-tolerance is relative to |A|, and must be less than 1");
-}
-
 static bool read_options(const invocation *call, rsmar_options *o, error *e)
 {
     int64_t index = 0;
@@ -52,7 +40,7 @@ static bool read_options(const invocation *call, rsmar_options *o, error *e)
         !flag_real(call, "--tolerance", &o->tolerance, e) ||
         !flag_real(call, "--a-tolerance", &o->a_tolerance, e) ||
         !flag_real(call, "--noise", &o->noise, e) ||
-        !read_rank_tolerance(call, &o->rank_tolerance, e) ||
+        !flag_rank_tolerance(call, &o->rank_tolerance, e) ||
         !flag_real(call, "--max-memory", &megabytes, e) ||
         !flag_count(call, "--max-iterations", 0, INT32_MAX, &o->max_iterations, e) ||
         !flag_count(call, "--restart", 0, INT32_MAX, &o->restart, e) ||

@@ -64,6 +64,8 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
 bool factor_compute(factor *f);
 /* Undoes the change of sign. */
 bool factor_solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x);
+/* Of its absolute value, once an L U has been computed. */
+double lu_log2_determinant(const factor *f);
 /* Takes a factor of zeros too, and leaves one. */
 void factor_free(factor *f);
 

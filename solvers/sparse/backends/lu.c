@@ -102,4 +102,14 @@ static void release(factor *f)
     free(s);
 }
 
+double lu_log2_determinant(const factor *f)
+{
+    double mantissa = 0;
+    double exponent = 0;
+    const state *const s = f->state;
+    return umfpack_dl_get_determinant(&mantissa, &exponent, s->numeric, NULL) == UMFPACK_OK
+               ? log2(fabs(mantissa)) + exponent * log2(10)
+               : (double)NAN;
+}
+
 const factor_kind lu = {analyze, compute, solve, release};
