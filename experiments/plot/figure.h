@@ -116,6 +116,9 @@ void add_footnote(figure *f, const char *symbol, const char *words);
 
 /* For a panel of curves. They add the insets, and move the stops that lie beyond. */
 void choose_ranges(figure *f, panel *p);
+/* Only points: of those in each of so many strips of the axis, the first, the lowest, the highest
+ * and the last. That draws the same line. */
+trace thinned(pool *memory, const trace *curve, const axis *x, int strips);
 void choose_pens(figure *f);
 /* Sizes the page, and places the legends and the footnotes. */
 bool lay_out(figure *f, error *e);

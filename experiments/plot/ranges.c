@@ -121,3 +121,25 @@ void choose_ranges(figure *f, panel *p)
     cJSON_ArrayForEach (view, json_get(p->plot, "insets"))
         add_inset(f->memory, p, view, is_whole);
 }
+
+trace thinned(pool *memory, const trace *curve, const axis *x, int strips)
+{
+    const double strip = (x->max - x->min) / strips;
+    const point *const at = curve->points;
+    trace thin = {0};
+    for (size_t first = 0, end = 0; first < curve->count; first = end) {
+        size_t low = first, high = first;
+        for (end = first + 1; end < curve->count && at[end].x < at[first].x + strip; end++) {
+            low = at[end].y < at[low].y ? end : low;
+            high = at[end].y > at[high].y ? end : high;
+        }
+        if (end < curve->count && at[end].x < x->min)
+            continue;
+        for (size_t k = first; k < end; k++)
+            if (k == first || k == low || k == high || k + 1 == end)
+                *APPEND(memory, thin.points, thin.count) = at[k];
+        if (at[first].x > x->max)
+            break;
+    }
+    return thin;
+}

@@ -56,12 +56,27 @@ static void add_landmarks(script *s, const trace *t, int number)
                         l->published - t->offset, l->low - t->offset, l->high - t->offset);
 }
 
+/* gnuplot is slow to read a long history, and needs all of it only where one may zoom in. */
+static bool is_thinned(const script *s, const panel *p, const trace *t)
+{
+    enum { LONG_CURVE = 10000 };
+    return t->count > LONG_CURVE && p->inset_count == 0 &&
+           !json_get(s->figure->config->plot, "gnuplot");
+}
+
+static bool is_read_from_history(const script *s, const panel *p, const trace *t)
+{
+    return t->x_column && !is_thinned(s, p, t);
+}
+
 static void add_data(script *s, const panel *p, const trace *t, int number)
 {
-    if (!t->x_column) {
+    enum { STRIPS = 1000 };
+    if (!is_read_from_history(s, p, t)) {
+        const trace line = is_thinned(s, p, t) ? thinned(s->memory, t, &p->x, STRIPS) : *t;
         text_printf(&s->blocks, "$curve_%d << END\nx,y\n", number);
-        for (size_t k = 0; k < t->count; k++)
-            text_printf(&s->blocks, "%.10g,%g\n", t->points[k].x, t->points[k].y);
+        for (size_t k = 0; k < line.count; k++)
+            text_printf(&s->blocks, "%.10g,%g\n", line.points[k].x, line.points[k].y);
         text_add(&s->blocks, "END\n");
     }
     text_printf(&s->blocks, "$shade_%d << END\n0,NaN,NaN\n", number);
@@ -89,15 +104,16 @@ static void add_curve(script *s, const panel *p, const trace *t)
 {
     cJSON *const row = json_add_row(s->curves);
     const int number = cJSON_GetArraySize(s->curves);
+    const bool has_file = is_read_from_history(s, p, t);
     const char *const strings[][2] = {
         {"label", label_of(s, t->label)},
         {"color", t->pen.color},
         {"line", t->pen.line},
         {"marker", t->pen.marker},
-        {"file", t->x_column ? history_path(s->memory, ".", json_string(t->entry, "id", ""))
-                             : format(s->memory, "$curve_%d", number)},
-        {"x", t->x_column ? t->x_column : "x"},
-        {"metric", t->x_column ? t->y_column : "y"}};
+        {"file", has_file ? history_path(s->memory, ".", json_string(t->entry, "id", ""))
+                          : format(s->memory, "$curve_%d", number)},
+        {"x", has_file ? t->x_column : "x"},
+        {"metric", has_file ? t->y_column : "y"}};
     for (size_t i = 0; i < COUNT(strings); i++)
         cJSON_AddStringToObject(row, strings[i][0], strings[i][1]);
     cJSON_AddNumberToObject(row, "least", t->least);

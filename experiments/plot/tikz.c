@@ -57,27 +57,15 @@ static void add_point(text *t, const axis *x, const axis *y, point at)
                 fmax(fmin(at.y, y->max + 2 * height), y->min - 2 * height));
 }
 
-/* TeX's memory is small, so of the points in each thin strip only the first, the lowest, the
- * highest and the last are kept. That draws the same line. */
+/* TeX's memory is small. */
 static void add_line(text *t, const axis *x, const axis *y, const trace *curve)
 {
-    const double strip = (x->max - x->min) / 400;
-    const point *const at = curve->points;
+    enum { STRIPS = 400 };
+    SCOPED_POOL(memory);
+    const trace thin = thinned(&memory, curve, x, STRIPS);
     text_add(t, " coordinates {\n");
-    for (size_t first = 0, end = 0; first < curve->count; first = end) {
-        size_t low = first, high = first;
-        for (end = first + 1; end < curve->count && at[end].x < at[first].x + strip; end++) {
-            low = at[end].y < at[low].y ? end : low;
-            high = at[end].y > at[high].y ? end : high;
-        }
-        if (end < curve->count && at[end].x < x->min)
-            continue;
-        for (size_t k = first; k < end; k++)
-            if (k == first || k == low || k == high || k + 1 == end)
-                add_point(t, x, y, at[k]);
-        if (at[first].x > x->max)
-            break;
-    }
+    for (size_t k = 0; k < thin.count; k++)
+        add_point(t, x, y, thin.points[k]);
     text_add(t, "};\n");
 }
 
