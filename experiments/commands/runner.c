@@ -119,7 +119,7 @@ static void add_outcome(runner *r)
     for (size_t k = 0; k < x->config->case_count; k++)
         if (!store_given_pictures(r->folder, &x->scenarios[k], &e))
             note(r, "", &e, true);
-    leave_out_unfair(x);
+    review_curves(x);
     manifest_add(r->manifest, x);
 }
 

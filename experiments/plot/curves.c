@@ -238,7 +238,10 @@ static void label_panel(const panel_source *s, panel *p, const cJSON *entry, met
     const bool is_rectangular = json_flag(entry, "rectangular");
     first = as_measured(first, is_rectangular);
     second = as_measured(second, is_rectangular);
-    const char *const y_label = second == METRICS || second == first
+    const bool is_to_nearest = s->spec->x0 && !s->is_relative && is_error_to_reference(first) &&
+                               (second == METRICS || is_error_to_reference(second));
+    const char *const y_label = is_to_nearest ? "Relative error against the nearest solution"
+                                : second == METRICS || second == first
                                     ? metric_label(f->memory, first, s->is_relative)
                                     : two_metrics_label(f->memory, first, second, s->is_relative);
     p->y = (axis){json_string(p->plot, "y_label", y_label),
@@ -257,8 +260,9 @@ static void add_reference_line(figure *f, panel *p)
     ends[0] = (point){p->x.min, level};
     ends[1] = (point){p->x.max, level};
     *APPEND(f->memory, p->traces, p->trace_count) = (trace){
-        .name = "", .label = "Reference's error", .is_guide = true, .points = ends, .count = 2};
-    add_footnote(f, "none", "Near or below the reference's error, a floor is not the method's");
+        .name = "", .label = "Reference's estimate", .is_guide = true, .points = ends, .count = 2};
+    add_footnote(f, "none",
+                 "Near the dotted line, a floor may be the reference's, not the method's");
 }
 
 static bool add_panel(const panel_source *s, error *e)

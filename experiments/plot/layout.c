@@ -167,6 +167,7 @@ static bool place_inside(const figure *f, panel *p)
             (point){json_element(p->plot, "legend", 0, 0), json_element(p->plot, "legend", 1, 0)};
         l->font_size = fmin(l->font_size, 0.94 * points_per_inch *
                                               fmin(g->plot_width / ems.x, g->plot_height / ems.y));
+        l->corner.y = fmax(l->corner.y, l->font_size / points_per_inch * ems.y / g->plot_height);
         return true;
     }
     const double em = l->font_size / points_per_inch;

@@ -103,7 +103,7 @@ void choose_pens(figure *f)
     fill_pens(&list, f->config->plot);
     for (const panel *p = f->panels; p < end; p++) {
         for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
-            t->pen = t->is_guide ? (pen){"#A0A0A0", "dotted", "none"} : entry_for(&list, t)->pen;
+            t->pen = t->is_guide ? (pen){"#C0C0C0", "dotted", "none"} : entry_for(&list, t)->pen;
             if (t->is_second)
                 t->pen.line = same(t->pen.line, "solid") ? "dashed" : "dotted";
         }

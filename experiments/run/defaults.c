@@ -1,5 +1,6 @@
 #include "experiments/run/defaults.h"
 
+#include "experiments/run/measure.h"
 #include "problems/consistency.h"
 
 #include <inttypes.h>
@@ -120,24 +121,25 @@ static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
     s->identity = format(memory, "%s %s", matrix_identity(memory, p),
                          vector_identity(memory, &s->spec.rhs, s->given.b, p->a.csr.rows));
     const double b_norm = vector_length(s->given.b, p->a.csr.rows);
-    return (b_norm > 0 && isfinite(b_norm)) ||
+    return ((b_norm > 0 || s->spec.x0) && isfinite(b_norm)) ||
            fail(e, BAD_INPUT, "b %s%s",
                 b_norm == 0 ? "is zero, so there is no curve to draw" : "overflows",
                 b_norm == 0 && kind == RHS_A_ONES ? "; try \"A*rand\"" : "");
 }
 
-static bool is_image(const rhs_source *b)
+/* A rank tolerance takes a part off the range. */
+static bool is_image(const scenario *s)
 {
+    const rhs_source *const b = &s->spec.rhs;
     return (b->kind == RHS_A_ONES || b->kind == RHS_A_RAND || b->kind == RHS_A_TRUTH) &&
-           b->noise == 0;
+           b->noise == 0 && s->problem->source->rank_tolerance == 0;
 }
 
 rsmar_consistency consistency_of(const scenario *s)
 {
     if (s->consistency != RSMAR_CONSISTENCY_UNKNOWN)
         return s->consistency;
-    return is_image(&s->spec.rhs) ? RSMAR_CONSISTENT
-                                  : find_consistency(s->problem->account, s->given.b);
+    return is_image(s) ? RSMAR_CONSISTENT : find_consistency(s->problem->account, s->given.b);
 }
 
 /* The defaults of version 1 do not depend on it. */
@@ -147,7 +149,7 @@ static void verify_consistency(pool *memory, experiment *x, scenario *s)
     if (x->config->version == 1)
         return;
     s->assumed = s->consistency;
-    if (is_image(&s->spec.rhs))
+    if (is_image(s))
         return;
     choice made = {"system", .key = key_of(memory, s->identity), .name = s->id};
     const size_t recorded = recorded_among(x, &made, consistency_names, COUNT(consistency_names));
@@ -321,12 +323,29 @@ static bool can_residual_reach_tolerance(const scenario *s)
     return best.x && best.residual <= s->spec.tolerance * first;
 }
 
+/* Ranges that differ by a tiny angle count as equal, and yet A r then stops short of zero. */
+static bool does_a_residual_vanish(const scenario *s)
+{
+    const bool wants[METRICS] = {[TRANSPOSE_RESIDUAL] = true};
+    if (!is_range_symmetric(s))
+        return false;
+    if (account_structure(s->problem->account) == RSMAR_SYMMETRIC ||
+        consistency_of(s) != RSMAR_INCONSISTENT)
+        return true;
+    linear_system solved = s->given;
+    if (!(solved.x0 = account_solve(s->problem->account, s->given.b, NULL).x))
+        return true;
+    const measurement first = measure_start(&s->given, wants), last = measure_start(&solved, wants);
+    return last.value[A_RESIDUAL] <= s->spec.tolerance * first.value[A_RESIDUAL] ||
+           last.value[TRANSPOSE_RESIDUAL] > s->spec.tolerance * first.value[TRANSPOSE_RESIDUAL];
+}
+
 /* A sweep's verdict needs a metric that is small at the solution, and only there. */
 static metric fit_to_judge(const experiment *x, const scenario *s, metric m)
 {
     if (m == RESIDUAL && !can_residual_reach_tolerance(s))
         m = least_squares_metric(x, s);
-    return m == A_RESIDUAL && is_square(&s->problem->a) && !is_range_symmetric(s)
+    return m == A_RESIDUAL && is_square(&s->problem->a) && !does_a_residual_vanish(s)
                ? TRANSPOSE_RESIDUAL
                : m;
 }

@@ -210,12 +210,27 @@ double reference_floor(double error_estimate)
     return 10 * fmax(error_estimate, DBL_EPSILON);
 }
 
-bool is_at_reference_floor(const curve *c)
+static double best_of(const curve *c)
 {
     const metric m = c->scenario->spec.metric;
-    return c->reference.exists && is_error_to_reference(m) &&
-           c->history.at[history_best(&c->history, m)].value[m] <=
-               reference_floor(c->reference.error_estimate);
+    return c->history.at[history_best(&c->history, m)].value[m];
+}
+
+/* A curve that comes far closer to the reference shows that this one's floor is its own. */
+static bool is_at_reference_floor(const experiment *x, const curve *c)
+{
+    const double far = 10;
+    const scenario *const s = c->scenario;
+    if (!c->reference.exists || !is_error_to_reference(s->spec.metric) ||
+        !(best_of(c) <= reference_floor(c->reference.error_estimate)))
+        return false;
+    const curve *const curves = x->curves + s->first_curve;
+    for (const curve *other = curves; other < curves + s->curve_count; other++)
+        if (!other->failure && other->reference.exists &&
+            (far * fmax(best_of(other), DBL_EPSILON) < best_of(c) ||
+             (same(other->stop, "tolerance") && !same(c->stop, "tolerance"))))
+            return false;
+    return true;
 }
 
 static bool needs_range_symmetry(const curve *c)
@@ -232,15 +247,18 @@ static bool is_in_reach(const experiment *x, const scenario *s)
         if (needs_range_symmetry(c) && same(c->stop, "tolerance") &&
             (s->consistency == RSMAR_CONSISTENT || s->spec.metric == RESIDUAL))
             return true;
-    return account_structure(s->problem->account) != RSMAR_NOT_RANGE_SYMMETRIC;
+    return s->unfit_metric != A_RESIDUAL &&
+           account_structure(s->problem->account) != RSMAR_NOT_RANGE_SYMMETRIC;
 }
 
-void leave_out_unfair(experiment *x)
+void review_curves(experiment *x)
 {
+    for (curve *c = x->curves; c < x->curves + x->curve_count; c++)
+        c->is_at_reference_floor = !c->failure && is_at_reference_floor(x, c);
     for (curve *c = x->curves; x->config->is_sweep && c < x->curves + x->curve_count; c++) {
         if (c->failure || c->scenario->spec.tolerance == 0 || same(c->stop, "tolerance"))
             continue;
-        const char *const reason = is_at_reference_floor(c) ? "reference-floor"
+        const char *const reason = c->is_at_reference_floor ? "reference-floor"
                                    : needs_range_symmetry(c) && !is_in_reach(x, c->scenario)
                                        ? "not-applicable"
                                        : NULL;

@@ -70,6 +70,7 @@ typedef struct {
     history history;
     const char *stop;
     bool has_levelled_off;
+    bool is_at_reference_floor;
     bool is_left_out; /* of a sweep's profile, though it ran: it cannot fairly be judged */
     stop_mark mark;
     reference_note reference;
@@ -122,10 +123,9 @@ system_size size_of(const linear_system *s);
 const char *stored_history_file(pool *memory, const scenario *s, const method_spec *m);
 
 bool has_pictures(const scenario *s);
-/* Whether the case's metric is an error, and has come down to that of the reference. */
-bool is_at_reference_floor(const curve *c);
-/* Marks the curves of a sweep that fell short of the tolerance through no fault of their method. */
-void leave_out_unfair(experiment *x);
+/* Once the curves are there: marks those whose floor may be the reference's, and those of a sweep
+ * that fell short of the tolerance through no fault of their method. */
+void review_curves(experiment *x);
 /* Computes A^+ b if the scenario measures errors and has none yet. */
 bool scenario_complete(scenario *s, error *e);
 

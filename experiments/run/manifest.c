@@ -77,7 +77,7 @@ static void add_outcome(cJSON *row, const curve *c)
         cJSON_AddTrueToObject(row, "drawn_relative");
     if (c->reference.exists)
         cJSON_AddBoolToObject(row, "lifted", c->is_lifted);
-    if (is_at_reference_floor(c))
+    if (c->is_at_reference_floor)
         cJSON_AddStringToObject(row, "floor", "reference");
     add_reference(row, &c->reference);
     add_mark(row, &c->mark);

@@ -62,9 +62,10 @@ static void add_curve_notes(pool *memory, note_list *notes, const cJSON *c)
     if (meaning_of_stop(stop))
         add_note(memory, notes, format(memory, "%s: %s", stop, meaning_of_stop(stop)));
     if (json_get(c, "floor"))
-        add_note(memory, notes,
-                 "*: the error has come down to that of the reference solution, so this floor is "
-                 "the reference's and not the method's.");
+        add_note(
+            memory, notes,
+            "*: the error has come down to the estimate of the reference solution's own, so this "
+            "floor may be the reference's and not the method's.");
     if (json_flag(c, "drawn_relative"))
         add_note(memory, notes,
                  "The best values here are absolute, though the figure is relative.");

@@ -163,7 +163,7 @@ static text table_of(pool *memory, const cJSON *manifest, bool has_math)
     }
     text_add(&tex, "\\hline\n");
     if (has_floor)
-        text_add(&tex, "\\multicolumn{7}{l}{* This floor is the reference solution's, not the "
+        text_add(&tex, "\\multicolumn{7}{l}{* This floor may be the reference solution's, not the "
                        "method's.} \\\\\n");
     text_add(&tex, "\\end{tabular}\n");
     return tex;

@@ -59,6 +59,7 @@ static bool mark_own_stop(const watched_solve *w, const station *at, double *x, 
     rsmar_result result;
     measurement found;
     options.max_iterations = -1;
+    options.rank_tolerance = r->curve->scenario->problem->source->rank_tolerance;
     options.max_memory = (int64_t)fmax(at->room - at->task->bytes, at->room / 4);
     options.stop_at_floor = options.lift = true;
     if (!check_status(rsmar_solve(&w->posed.seen, w->posed.b, x, &options, &result), &result, e))

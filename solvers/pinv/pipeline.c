@@ -92,7 +92,12 @@ static rsmar_structure find_structure(pipeline *p)
     if (inverse_null_part(&p->inverse, LEFT, 1, z[1], probe_tolerance))
         return RSMAR_STRUCTURE_UNKNOWN;
     vector_sum(s, z[0], 1, z[0], -1, z[1]);
-    return structure_by(vector_norm(s, z[0]));
+    const double angle = vector_norm(s, z[0]);
+    /* Rounding A turns its null spaces by as much as this (Wedin 1972). */
+    const double turn = normwise_margin * DBL_EPSILON * p->working->a->norm / p->working_sigma;
+    if (angle <= asymmetry_level || !(angle <= turn))
+        return structure_by(angle);
+    return is_acceptable(turn) ? RSMAR_RANGE_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
 }
 
 static int64_t count_nullity(pipeline *p)

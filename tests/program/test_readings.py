@@ -310,3 +310,48 @@ def test_a_baseline_of_release_7c5d58a(name, status, words):
     assert words in (rsmar("check", path, status=1) if status else warnings("check", path))
     rsmar("baseline", path)
     assert "false" not in warnings("check", path)
+
+
+def test_a_floor_is_the_methods_own_if_another_curve_lies_far_below():
+    def run(steps):
+        rsmar("run", config(matrix=[{**NEUMANN, "m": 20}], methods=["lsqr", "minres"], cases=[
+            {"name": "c", "metric": "error", "tolerance": 1e-30, "max_iterations": 200,
+             "max_iterations_for": {"lsqr": steps}}]), "--no-plot")
+        return manifest()["curves"]
+
+    doubt = 10 * run(2000)[0]["reference"]["error_estimate"]
+    errors = history(f"results/x/{manifest()['curves'][0]['id']}.csv")["error"]
+    worse, better = run(int(np.argmax(errors < doubt)))
+    assert 10 * better["best"] < worse["best"] < doubt
+    assert "floor" in better and "floor" not in worse and "excused" not in worse
+
+
+def test_ranges_that_differ_by_a_tiny_angle_do_not_turn_a_sweep_round():
+    rsmar("run", config(matrix=[save("a.npz", [[1, 5e-7], [0, 0]])], methods=["lsmr"],
+                        cases=[{"name": "c", "rhs": "ones"}]), "--no-plot")
+    assert (summary()[0]["metric"], summary()[0]["stop"]) == ("transpose_residual", "tolerance")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_does_not_take_range_symmetry_from_an_ill_conditioned_matrix(seed):
+    random = np.random.RandomState(seed)
+    q = np.linalg.qr(random.normal(size=(20, 17)))[0]
+    core = np.linalg.qr(random.normal(size=(17, 17)))[0] * np.geomspace(1, 3e-12, 17)
+    assert info(save("a.npz", q @ core @ q.T)["file"])["range_symmetric"] != "no"
+
+
+def test_a_rank_tolerance_holds_for_consistency_and_for_a_methods_own_stop():
+    rsmar("run", config(matrix=save("a.npz", np.diag([1, 0.5, 1e-4])), rank_tolerance=1e-3,
+                        methods=["gmres"], cases=[{"name": "c", "rhs": "A*ones"}, {
+                            "name": "own", "rhs": "ones", "own_stop": True}]), "--no-plot")
+    image, own = manifest()["curves"]
+    assert not image["consistent"]
+    assert not own["mark"]["converged"] or own["mark"]["value"] <= 10 * own["mark"]["error_estimate"]
+
+
+def test_a_zero_b_has_a_curve_from_an_x0():
+    np.savetxt("b", np.zeros(64))
+    rsmar("run", config(matrix=NEUMANN, methods=["minres"], cases=[
+        {"name": "c", "rhs": {"file": "b"}, "x0": "rand", "metric": "error"}]))
+    assert manifest()["curves"][0]["best"] < 1e-12
+    assert "nearest solution" in setting("results/x/x.gp", "panel_y_label")[0]
