@@ -90,7 +90,7 @@ GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDE
 
 # A stored history is reused only while these are unchanged.
 SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
-                 problems/generators/*.c experiments/outside/protocol.c \
+                 problems/generators/*.c experiments/outside/*.[ch] \
                  $(patsubst %,experiments/run/%.c,defaults experiment history limits measure posed recorder trace)))
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)

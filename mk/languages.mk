@@ -57,7 +57,7 @@ SCIPY_TESTS := (gmres and not lgmres) or minres or lsqr or lsmr or precond_inver
 test-wheel: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/newest/bin/python -B -m pytest -q
 test-wheel: wheel program
 	$(call environment,$(BUILD)/newest,pytest pandas "$$(echo $(BUILD)/dist/*.whl)[examples]")
-	$(Q)$(PYTEST) tests/python
+	$(Q)$(PYTEST) tests/python tests/program/test_scipy_methods.py tests/program/test_ordinary.py
 	$(Q)PYTHONPATH=tests/python $(PYTEST) -p in_place_of_scipy -W ignore -k '$(SCIPY_TESTS)' --pyargs \
 	    $(addprefix scipy.sparse.linalg._isolve.tests.test_,iterative minres lsqr lsmr)
 

@@ -42,7 +42,7 @@ coverage:
 
 # A refusal for lack of memory is an outcome, so only a crash or a sanitizer's report fails.
 FUZZ_SECONDS ?= 600
-FUZZ_PARSERS ?= $(filter-out unread unclear %.py,$(sort $(notdir $(wildcard tests/fuzz/seeds/* tests/saved/*))))
+FUZZ_PARSERS ?= $(filter-out unread unclear %.py,$(sort $(notdir $(wildcard tests/fuzz/seeds/* tests/saved/*)) curve))
 fuzz: | have-fuzz-packages
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
 	    $(addprefix fuzz-,$(FUZZ_PARSERS))
@@ -54,7 +54,7 @@ $(BUILD)/fuzzer: tests/fuzz/fuzz.c $(filter-out %/main.o,$(PROGRAM_OBJECTS)) $(A
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$* && $(if $(filter config,$*),cp configs/*.json $(BUILD)/corpus/$*,:)
 	@FUZZ_PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=60 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
-	    $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$* tests/saved/$*) \
+	    $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$* tests/saved/$* tests/$*s) \
 	    2> $(BUILD)/$*.log || { tail -40 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(tail -1 $(BUILD)/$*.log)"
 

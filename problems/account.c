@@ -126,7 +126,7 @@ static const error *failure_of(account *of, rsmar_status status, const rsmar_res
     return e;
 }
 
-static reference solve(account *of, const double *b, const double *x0)
+static reference_solution solve(account *of, const double *b, const double *x0)
 {
     double *const x = NEW(of->memory, double, of->a->csr.columns);
     rsmar_options options;
@@ -140,20 +140,20 @@ static reference solve(account *of, const double *b, const double *x0)
     else if (status == RSMAR_OK)
         learn(&of->facts, &result);
     if (status != RSMAR_OK || !result.converged)
-        return (reference){.b = b, .x0 = x0, .failure = failure_of(of, status, &result)};
-    return (reference){.b = b,
-                       .x0 = x0,
-                       .x = x,
-                       .error_estimate = result.error_estimate,
-                       .residual = result.residual,
-                       .consistency = result.consistency};
+        return (reference_solution){.b = b, .x0 = x0, .failure = failure_of(of, status, &result)};
+    return (reference_solution){.b = b,
+                                .x0 = x0,
+                                .x = x,
+                                .error_estimate = result.error_estimate,
+                                .residual = result.residual,
+                                .consistency = result.consistency};
 }
 
-reference account_solve(account *of, const double *b, const double *x0)
+reference_solution account_solve(account *of, const double *b, const double *x0)
 {
     for (size_t i = 0; i < of->reference_count; i++)
         if (of->references[i].b == b && of->references[i].x0 == x0)
             return of->references[i];
-    const reference found = solve(of, b, x0);
+    const reference_solution found = solve(of, b, x0);
     return *APPEND(of->memory, of->references, of->reference_count) = found;
 }

@@ -20,7 +20,7 @@ typedef struct {
     double error_estimate, residual;
     rsmar_consistency consistency; /* as the solver saw it */
     const error *failure;          /* why there is no x */
-} reference;
+} reference_solution;
 
 typedef struct {
     pool *memory;
@@ -30,7 +30,7 @@ typedef struct {
     rsmar_sparse *solver; /* with its factors; or NULL */
     enum { NOT_EXAMINED, EXAMINED_BRIEFLY, EXAMINED_FULLY } effort;
     matrix_facts facts;
-    reference *references;
+    reference_solution *references;
     size_t reference_count;
 } account;
 
@@ -44,6 +44,6 @@ matrix_facts account_facts(account *of, bool insists);
 /* A matrix that is symmetric but for the rounding of its assembly counts as symmetric. */
 rsmar_structure account_structure(account *of);
 /* b and x0, which may be NULL, must last as long as the account, unchanged. */
-reference account_solve(account *of, const double *b, const double *x0);
+reference_solution account_solve(account *of, const double *b, const double *x0);
 
 #endif

@@ -30,7 +30,8 @@ static double *rounding_of_product(pool *memory, const matrix *a, const double *
 
 /* Where x is huge, b - A x is partly rounding error. A second solve takes off what of that lies in
  * the range. The rest, r, is a null vector of A', so only rounding along r can explain it. */
-static rsmar_consistency judge_residual(account *of, const reference *first, double negligible)
+static rsmar_consistency judge_residual(account *of, const reference_solution *first,
+                                        double negligible)
 {
     const double clear_margin = 1e3;
     SCOPED_POOL(scratch);
@@ -40,7 +41,7 @@ static rsmar_consistency judge_residual(account *of, const reference *first, dou
         first->residual > clear_margin * vector_length(rounding, rows))
         return RSMAR_INCONSISTENT;
     const double *const rough = residual_of(of->memory, of->a, first->b, first->x);
-    const reference second = account_solve(of, rough, NULL);
+    const reference_solution second = account_solve(of, rough, NULL);
     if (!second.x)
         return first->consistency == RSMAR_CONSISTENT ? RSMAR_CONSISTENT
                                                       : RSMAR_CONSISTENCY_UNKNOWN;
@@ -64,7 +65,7 @@ rsmar_consistency find_consistency(account *of, const double *b)
         return RSMAR_INCONSISTENT;
     if (has_full_row_rank(of))
         return RSMAR_CONSISTENT;
-    const reference found = account_solve(of, b, NULL); /* which finds the rank too */
+    const reference_solution found = account_solve(of, b, NULL); /* which finds the rank too */
     if (has_full_row_rank(of) || (found.x && found.residual <= negligible))
         return RSMAR_CONSISTENT;
     return found.x ? judge_residual(of, &found, negligible) : RSMAR_CONSISTENCY_UNKNOWN;

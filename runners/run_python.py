@@ -9,9 +9,9 @@ import inspect
 import json
 import os
 import sys
+import threading
 import traceback
-from pathlib import Path
-from typing import Any, Callable, NoReturn
+from typing import Any, Callable
 
 UNAVAILABLE = 3
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -19,7 +19,13 @@ SYSTEM_PYTHON = "/usr/bin/python3"
 try:
     import numpy as np
     import scipy.sparse
-    import scipy.sparse.linalg
+
+    import rsmar_counting
+    import rsmar_scipy
+    import rsmar_sources
+    import rsmar_workers
+    from rsmar_curve import IS_BEFORE_3, Curve, gather_from_workers
+    from rsmar_protocol import Harness, Stop, leave
 except ImportError as missing:
     # A distribution's SciPy is seen only by its own Python, which may not be first on the PATH.
     if (not os.environ.get("RSMAR_PYTHON") and os.path.exists(SYSTEM_PYTHON)):
@@ -29,120 +35,124 @@ except ImportError as missing:
           file=sys.stderr)
     sys.exit(UNAVAILABLE)
 
-PRINTED, REQUESTS, ANSWERS = sys.stdout, sys.stdout.buffer, sys.stdin.buffer
+BREAKDOWNS = ArithmeticError, np.linalg.LinAlgError
 
 
-def request(line: str, vector: Any = b"") -> None:
-    PRINTED.flush()  # what the method printed is then found where it happened
-    REQUESTS.write(os.fsencode(line) + b"\n")
-    REQUESTS.write(vector)
-    REQUESTS.flush()
-
-
-def answer(count: int) -> Any:
-    numbers = np.empty(count)
-    if ANSWERS.readinto(numbers) != numbers.nbytes:  # type: ignore[attr-defined]
-        leave(1)
-    return numbers
-
-
-def leave(status: int) -> NoReturn:
-    """At once: an exception could be caught by the method, and a thread of its own could linger."""
-    sys.stderr.flush()
-    PRINTED.flush()
-    os._exit(status)
-
-
-class CountingOperator(scipy.sparse.linalg.LinearOperator):  # type: ignore[misc]
-    """A, with each product counted. A.tocsr() gives the entries, whose use is not counted."""
-
-    def __init__(self) -> None:
-        request("entries")
-        rows, columns, count = map(int, answer(3))
-        i, j, value = answer(3 * count).reshape(3, count)
-        super().__init__(float, (rows, columns))
-        self._entries = scipy.sparse.csr_matrix((value, (i.astype(int), j.astype(int))), self.shape)
-        self.products = 0
-
-    def _matvec(self, x: Any) -> Any:
-        self.products += 1
-        return self._entries @ x
-
-    def _rmatvec(self, x: Any) -> Any:
-        self.products += 1
-        return self._entries.T @ x
-
-    def tocsr(self) -> Any:
-        return self._entries.copy()
+def import_file(path: str) -> Any:
+    """Under its own name where that is free, by which a worker process finds it again."""
+    folder, file = os.path.split(os.path.realpath(path))
+    name, root = file[:-len(".py")], folder
+    while os.path.exists(os.path.join(root, "__init__.py")) and root != os.path.dirname(root):
+        root, package = os.path.split(root)
+        name = f"{package}.{name}"
+    sys.path[:0] = dict.fromkeys([folder, root])
+    top = name.partition(".")[0]
+    if all(part.isidentifier() for part in name.split(".")) and top not in sys.modules and \
+            top not in sys.builtin_module_names:
+        found = importlib.util.find_spec(name)
+        if found and found.origin == os.path.join(folder, file):
+            return importlib.import_module(name)
+    spec = importlib.util.spec_from_file_location("rsmar_method", os.path.join(folder, file))
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def load(name: str) -> Callable[..., Any]:
-    """Also tells rsmar which files the curve depends on: the function's, and those beside it."""
     source, _, function_name = name.rpartition(":")
-    is_file = source.endswith(".py")
-    folder = Path(source).resolve().parent if is_file else Path.cwd()
-    sys.path[0] = str(folder)
-    if is_file:
-        spec = importlib.util.spec_from_file_location("rsmar_method", Path(source).resolve())
-        assert spec and spec.loader
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
+    if source.endswith(".py"):
+        module = import_file(source)
     else:
+        sys.path.insert(0, os.getcwd())
         module = importlib.import_module(source)
     if not callable(getattr(module, function_name, None)):
         raise AttributeError(f"{source} has no function {function_name}")
     function: Callable[..., Any] = getattr(module, function_name)
-    for each in list(sys.modules.values()):
-        file = vars(each).get("__file__") if inspect.ismodule(each) else None
-        is_local = file and folder in Path(file).parents and "site-packages" not in file
-        if file and (is_local or each in (module, inspect.getmodule(function))):
-            request(f"depends {file}")
     return function
 
 
-def with_scipy_defaults(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
-    """SciPy's solvers stop at 1e-5 unless told otherwise, and its gmres reports no iterates."""
-    if not getattr(function, "__module__", "").startswith("scipy."):
-        return options
-    takes = inspect.signature(function).parameters
-    defaults = {"atol": 0.0, "callback_type": "x"}
-    if not {"tol", "rtol"} & set(options):
-        defaults["rtol" if "rtol" in takes else "tol"] = 1e-15
-    return {**{name: value for name, value in defaults.items() if name in takes}, **options}
+def fetch_entries(harness: Harness) -> Any:
+    rows, columns, count = harness.ask("entries", 3)
+    i, j, value = harness.answer(3 * count).reshape(3, count)
+    return scipy.sparse.csr_matrix((value, (i.astype(int), j.astype(int))), (rows, columns))
 
 
-def main() -> None:
-    function = load(sys.argv[1])
-    options = with_scipy_defaults(function, json.loads(os.environ["RSMAR_OPTIONS"]))
-    a = CountingOperator()
+def takes_callback(function: Callable[..., Any]) -> bool:
+    try:
+        takes = inspect.signature(function).parameters
+    except ValueError:  # compiled code need not say
+        return True
+    return "callback" in takes or any(p.kind == p.VAR_KEYWORD for p in takes.values())
 
-    def callback(x: Any) -> None:
-        if np.iscomplexobj(x):
-            raise TypeError("the iterate is complex, and experiments are real")
-        x = np.ascontiguousarray(x, float).ravel()
-        request(f"iterate {x.size} {a.products}", x.data)
-        if not answer(1)[0]:
-            leave(0)
 
-    request("start")
-    _, rows, _, maxiter = map(int, answer(4))
-    function(a, answer(rows), **{"maxiter": maxiter, "callback": callback, **options})
+def call(function: Callable[..., Any], curve: Curve) -> None:
+    options, reruns = json.loads(os.environ["RSMAR_OPTIONS"]), "RSMAR_RERUN" in os.environ
+    if rsmar_scipy.is_scipys(function):
+        rsmar_scipy.run(function, curve, options, reruns)
+    elif reruns:
+        curve.rerun(lambda b, limit: function(curve.a, b, **{**options, "maxiter": limit}))
+    elif not takes_callback(function):
+        raise TypeError('the function takes no `callback`; give it one, or set "rerun": true')
+    else:
+        curve.take_returned(function(curve.a, curve.b.copy(), **{
+            "maxiter": curve.limit, "callback": lambda x: curve.take(x), **options}))
 
 
 def describe(error: BaseException) -> str:
     """In one line, with the last place in the user's own code."""
     own = [frame for frame in traceback.extract_tb(error.__traceback__)
-           if frame.filename.startswith(sys.path[0]) and "site-packages" not in frame.filename
-           and frame.filename != __file__]
+           if os.path.isabs(frame.filename) and rsmar_sources.is_users(frame.filename)
+           and not rsmar_sources.is_installed(frame.filename)
+           and os.path.dirname(frame.filename) != os.path.dirname(__file__)]
     place = f"{os.path.relpath(own[-1].filename)}, line {own[-1].lineno}: " if own else ""
     return f"{place}{type(error).__name__}: {' '.join(str(error).split())}"
 
 
-if __name__ == "__main__":
+def run(harness: Harness) -> None:
+    function = load(sys.argv[1])
+    entries = fetch_entries(harness)
+    if not IS_BEFORE_3:
+        rsmar_counting.count_sparse_copies(entries)
+    curve = Curve(harness, rsmar_counting.CountingOperator(entries))
     try:
-        main()
+        call(function, curve)
+    except Stop:
+        pass
+    except BREAKDOWNS:
+        if curve.step == 0:
+            raise
+        traceback.print_exc()
+        harness.request("breakdown")
+    except SystemExit as end:
+        if end.code:
+            raise
+
+
+def main() -> None:
+    harness = Harness()
+    rsmar_workers.open_file()
+    rsmar_sources.watch()
+    try:
+        run(harness)
     except Exception as error:
         traceback.print_exc()
         print(describe(error), file=sys.stderr)
         leave(1)
-    leave(0)
+    gather_from_workers()
+    if rsmar_counting.tally.is_declared:
+        harness.request("declared")
+    files = list(rsmar_sources.files())
+    if not any("\n" in file for file in files):
+        harness.request("".join(f"depends {file}\n" for file in files) + "end")
+    # A normal exit flushes the method's files, but would wait for ever for a thread of its own.
+    watchdog = threading.Timer(5, leave, [0])
+    watchdog.daemon = True
+    watchdog.start()
+
+
+if __name__ == "__main__":
+    main()
+elif __name__ == "__mp_main__":  # a worker that multiprocessing has spawned
+    rsmar_sources.watch()
+    rsmar_counting.count_sparse_copies()

@@ -6,7 +6,7 @@ def solve(A: Any, b: Any, maxiter: int, callback: Callable[[Any], None], damping
     """The conjugate residual method, from x = 0.
 
     A is a SciPy LinearOperator that counts its products; A.tocsr() gives the entries.
-    Hand each iterate to `callback`. Print only to standard error.
+    Hand each iterate to `callback`. What you print is kept in the results, as METHOD.log.
     """
     x, r = 0 * b, b
     p = Ap = 0 * b

@@ -19,6 +19,7 @@ static inline uint64_t little_endian(uint64_t word)
 }
 
 #ifdef __APPLE__
+#define st_ctim st_ctimespec
 
 #include <mach-o/dyld.h>
 #include <sys/sysctl.h>

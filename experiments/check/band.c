@@ -120,8 +120,8 @@ static const char *excess_in_words(pool *memory, const history *h, metric m, int
                                    interval allowed)
 {
     const double level = level_at(h, m, k);
-    return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]", k,
-                  metric_names[m], h->at[k].value[m], excess_of(level, allowed),
+    return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]",
+                  h->at[k].step, metric_names[m], h->at[k].value[m], excess_of(level, allowed),
                   level > allowed.high ? "above" : "below", pow(10, allowed.low),
                   pow(10, allowed.high));
 }
@@ -131,7 +131,7 @@ static const char *miscount(pool *memory, const band_row *row, const history *h,
     if (k != row->step || row->products < 0 || row->products == h->at[k].products)
         return NULL;
     return format(memory, "step %" PRId64 ": %" PRId64 " products, where the baseline has %" PRId64,
-                  k, h->at[k].products, row->products);
+                  h->at[k].step, h->at[k].products, row->products);
 }
 
 static const char *wrong_length(pool *memory, const band *b, const history *h)
@@ -139,9 +139,10 @@ static const char *wrong_length(pool *memory, const band *b, const history *h)
     if (h->count - 1 >= b->fewest_steps && h->count - 1 <= b->most_steps)
         return NULL;
     return format(memory,
-                  "the history ends at step %" PRId64 ", where the baseline has %" PRId64
+                  "the history ends at %s %" PRId64 ", where the baseline has %" PRId64
                   " to %" PRId64,
-                  h->count - 1, b->fewest_steps, b->most_steps);
+                  last_row(h)->step == h->count - 1 ? "step" : "point", h->count - 1,
+                  b->fewest_steps, b->most_steps);
 }
 
 departure band_departure(pool *memory, const band *b, const history *h)
@@ -155,7 +156,8 @@ departure band_departure(pool *memory, const band *b, const history *h)
         const char *const fault =
             is_finite(h, k)
                 ? miscount(memory, row, h, k)
-                : format(memory, "step %" PRId64 ": the history holds a NaN or an infinity", k);
+                : format(memory, "step %" PRId64 ": the history holds a NaN or an infinity",
+                         h->at[k].step);
         if (fault && strays_left >= 0)
             found.first = fault;
         if (fault)

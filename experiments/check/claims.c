@@ -107,13 +107,13 @@ static bool is_honest(const cJSON *claim, const curve *c)
 
 static bool is_first(const cJSON *claim, const curve *c, const curve *rival)
 {
-    return products_to_level(claim, c) < products_to_level(claim, rival);
+    return !c->is_uncounted && products_to_level(claim, c) < products_to_level(claim, rival);
 }
 
 static bool stops_first(const cJSON *claim, const curve *c, const curve *rival)
 {
     (void)claim;
-    return products_to_stop(c) < products_to_stop(rival);
+    return !c->is_uncounted && products_to_stop(c) < products_to_stop(rival);
 }
 
 static bool is_more_accurate(const cJSON *claim, const curve *c, const curve *rival)
@@ -134,8 +134,9 @@ static bool is_as_accurate(const cJSON *claim, const curve *c, const curve *riva
 static bool coincides(const cJSON *claim, const curve *c, const curve *rival)
 {
     const double level = fmax(final_level(claim, c), final_level(claim, rival));
-    for (int64_t k = 0; k < c->history.count && k < rival->history.count; k++) {
-        if (!are_close(claim, value_at(c, k), value_at(rival, k)))
+    for (int64_t k = 0; k < c->history.count; k++) {
+        const int64_t theirs = history_row_of(&rival->history, c->history.at[k].step);
+        if (theirs >= 0 && !are_close(claim, value_at(c, k), value_at(rival, theirs)))
             return false;
         if (value_at(c, k) <= level)
             break;

@@ -67,7 +67,8 @@ landmark_match landmarks_match(pool *memory, const landmark_list *list, const ch
         if (!same(l->curve, id))
             continue;
         points++;
-        const double level = l->step < h->count ? log10(h->at[l->step].value[m]) : (double)NAN;
+        const int64_t row = history_row_of(h, l->step);
+        const double level = row >= 0 ? log10(h->at[row].value[m]) : (double)NAN;
         reached += isfinite(level) != 0;
         distances += isfinite(level) ? fabs(level - l->published) : 0;
         if (level >= l->low && level <= l->high)

@@ -54,7 +54,7 @@ static bool choose_limits(experiment *x, error *e)
             return false;
         if (c->limit != LIMIT_BUDGET || c->failure)
             continue;
-        const int64_t steps = trials[i].history.count - 1;
+        const int64_t steps = last_row(&trials[i].history)->step;
         const int64_t wanted = trials[i].has_levelled_off && !same(trials[i].stop, "tolerance")
                                    ? steps
                                    : 2 * steps + 8;

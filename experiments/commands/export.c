@@ -16,12 +16,20 @@ static destination file_for(pool *memory, const target *to, const scenario *s, c
                          to->format, name, "written by rsmar export", true};
 }
 
+static bool refuse_to_replace(const char *path, error *e)
+{
+    return fail(e, BAD_INPUT, "the config reads %s, which would be replaced; choose another --out",
+                path);
+}
+
 static bool export_vector(const target *to, const scenario *s, const char *name, const double *v,
                           int64_t n, error *e)
 {
     SCOPED_POOL(memory);
     const destination file = file_for(&memory, to, s, name);
     const vectors column = {n, 1, NEW(&memory, double, n)};
+    if (is_input(s->config, file.path))
+        return !v || refuse_to_replace(file.path, e);
     if (!v) {
         remove(file.path); /* the case may once have had one */
         return true;
@@ -36,6 +44,8 @@ static bool export_system(const target *to, const scenario *s, error *e)
     const linear_system *const given = &s->given;
     const destination file = file_for(&memory, to, s, "A");
     matrix columns;
+    if (is_input(s->config, file.path))
+        return refuse_to_replace(file.path, e);
     if (!matrix_transpose(&memory, &given->a, &columns, e) ||
         !write_sparse_vectors(&file, &columns, e) ||
         !export_vector(to, s, "b", given->b, given->a.csr.rows, e) ||

@@ -1,5 +1,6 @@
 #include "experiments/commands/runner.h"
 
+#include "experiments/outside/outside.h"
 #include "experiments/plot/figures.h"
 #include "experiments/run/manifest.h"
 #include "experiments/run/schedule.h"
@@ -7,6 +8,8 @@
 #include "experiments/run/summary.h"
 #include "experiments/run/times.h"
 #include "support/files.h"
+
+#include <inttypes.h>
 
 /* Whole matrices are dealt out if there are enough of them, so that each is loaded once. */
 static bool is_ours(shard s, size_t matrices, size_t i, size_t curves, size_t k)
@@ -100,6 +103,11 @@ static void compute(runner *r)
             curve_fail(&r->memory, c, &e);
         if (c->failure && !c->excuse && !r->how->is_check)
             note(r, c->id, c->failure, !x->config->is_sweep);
+        if (!c->failure && c->is_uncounted)
+            warn("%s: warning: %s has %" PRId64 " products in %" PRId64
+                 " steps, which cannot be all; %s",
+                 x->config->path, c->id, last_row(&c->history)->products,
+                 last_row(&c->history)->step, how_to_declare_products(c->method));
         if (!c->failure && r->how->shard.count > 0)
             printf("%s/%s: %s\n", x->config->name, c->id, c->reused ? "reused" : c->stop);
     }
@@ -120,7 +128,7 @@ static void add_outcome(runner *r)
         if (!store_given_pictures(r->folder, &x->scenarios[k], &e))
             note(r, "", &e, true);
     review_curves(x);
-    manifest_add(r->manifest, x);
+    manifest_add(r->manifest, r->folder, x);
 }
 
 /* False if there is no use in going on. */

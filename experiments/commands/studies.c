@@ -104,6 +104,14 @@ static bool check_no_code(const config *c, unsigned actions, error *e)
                 c->path, code.data);
 }
 
+static bool check_method_files(const config *c, error *e)
+{
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
+        if (filter_admits(&c->only_methods, m->name) && !check_outside_files(c, m, e))
+            return fail_at(e, "%s", c->path);
+    return true;
+}
+
 static bool read_study(const invocation *call, study_list *list, const char *path, error *e)
 {
     study s = {0};
@@ -127,6 +135,9 @@ study_list read_studies(const invocation *call, unsigned actions)
             reject(call->memory, &list, &e);
     if (!list.fault && !apply_selection(call, &list, &e))
         reject(call->memory, &list, &e);
+    for (size_t i = 0; i < list.count && (actions & RUNS_METHODS); i++)
+        if (!check_method_files(&list.all[i].config, &e))
+            reject(call->memory, &list, &e);
     for (size_t i = 0; i < list.count && !flag_value(call, "--allow-code", NULL); i++)
         if (!check_no_code(&list.all[i].config, actions, &e))
             reject(call->memory, &list, &e);

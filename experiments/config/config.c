@@ -164,7 +164,7 @@ static bool check_files(pool *memory, const config *c, error *e)
         }
     }
     for (size_t i = 0; i < c->method_count; i++)
-        if (!check_outside_files(memory, c, &c->methods[i], e))
+        if (!check_history_cases(c, &c->methods[i], e))
             return false;
     const char *const commands = json_string(c->plot, "gnuplot", NULL);
     return !commands || file_exists(path_beside(memory, c->path, commands)) ||

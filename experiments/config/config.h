@@ -110,8 +110,9 @@ bool case_has_method(const cJSON *json, const char *name);
 
 /* Fills in an entry of "methods" that is a function, a program or a stored history. */
 bool config_outside_method(pool *memory, method_spec *m, error *e);
-/* That the files which such an entry names exist. */
-bool check_outside_files(pool *memory, const config *c, const method_spec *m, error *e);
+bool check_history_cases(const config *c, const method_spec *m, error *e);
+/* That the files which such an entry names exist. Only a command that runs it needs them. */
+bool check_outside_files(const config *c, const method_spec *m, error *e);
 bool config_methods(pool *memory, config *c, error *e);
 method_spec method_with_defaults(pool *memory, rsmar_method id);
 

@@ -72,17 +72,25 @@ static bool has_case(const config *c, const char *key)
     return false;
 }
 
-bool check_outside_files(pool *memory, const config *c, const method_spec *m, error *e)
+bool check_history_cases(const config *c, const method_spec *m, error *e)
 {
-    if (m->file && !file_exists(path_beside(memory, c->path, m->file)))
-        return fail(e, BAD_INPUT, "%s.%s: there is no file %s", m->place, m->info->name,
-                    path_beside(memory, c->path, m->file));
     const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, json_get(m->json, "history")) {
-        const char *const path = path_beside(memory, c->path, item->valuestring);
+    cJSON_ArrayForEach (item, json_get(m->json, "history"))
         if (!has_case(c, item->string))
             return fail(e, BAD_INPUT, "%s.history: the config has no case \"%s\"", m->place,
                         item->string);
+    return true;
+}
+
+bool check_outside_files(const config *c, const method_spec *m, error *e)
+{
+    SCOPED_POOL(memory);
+    if (m->file && !file_exists(path_beside(&memory, c->path, m->file)))
+        return fail(e, BAD_INPUT, "%s.%s: there is no file %s", m->place, m->info->name,
+                    path_beside(&memory, c->path, m->file));
+    const cJSON *item = NULL;
+    cJSON_ArrayForEach (item, json_get(m->json, "history")) {
+        const char *const path = path_beside(&memory, c->path, item->valuestring);
         if (!file_exists(path))
             return fail(e, BAD_INPUT, "%s.history.%s: there is no file %s", m->place, item->string,
                         path);

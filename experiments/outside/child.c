@@ -250,9 +250,14 @@ bool child_write(child *c, const void *bytes, size_t length)
     return done == length;
 }
 
-void child_wait(child *c)
+void child_close_input(child *c)
 {
     close_once(&c->input);
+}
+
+void child_wait(child *c)
+{
+    child_close_input(c);
     c->state = CHILD_ANSWERS;
     await(c, -1, 0);
     for (int i = 0; i < PIPE_BYTES / 4096 && read_log(c); i++)

@@ -36,6 +36,7 @@ child *child_start(pool *memory, char *const *command, const char *folder, char 
 bool child_read_line(child *c, char *line, size_t size);
 bool child_read(child *c, void *bytes, size_t length);
 bool child_write(child *c, const void *bytes, size_t length);
+void child_close_input(child *c);
 /* Closes its input, and waits until it exits or the deadline passes. */
 void child_wait(child *c);
 

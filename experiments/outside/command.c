@@ -52,31 +52,78 @@ char **outside_command(pool *memory, const method_spec *m)
     return line.words;
 }
 
-static const char *hash_of_program(pool *memory, const char *name)
+static const char *variable(const char *name)
 {
-    char *folders = format(memory, "%s", getenv("PATH") ? getenv("PATH") : "");
-    for (const char *folder; (folder = strsep(&folders, ":"));)
+    return getenv(name) ? getenv(name) : "";
+}
+
+static const char *program_on_path(pool *memory, const char *name)
+{
+    char *folders = format(memory, "%s", variable("PATH"));
+    for (const char *folder; !strchr(name, '/') && (folder = strsep(&folders, ":"));)
         if (file_exists(format(memory, "%s/%s", folder, name)))
-            return hash_of_file(memory, format(memory, "%s/%s", folder, name));
-    return "";
+            return format(memory, "%s/%s", folder, name);
+    return name;
+}
+
+/* An interpreter is large, and the runner names the versions that matter. */
+void add_command_sources(pool *memory, curve *c)
+{
+    const method_spec *const m = c->method;
+    char **const words = outside_command(memory, m);
+    if (m->origin == PROGRAM)
+        add_source(memory, c, program_on_path(memory, *words));
+    if (m->file)
+        add_source(memory, c, m->file);
+    for (size_t i = 1; words[i]; i++)
+        add_source(memory, c, words[i]);
+}
+
+static const char *options_of(pool *memory, const method_spec *m)
+{
+    const cJSON *const options = json_get(m->json, "options");
+    return options ? pool_adopt(memory, cJSON_PrintUnformatted(options), free) : "{}";
+}
+
+/* A history must not depend on the number of threads, so only a timed run has them all. */
+char **outside_environment(pool *memory, const curve *c, bool is_timed)
+{
+    const case_spec *const spec = &c->scenario->spec;
+    command_line settings = {memory};
+    add_word(&settings, format(memory, "RSMAR_OPTIONS=%s", options_of(memory, c->method)));
+    add_word(&settings, format(memory, "RSMAR_CONFIG_VERSION=%d", c->scenario->config->version));
+    add_word(&settings, format(memory, "RSMAR_TOLERANCE=%.17g",
+                               spec->metric == RESIDUAL ? spec->tolerance : 0));
+    if (json_flag(c->method->json, "rerun"))
+        add_word(&settings, "RSMAR_RERUN=1");
+    if (!is_timed) {
+        add_word(&settings, "OMP_NUM_THREADS=1");
+        add_word(&settings, "OPENBLAS_NUM_THREADS=1");
+    }
+    add_word(&settings, NULL);
+    return settings.words;
 }
 
 const char *outside_inputs(pool *memory, const curve *c)
 {
-    const method_spec *const m = c->method;
-    const char *const config_path = c->scenario->config->path;
-    const cJSON *const options = json_get(m->json, "options");
-    char **const words = outside_command(memory, m);
+    char **const words = outside_command(memory, c->method);
     text inputs = {memory};
-    text_printf(&inputs, "%s %d %s",
-                options ? (char *)pool_adopt(memory, cJSON_PrintUnformatted(options), free) : "",
-                m->info->lifts, absolute_path(memory, folder_of(memory, config_path)));
-    if (m->origin == PROGRAM && !strchr(*words, '/'))
-        text_printf(&inputs, "\n%s", hash_of_program(memory, *words));
-    for (size_t i = 0; words[i]; i++)
-        text_printf(&inputs, "\n%s %s", words[i],
-                    hash_of_file(memory, path_beside(memory, config_path, words[i])));
+    text_printf(&inputs, "%d %s\n%s\n%s\n%s", c->method->info->lifts,
+                absolute_path(memory, folder_of(memory, c->scenario->config->path)),
+                program_on_path(memory, *words), variable("PYTHONPATH"), variable("OCTAVE_PATH"));
+    for (char **word = words; *word; word++)
+        text_printf(&inputs, "\n%s", *word);
+    for (char **setting = outside_environment(memory, c, false); *setting; setting++)
+        text_printf(&inputs, "\n%s", *setting);
     return short_hash(memory, digest_of(inputs.data, inputs.length));
+}
+
+const char *how_to_declare_products(const method_spec *m)
+{
+    return m->origin == PYTHON_FUNCTION   ? "declare the others with A.count(n)"
+           : m->origin == OCTAVE_FUNCTION ? "declare the others with A('count', n)"
+           : m->origin == PROGRAM         ? "give the others as in `iterate N PRODUCTS`"
+                                          : "correct its column of products";
 }
 
 const char *outside_description(pool *memory, const method_spec *m)

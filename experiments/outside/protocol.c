@@ -4,6 +4,7 @@
  * doubles as the machine stores them. */
 #include "experiments/outside/child.h"
 #include "experiments/outside/outside.h"
+#include "experiments/outside/rerun.h"
 #include "experiments/run/recorder.h"
 #include "problems/random.h"
 #include "support/files.h"
@@ -28,7 +29,12 @@ typedef struct {
     child *child;
     double timeout;
     int64_t steps, most_steps, products;
-    bool is_complete;
+    bool is_complete, is_past_limit, has_broken_down, has_declared, has_named_sources;
+
+    /* Of a method that is called again for each limit. */
+    bool is_rerun;
+    int64_t enough_steps, last_products;
+    double *last_x;
 
     recorder *recorder; /* for a history; or else: */
     cJSON *seconds;
@@ -69,21 +75,25 @@ static bool receive(const session *s, const char *what, char **words, int64_t ex
            fail(e, NOT_MET, "the method ended in the middle of %s", what);
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): every request has this type */
-static bool serve_start(session *s, char *words, error *e)
+/* What the method is told. It must not change when a baseline records where its curve levels off.
+ */
+static int64_t told_limit(const curve *c)
 {
-    (void)words, (void)e;
-    const double header[] = {PROTOCOL_VERSION, (double)s->a->csr.rows, (double)s->a->csr.columns,
-                             (double)s->curve->max_iterations};
-    (void)(send(s, header, COUNT(header)) && send(s, s->b, s->a->csr.rows));
-    s->clock_start = seconds_now();
-    return true;
+    return c->limit == LIMIT_RECORDED && c->scenario->config->version > 2
+               ? budget_limit(c->method, size_of(system_of(c)))
+               : c->max_iterations;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): every request has this type */
-static bool serve_entries(session *s, char *words, error *e)
+static void serve_start(session *s)
 {
-    (void)words, (void)e;
+    const double header[] = {PROTOCOL_VERSION, (double)s->a->csr.rows, (double)s->a->csr.columns,
+                             (double)told_limit(s->curve)};
+    (void)(send(s, header, COUNT(header)) && send(s, s->b, s->a->csr.rows));
+    s->clock_start = seconds_now();
+}
+
+static void serve_entries(session *s)
+{
     SCOPED_POOL(memory);
     const rsmar_csr *const a = &s->a->csr;
     const int64_t count = nonzeros(s->a);
@@ -97,7 +107,6 @@ static bool serve_entries(session *s, char *words, error *e)
     }
     (void)(send(s, header, COUNT(header)) && send(s, indices, 2 * count) &&
            send(s, a->value, count));
-    return true;
 }
 
 static bool serve_multiply(session *s, char *words, error *e)
@@ -127,54 +136,128 @@ static void answer_iterate(session *s)
     (void)send(s, &goes_on, 1);
 }
 
+static bool is_finite(const double *x, int64_t n)
+{
+    for (int64_t i = 0; i < n; i++)
+        if (!isfinite(x[i]))
+            return false;
+    return true;
+}
+
+/* A call with a higher limit that does just what the last did has ended by itself. */
+static bool repeats_last_call(session *s, int64_t products)
+{
+    const size_t bytes = (size_t)s->a->csr.columns * sizeof *s->in;
+    return s->steps > 0 && products == s->last_products && memcmp(s->in, s->last_x, bytes) == 0;
+}
+
+/* Whether an iterate of a sampled curve is to be recorded. */
+static bool is_next_sample(session *s, int64_t step, int64_t products)
+{
+    if (repeats_last_call(s, products)) {
+        s->is_complete = true;
+        return false;
+    }
+    if (step > s->steps + 1 && recorder_would_finish(s->recorder, s->in)) {
+        s->enough_steps = step;
+        return false;
+    }
+    s->last_products = products;
+    memcpy(s->last_x, s->in, (size_t)s->a->csr.columns * sizeof *s->in);
+    return true;
+}
+
 /* The method is answered first, and takes its next step while this one is measured. */
-static bool measure_iterate(session *s, int64_t own_products, error *e)
+static void measure_iterate(session *s, int64_t step, int64_t products)
 {
     const int64_t n = s->a->csr.columns;
-    answer_iterate(s);
-    for (int64_t i = 0; i < n; i++)
-        if (!isfinite(s->in[i]))
-            return fail(e, NOT_MET, "iterate %" PRId64 " holds a NaN or an infinity", s->steps);
     for (int64_t i = 0; s->scale != 1 && i < n; i++)
         s->in[i] /= s->scale;
-    if (recorder_take(s->recorder, s->in, s->products + own_products))
-        s->most_steps = s->steps;
+    s->has_broken_down = !is_finite(s->in, n);
+    const bool is_kept = !s->has_broken_down && (!s->is_rerun || is_next_sample(s, step, products));
+    s->is_complete |= s->has_broken_down || (is_kept && step >= s->most_steps);
+    answer_iterate(s);
+    if (!is_kept)
+        return;
+    if (step > s->steps + 1 && s->curve->spacing == EVERY_STEP)
+        s->curve->spacing = SAMPLED;
+    s->steps = step;
+    if (recorder_take(s->recorder, s->in, step, products))
+        s->most_steps = step;
     s->child->deadline = seconds_now() + s->timeout;
-    return true;
+}
+
+static void time_iterate(session *s, int64_t step, double arrived)
+{
+    cJSON_AddItemToArray(s->seconds, cJSON_CreateNumber(arrived - s->clock_start));
+    s->steps = step;
+    s->is_complete = step >= s->most_steps;
+    s->clock_start += seconds_now() - arrived;
+    answer_iterate(s);
+}
+
+/* The request's next word, if it has one. */
+static bool read_count(char **words, const char *what, int64_t least, int64_t *count, error *e)
+{
+    const char *const word = next_word(words);
+    return !word || (parse_count(word, count) && *count >= least) ||
+           fail(e, NOT_MET, "an iterate came with \"%.40s\" for its %s", word, what);
 }
 
 static bool serve_iterate(session *s, char *words, error *e)
 {
     SCOPED_POOL(memory);
     const double arrived = seconds_now();
-    const bool is_surplus = s->steps++ == s->most_steps;
-    int64_t own_products = 0;
-    if (!receive(s, format(&memory, "iterate %" PRId64, s->steps), &words, s->a->csr.columns, e))
+    int64_t own_products = 0, step = s->steps + 1;
+    if (!receive(s, format(&memory, "iterate %" PRId64, step), &words, s->a->csr.columns, e) ||
+        !read_count(&words, "products", 0, &own_products, e) ||
+        !read_count(&words, "step", step, &step, e))
         return false;
-    const char *const count = next_word(&words);
-    if (count && !parse_count(count, &own_products))
-        return fail(e, NOT_MET, "iterate %" PRId64 " came with \"%.40s\" for its products",
-                    s->steps, count);
     if (s->child->state != CHILD_ANSWERS)
         return true;
-    s->is_complete = s->steps >= s->most_steps;
-    if (s->recorder && !is_surplus)
-        return measure_iterate(s, own_products, e);
-    if (s->seconds)
-        cJSON_AddItemToArray(s->seconds, cJSON_CreateNumber(arrived - s->clock_start));
-    s->clock_start += seconds_now() - arrived;
-    answer_iterate(s);
+    if (s->steps == 0 && !is_finite(s->in, s->a->csr.columns))
+        return fail(e, NOT_MET, "its first iterate holds a NaN or an infinity");
+    if (step > s->most_steps && s->steps > 0) {
+        s->is_complete = s->is_past_limit = true;
+        answer_iterate(s);
+    } else if (s->recorder) {
+        measure_iterate(s, step, s->products + own_products);
+    } else {
+        time_iterate(s, step, arrived);
+    }
     return true;
 }
 
-static bool serve_depends(session *s, char *words, error *e)
+/* A timed run takes the steps that its history has. */
+static void serve_limit(session *s)
 {
-    (void)e;
-    curve *const c = s->curve;
-    const char *const path =
-        absolute_path(s->memory, path_beside(s->memory, c->scenario->config->path, words));
-    *APPEND(s->memory, c->sources, c->source_count) =
-        (hashed_file){path, hash_of_file(s->memory, path)};
+    const history *const h = &s->curve->history;
+    s->is_rerun = true;
+    s->is_complete = s->steps >= s->most_steps;
+    const double limit = s->is_complete ? 0
+                         : s->recorder
+                             ? (double)next_limit(s->steps, s->enough_steps, s->most_steps)
+                             : (double)h->at[history_row_of(h, s->steps) + 1].step;
+    s->products = 0;
+    (void)send(s, &limit, 1);
+    s->clock_start = seconds_now();
+}
+
+/* The requests that need no answer, and so may follow the last iterate. */
+static bool take_notice(session *s, const char *line)
+{
+    if (starts_with(line, "depends "))
+        add_source(s->memory, s->curve, line + strlen("depends "));
+    else if (same(line, "cycles"))
+        s->curve->spacing = CYCLES;
+    else if (same(line, "breakdown"))
+        s->has_broken_down = true;
+    else if (same(line, "declared"))
+        s->has_declared = true;
+    else if (same(line, "end"))
+        s->has_named_sources = true;
+    else
+        return false;
     return true;
 }
 
@@ -182,15 +265,21 @@ static bool serve(session *s, char *line, error *e)
 {
     static const struct {
         const char *name;
-        bool has_arguments;
-        bool (*serve)(session *s, char *words, error *e);
-    } requests[] = {{"iterate ", true, serve_iterate},     {"multiply ", true, serve_multiply},
-                    {"transpose ", true, serve_transpose}, {"start", false, serve_start},
-                    {"entries", false, serve_entries},     {"depends ", true, serve_depends}};
-    for (size_t i = 0; i < COUNT(requests); i++)
-        if ((requests[i].has_arguments ? starts_with : same)(line, requests[i].name))
-            return requests[i].serve(s, line + strlen(requests[i].name), e);
-    return fail(e, NOT_MET,
+        bool (*with_vector)(session *s, char *words, error *e);
+        void (*alone)(session *s);
+    } requests[] = {{"iterate ", serve_iterate},         {"multiply ", serve_multiply},
+                    {"transpose ", serve_transpose},     {"start", .alone = serve_start},
+                    {"entries", .alone = serve_entries}, {"limit", .alone = serve_limit}};
+    for (size_t i = 0; i < COUNT(requests); i++) {
+        if (requests[i].with_vector && starts_with(line, requests[i].name))
+            return requests[i].with_vector(s, line + strlen(requests[i].name), e);
+        if (requests[i].alone && same(line, requests[i].name)) {
+            requests[i].alone(s);
+            return true;
+        }
+    }
+    return take_notice(s, line) ||
+           fail(e, NOT_MET,
                 "the method printed \"%.80s\" on standard output, which carries its iterates; "
                 "print to standard error instead",
                 line);
@@ -208,12 +297,24 @@ static const char *last_line(text *log)
                   log->data + start);
 }
 
-/* A method that was told to stop gets a moment to do so, and how it then ends does not matter. */
-static bool check_end(const session *s, error *e)
+/* A method that was told to stop may finish its own files, and name its sources. One that asks for
+ * more gets only a moment. */
+static void let_finish(session *s)
+{
+    char line[LONGEST_REQUEST];
+    s->child->deadline = seconds_now() + s->timeout;
+    child_close_input(s->child);
+    while (child_read_line(s->child, line, sizeof line))
+        if (!take_notice(s, line))
+            s->child->deadline = fmin(s->child->deadline, seconds_now() + 1);
+}
+
+/* How a method ends after its last step does not matter. */
+static bool check_end(session *s, error *e)
 {
     child *const c = s->child;
     if (s->is_complete)
-        c->deadline = seconds_now() + 1;
+        let_finish(s);
     if (c->state != CHILD_IS_LATE)
         child_wait(c);
     if (s->is_complete || (s->steps > 0 && s->steps == s->most_steps))
@@ -230,22 +331,17 @@ static bool check_end(const session *s, error *e)
         return fail(
             e, WEXITSTATUS(c->status) == UNAVAILABLE && s->clock_start == 0 ? UNAVAILABLE : NOT_MET,
             "the method failed with status %d%s", WEXITSTATUS(c->status), last_line(&c->log));
-    return s->steps > 0 || fail(e, NOT_MET, "the method ended without handing over an iterate%s",
-                                last_line(&c->log));
+    return s->steps > 0 || s->has_broken_down ||
+           fail(e, NOT_MET, "the method ended without handing over an iterate%s",
+                last_line(&c->log));
 }
 
-/* A history must not depend on the number of threads, so only a timed run has them all. */
 static child *launch(pool *memory, const session *s, error *e)
 {
     const method_spec *const m = s->curve->method;
-    const cJSON *const options = json_get(m->json, "options");
-    char *const settings[] = {
-        format(memory, "RSMAR_OPTIONS=%s",
-               options ? (char *)pool_adopt(memory, cJSON_PrintUnformatted(options), free) : "{}"),
-        s->seconds ? NULL : format(memory, "OMP_NUM_THREADS=1"),
-        format(memory, "OPENBLAS_NUM_THREADS=1"), NULL};
     child *const c = child_start(memory, outside_command(memory, m),
-                                 folder_of(memory, s->curve->scenario->config->path), settings, e);
+                                 folder_of(memory, s->curve->scenario->config->path),
+                                 outside_environment(memory, s->curve, s->seconds), e);
     if (!c && m->origin != PROGRAM)
         error_append(e, "; install it, or name another in %s",
                      m->origin == PYTHON_FUNCTION ? "RSMAR_PYTHON" : "RSMAR_OCTAVE");
@@ -261,6 +357,7 @@ static bool converse(session *s, error *e)
     s->b = perturbed(&memory, initial_residual(&memory, system), rows, s->curve->copy, &s->scale);
     s->in = NEW(&memory, double, longer);
     s->out = NEW(&memory, double, longer);
+    s->last_x = NEW(&memory, double, longer);
     s->timeout = json_number(s->curve->method->json, "timeout", DEFAULT_TIMEOUT);
     if (!(s->child = launch(&memory, s, e)))
         return false;
@@ -282,9 +379,14 @@ bool trace_outside(pool *memory, curve *c, const crew_task *task, error *e)
     session s = {memory, c, .most_steps = c->max_iterations, .recorder = &r};
     c->sources = NULL;
     c->source_count = 0;
+    add_command_sources(memory, c);
+    const double started = time_of_day();
     const bool is_sound =
-        recorder_take(&r, NEW(&scratch, double, system->a.csr.columns), 0) || converse(&s, e);
-    recorder_finish(&r, "returned");
+        recorder_take(&r, NEW(&scratch, double, system->a.csr.columns), 0, 0) || converse(&s, e);
+    recorder_finish(&r, s.is_past_limit ? NULL : s.has_broken_down ? "breakdown" : "returned");
+    c->is_uncounted = !s.has_declared && lacks_products(&c->history, RESIDUAL, system->x0);
+    c->is_unrepeatable = c->method->origin != PROGRAM && !s.has_named_sources;
+    seal_sources(memory, c, started);
     return is_sound;
 }
 
@@ -294,7 +396,7 @@ bool time_outside(const curve *c, cJSON *seconds, error *e)
     curve again = *c;
     again.sources = NULL;
     again.source_count = 0;
-    session s = {&memory, &again, .most_steps = c->history.count - 1, .seconds = seconds};
+    session s = {&memory, &again, .most_steps = last_row(&c->history)->step, .seconds = seconds};
     cJSON_AddItemToArray(seconds, cJSON_CreateNumber(0));
     return s.most_steps == 0 || converse(&s, e);
 }

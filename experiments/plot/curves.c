@@ -42,7 +42,8 @@ static bool read_history(const panel_source *s, const cJSON *entry, metric m, hi
                     "%s was replaced by a run that did not finish, so the curves may be of "
                     "different problems; use `rsmar run`",
                     id);
-    return history_read(memory, history_path(memory, s->folder, id), h, e) &&
+    return history_read(memory, format(memory, "%s/%s", s->folder, history_file_of(memory, entry)),
+                        h, e) &&
            ((m < METRICS && h->has[m]) ||
             fail(e, BAD_INPUT, "%s was stored without the metric to draw; use `rsmar run`", id));
 }
@@ -51,10 +52,11 @@ static void place_stop(const panel_source *s, const cJSON *entry, trace *t)
 {
     const stop_mark m = read_mark(s->figure->memory, entry);
     /* A stop of the library's own is another solve, of which there are no times. */
-    const bool has_time = m.steps < (int64_t)t->count && isnan(m.estimate) && m.is_success;
+    const int64_t row = history_row_of(&t->history, m.steps);
+    const bool has_time = row >= 0 && row < (int64_t)t->count && isnan(m.estimate) && m.is_success;
     if (!m.reason || t->is_second || (s->abscissa == SECONDS && !has_time))
         return;
-    const double x = s->abscissa == SECONDS    ? t->points[m.steps].x
+    const double x = s->abscissa == SECONDS    ? t->points[row].x
                      : s->abscissa == PRODUCTS ? (double)m.products
                                                : (double)m.steps;
     t->stop = (stop_point){true,  m.is_success,
@@ -82,6 +84,7 @@ static bool read_trace(const panel_source *s, const cJSON *entry, metric m, trac
          !(times = read_times(memory, s->folder, json_string(entry, "id", ""), e))))
         return false;
     t->entry = entry;
+    t->history = h;
     t->has_default_limit = json_flag(entry, "default_limit");
     t->is_cut_off = same(json_string(entry, "stop", ""), "work-budget");
     t->x_column = columns[s->abscissa];
@@ -90,8 +93,8 @@ static bool read_trace(const panel_source *s, const cJSON *entry, metric m, trac
     t->offset = s->is_relative ? level_at(&h, m, 0) : 0;
     const cJSON *time = times ? times->child : NULL;
     for (int64_t k = 0; k < h.count && (time || !times); k++) {
-        const double x =
-            time ? time->valuedouble : (double)(s->abscissa == PRODUCTS ? h.at[k].products : k);
+        const double x = time ? time->valuedouble
+                              : (double)(s->abscissa == PRODUCTS ? h.at[k].products : h.at[k].step);
         *APPEND(memory, t->points, t->count) = (point){x, level_at(&h, m, k) - t->offset};
         time = time ? time->next : NULL;
     }
@@ -170,7 +173,12 @@ static trace start_trace(const panel_source *s, const cJSON *entry, metric m, bo
     trace t = trace_for(s->figure->config, entry);
     t.is_second = is_second;
     if (same(t.method, "history"))
-        t.label = format(memory, "%s (stored)", t.label);
+        t.label = format(memory, "%s (stored%s)", t.label,
+                         json_flag(entry, "preconditioned_norm") ? ", preconditioned" : "");
+    if (json_flag(entry, "uncounted") && s->abscissa == PRODUCTS)
+        t.label = format(memory, "%s (uncounted)", t.label);
+    if (same(json_string(entry, "points", ""), "sampled") && !same(t.method, "history"))
+        add_footnote(s->figure, "none", "Long curves without a callback are sampled");
     const bool is_pair = is_error_to_reference(m) && is_error_to_reference(first_metric(s, entry));
     if (is_second)
         t.label = format(memory, "%s, %s", t.label,

@@ -37,7 +37,8 @@ typedef struct {
     const char *name; /* the traces of one name have one pen */
     const char *label, *method;
     const cJSON *style; /* its entry in "methods", or NULL */
-    const cJSON *entry; /* in the manifest, if it is one history; then points[k] is step k */
+    const cJSON *entry; /* in the manifest, if it is one history */
+    history history;    /* then points[k] is its row k */
     bool is_second;     /* of the metric under "also" */
     bool is_guide;      /* a dotted grey line, and no method's */
     bool has_default_limit, is_cut_off, is_at_reference_floor;

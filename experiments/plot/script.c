@@ -50,10 +50,12 @@ static void add_band(script *s, const trace *t)
 static void add_landmarks(script *s, const trace *t, int number)
 {
     const landmark_list *const list = s->added->landmarks;
-    for (const landmark *l = list->all; l < list->all + list->count && !t->is_second; l++)
-        if (same(l->curve, json_string(t->entry, "id", "")) && l->step < (int64_t)t->count)
-            text_printf(&s->landmarks, "%d,%.10g,%g,%g,%g\n", number, t->points[l->step].x,
+    for (const landmark *l = list->all; l < list->all + list->count && !t->is_second; l++) {
+        const int64_t row = history_row_of(&t->history, l->step);
+        if (same(l->curve, json_string(t->entry, "id", "")) && row >= 0 && row < (int64_t)t->count)
+            text_printf(&s->landmarks, "%d,%.10g,%g,%g,%g\n", number, t->points[row].x,
                         l->published - t->offset, l->low - t->offset, l->high - t->offset);
+    }
 }
 
 /* gnuplot is slow to read a long history, and needs all of it only where one may zoom in. */
@@ -110,7 +112,7 @@ static void add_curve(script *s, const panel *p, const trace *t)
         {"color", t->pen.color},
         {"line", t->pen.line},
         {"marker", t->pen.marker},
-        {"file", has_file ? history_path(s->memory, ".", json_string(t->entry, "id", ""))
+        {"file", has_file ? format(s->memory, "./%s", history_file_of(s->memory, t->entry))
                           : format(s->memory, "$curve_%d", number)},
         {"x", has_file ? t->x_column : "x"},
         {"metric", has_file ? t->y_column : "y"}};

@@ -5,6 +5,7 @@
 #include "experiments/report/results.h"
 #include "experiments/run/manifest.h"
 #include "experiments/run/notes.h"
+#include "experiments/run/store.h"
 #include "support/files.h"
 #include "support/markup.h"
 
@@ -59,12 +60,13 @@ static void add_curve_row(text *page, const result *r, const cJSON *c)
                    json_string(c, "failure", ""));
         return;
     }
-    if (!add_link(page, r, format(page->memory, "%s.csv", json_string(c, "id", "")), label))
+    if (!add_link(page, r, history_file_of(page->memory, c), label))
         markup_add(page, "%s", label);
     text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.1e%s",
                 json_number(c, "steps", 0), json_number(c, "products", 0),
                 json_number(c, "best", 0), json_get(c, "floor") ? "*" : "");
-    markup_add(page, "<td>%s", json_string(c, "stop", ""));
+    markup_add(page, "<td>%s<span class=quiet>%s</span>", json_string(c, "stop", ""),
+               remarks_on(page->memory, c));
     text_printf(page, "<td class=\"number minor\">%.2f%s\n", json_number(c, "seconds", 0),
                 json_flag(c, "shared_basis") ? "&nbsp;(shared)" : "");
 }

@@ -318,7 +318,7 @@ static bool can_residual_reach_tolerance(const scenario *s)
     SCOPED_POOL(memory);
     if (consistency_of(s) != RSMAR_INCONSISTENT)
         return true;
-    const reference best = account_solve(s->problem->account, s->given.b, NULL);
+    const reference_solution best = account_solve(s->problem->account, s->given.b, NULL);
     const double first = vector_length(initial_residual(&memory, &s->given), s->given.a.csr.rows);
     return best.x && best.residual <= s->spec.tolerance * first;
 }

@@ -9,6 +9,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+const char *const spacing_names[] = {"steps", "cycles", "sampled"};
+
 void curve_fail(pool *memory, curve *c, const error *e)
 {
     error *const kept = NEW(memory, error, 1);
@@ -35,6 +37,49 @@ size_t count_selected(const experiment *x)
 bool may_end_early(const curve *c)
 {
     return c->limit == LIMIT_BUDGET || c->scenario->spec.tolerance > 0;
+}
+
+bool meets_tolerance(const curve *c, const measurement *now)
+{
+    const case_spec *const spec = &c->scenario->spec;
+    return spec->tolerance > 0 &&
+           now->value[spec->metric] <= spec->tolerance * c->history.at[0].value[spec->metric];
+}
+
+/* Each new iterate but the first needs a product. */
+bool lacks_products(const history *h, metric m, bool has_x0)
+{
+    int64_t moves = 0;
+    for (int64_t k = 1; k < h->count; k++)
+        moves += h->at[k].value[m] != h->at[k - 1].value[m];
+    const int64_t own = last_row(h)->products - has_x0;
+    return moves > 0 && (own <= 0 || own < moves - 1);
+}
+
+static bool is_file(const char *input, const char *path)
+{
+    return input && is_same_file(input, path);
+}
+
+bool is_input(const config *c, const char *path)
+{
+    SCOPED_POOL(memory);
+    const cJSON *item = NULL;
+    bool found = false;
+    if (!file_exists(path))
+        return false;
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
+        cJSON_ArrayForEach (item, json_get(m->json, "history"))
+            found |= is_file(path_beside(&memory, c->path, item->valuestring), path);
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
+        found |= is_file(s->rhs.file, path) || (s->x0 && is_file(s->x0->file, path)) ||
+                 (s->matrix && is_file(s->matrix->file, path));
+    const cJSON *const matrices = json_get(c->json, "matrix");
+    for (int i = 0; i < json_choices(matrices); i++) {
+        const char *const file = json_string(json_choice(matrices, i), "file", NULL);
+        found |= file && is_file(path_beside(&memory, c->path, file), path);
+    }
+    return found;
 }
 
 const linear_system *system_of(const curve *c)
@@ -256,7 +301,9 @@ void review_curves(experiment *x)
     for (curve *c = x->curves; c < x->curves + x->curve_count; c++)
         c->is_at_reference_floor = !c->failure && is_at_reference_floor(x, c);
     for (curve *c = x->curves; x->config->is_sweep && c < x->curves + x->curve_count; c++) {
-        if (c->failure || c->scenario->spec.tolerance == 0 || same(c->stop, "tolerance"))
+        c->is_left_out = !c->failure && (c->is_uncounted || c->is_preconditioned_norm);
+        if (c->failure || c->is_left_out || c->scenario->spec.tolerance == 0 ||
+            same(c->stop, "tolerance"))
             continue;
         const char *const reason = c->is_at_reference_floor ? "reference-floor"
                                    : needs_range_symmetry(c) && !is_in_reach(x, c->scenario)
@@ -271,7 +318,7 @@ bool scenario_complete(scenario *s, error *e)
 {
     if (!s->spec.wants[ERROR] || s->system.solution)
         return true;
-    const reference found = account_solve(s->problem->account, s->given.b, s->given.x0);
+    const reference_solution found = account_solve(s->problem->account, s->given.b, s->given.x0);
     if (!found.x) {
         *e = *found.failure;
         return fail_at(e, "there is no reference solution to measure errors against");

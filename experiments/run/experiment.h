@@ -56,6 +56,10 @@ typedef enum {
     LIMIT_RECORDED /* the step at which it ended when its baseline was recorded */
 } limit_source;
 
+/* Which steps the rows of a history are. */
+typedef enum { EVERY_STEP, CYCLES, SAMPLED, SPACINGS } spacing;
+extern const char *const spacing_names[SPACINGS];
+
 /* Why a curve has a `failure` though nothing went wrong. */
 typedef enum { NO_EXCUSE, NOT_APPLICABLE, NOT_SELECTED } excuse;
 
@@ -68,6 +72,9 @@ typedef struct {
     uint32_t copy; /* any but 0 is rounded otherwise */
 
     history history;
+    spacing spacing;
+    bool is_uncounted;           /* it has fewer products than its steps must have taken */
+    bool is_preconditioned_norm; /* a stored curve, of another norm than the case's */
     const char *stop;
     bool has_levelled_off;
     bool is_at_reference_floor;
@@ -87,6 +94,7 @@ typedef struct {
     /* Of an outside method: the files that its curve depends on, and its standard error. */
     hashed_file *sources;
     size_t source_count;
+    bool is_unrepeatable; /* one of them changed while it ran, or they are not all known */
     const char *log;
 } curve;
 
@@ -116,6 +124,12 @@ void curve_fail(pool *memory, curve *c, const error *e);
 /* The curves that --case and --method leave in. */
 size_t count_selected(const experiment *x);
 bool may_end_early(const curve *c);
+/* Once the history has its first row. */
+bool meets_tolerance(const curve *c, const measurement *now);
+/* Whether the history has too few products for a Krylov method. */
+bool lacks_products(const history *h, metric m, bool has_x0);
+/* Whether the config reads that file. */
+bool is_input(const config *c, const char *path);
 /* The system that the curve's method works on. */
 const linear_system *system_of(const curve *c);
 system_size size_of(const linear_system *s);

@@ -29,7 +29,7 @@ text history_format(pool *memory, const history *h)
         if (h->has[m])
             text_printf(&csv, ",%s", metric_names[m]);
     for (int64_t k = 0; k < h->count; k++) {
-        text_printf(&csv, "\n%" PRId64 ",%" PRId64, k, h->at[k].products);
+        text_printf(&csv, "\n%" PRId64 ",%" PRId64, h->at[k].step, h->at[k].products);
         for (metric m = 0; m < METRICS; m++)
             if (h->has[m])
                 text_printf(&csv, ",%.17g", fabs(h->at[k].value[m])); /* never "-nan" */
@@ -54,9 +54,9 @@ static bool parse_header(char *line, history *h)
 
 static bool parse_row(pool *memory, char *line, history *h)
 {
-    int64_t step = 0;
     measurement *const row = APPEND(memory, h->at, h->count);
-    if (!parse_count(strsep(&line, ","), &step) || step != h->count - 1 ||
+    if (!parse_count(strsep(&line, ","), &row->step) ||
+        (h->count == 1 ? row->step != 0 : row->step <= row[-1].step) ||
         !parse_count(strsep(&line, ","), &row->products))
         return false;
     for (metric m = 0; m < METRICS; m++) {
@@ -95,10 +95,18 @@ double least_level(const history *h, metric m)
     return (h->at[0].value[m] > 0 ? log10(h->at[0].value[m]) : 0) - deepest;
 }
 
-double level_at(const history *h, metric m, int64_t step)
+double level_at(const history *h, metric m, int64_t row)
 {
-    const double level = log10(h->at[step].value[m]);
+    const double level = log10(h->at[row].value[m]);
     return level < least_level(h, m) ? least_level(h, m) : level;
+}
+
+int64_t history_row_of(const history *h, int64_t step)
+{
+    int64_t row = step < h->count ? step : h->count - 1;
+    while (row >= 0 && h->at[row].step > step)
+        row--;
+    return row >= 0 && h->at[row].step == step ? row : -1;
 }
 
 int64_t history_best(const history *h, metric m)

@@ -24,15 +24,20 @@ static inline bool is_error_to_reference(metric m)
 metric metric_find(const char *name);
 
 typedef struct {
-    int64_t products;
+    int64_t step, products;
     double value[METRICS];
 } measurement;
 
 typedef struct {
     bool has[METRICS];
-    measurement *at; /* step 0, 1, ... */
+    measurement *at; /* from step 0; as a rule a row for each step, but it may skip some */
     int64_t count;
 } history;
+
+static inline const measurement *last_row(const history *h)
+{
+    return &h->at[h->count - 1];
+}
 
 text history_format(pool *memory, const history *h);
 bool history_parse(pool *memory, text *contents, history *h, error *e);
@@ -40,10 +45,12 @@ bool history_read(pool *memory, const char *path, history *h, error *e);
 
 /* A level is log10 of a value. Those too small to mean anything, zero among them, get the least. */
 double least_level(const history *h, metric m);
-double level_at(const history *h, metric m, int64_t step);
-/* The step with the least value. */
+double level_at(const history *h, metric m, int64_t row);
+/* The row of that step, or -1. */
+int64_t history_row_of(const history *h, int64_t step);
+/* The row with the least value. */
 int64_t history_best(const history *h, metric m);
-/* The first step with a value of at most `level`, or -1. */
+/* The first row with a value of at most `level`, or -1. */
 int64_t history_first_below(const history *h, metric m, double level);
 
 #endif

@@ -43,7 +43,7 @@ int64_t budget_limit(const method_spec *m, system_size size)
 
 descent descent_start(const method_spec *m, metric watched, int64_t order)
 {
-    return (descent){watched, order, keeps_whole_basis(m), .steps = -1};
+    return (descent){watched, order, keeps_whole_basis(m)};
 }
 
 /* Until a curve has lost half the digits of a double, a level stretch may well be a plateau. */
@@ -79,7 +79,7 @@ static void note_gains(descent *d, const measurement *now)
 bool has_levelled_off(descent *d, const measurement *now)
 {
     const double near = 100, blown_up = 1e20, value = now->value[d->metric];
-    if (++d->steps == 0) {
+    if ((d->steps = now->step) == 0) {
         d->first = d->best = value;
         d->at_last_gain = *now;
     }

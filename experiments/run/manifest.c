@@ -49,7 +49,7 @@ static cJSON *add_curve(cJSON *manifest, const matrix_source *source, const case
     return row;
 }
 
-static void add_outcome(cJSON *row, const curve *c)
+static void add_outcome(cJSON *row, const char *folder, const curve *c)
 {
     const history *const h = &c->history;
     const metric m = c->scenario->spec.metric;
@@ -59,7 +59,15 @@ static void add_outcome(cJSON *row, const curve *c)
     cJSON_AddStringToObject(row, "metric", metric_names[m]);
     json_add_count(row, "max_iterations", c->max_iterations);
     cJSON_AddBoolToObject(row, "default_limit", c->limit != LIMIT_STATED);
-    json_add_count(row, "steps", h->count - 1);
+    json_add_count(row, "steps", last_row(h)->step);
+    if (!same(history_file(&memory, folder, c), history_file_of(&memory, row)))
+        cJSON_AddStringToObject(row, "file", history_file(&memory, folder, c));
+    if (c->spacing != EVERY_STEP)
+        cJSON_AddStringToObject(row, "points", spacing_names[c->spacing]);
+    if (c->is_uncounted)
+        cJSON_AddTrueToObject(row, "uncounted");
+    if (c->is_preconditioned_norm)
+        cJSON_AddTrueToObject(row, "preconditioned_norm");
     json_add_count(row, "products", h->at[h->count - 1].products);
     cJSON_AddNumberToObject(row, "first", h->at[0].value[m]);
     cJSON_AddNumberToObject(row, "best", h->at[history_best(h, m)].value[m]);
@@ -128,7 +136,7 @@ static void add_matrix(cJSON *manifest, const problem *p)
         cJSON_AddTrueToObject(about, "close_call");
 }
 
-void manifest_add(cJSON *manifest, const experiment *x)
+void manifest_add(cJSON *manifest, const char *folder, const experiment *x)
 {
     add_matrix(manifest, &x->problem);
     for (size_t i = 0; i < x->config->case_count; i++)
@@ -152,7 +160,7 @@ void manifest_add(cJSON *manifest, const experiment *x)
         if (c->failure)
             cJSON_AddStringToObject(row, "failure", c->failure->message);
         else
-            add_outcome(row, c);
+            add_outcome(row, folder, c);
     }
 }
 
@@ -202,17 +210,19 @@ const char *case_in_words(pool *memory, const cJSON *entry)
 
 static void print_curve(const cJSON *c, int width)
 {
+    SCOPED_POOL(memory);
     printf("  %-*s ", width, json_string(c, "name", ""));
     if (json_get(c, "failure"))
         printf("%7s %9s %10s  %s\n", "-", "-", "-", json_string(c, "stop", ""));
     else
-        printf("%7" PRId64 " %9" PRId64 " %10.2e%s %-16s %8.2f%s\n", json_count(c, "steps", 0),
+        printf("%7" PRId64 " %9" PRId64 " %10.2e%s %-16s %8.2f%s%s\n", json_count(c, "steps", 0),
                json_count(c, "products", 0), json_number(c, "best", 0),
                json_get(c, "floor") ? "*" : " ", json_string(c, "stop", ""),
                json_number(c, "seconds", 0),
                json_flag(c, "reused")         ? "  reused"
                : json_flag(c, "shared_basis") ? "  shared basis"
-                                              : "");
+                                              : "",
+               remarks_on(&memory, c));
 }
 
 void manifest_print(const cJSON *manifest)

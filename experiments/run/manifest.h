@@ -5,7 +5,7 @@
 #include "experiments/run/experiment.h"
 
 cJSON *manifest_start(pool *memory, const config *c);
-void manifest_add(cJSON *manifest, const experiment *x);
+void manifest_add(cJSON *manifest, const char *folder, const experiment *x);
 /* A sweep's matrix that could not be loaded: each of its curves is a failure. */
 void manifest_add_failure(cJSON *manifest, const config *c, const matrix_source *source,
                           const error *e);

@@ -28,6 +28,7 @@ static const char *meaning_of_stop(const char *stop)
          "method needs, so the profile does not count it as a failure."},
         {"reference-floor", "the tolerance is finer than the reference solution, so the profile "
                             "does not count it as a failure."},
+        {"breakdown", "the method could not go on, and its curve ends at its last finite iterate."},
         {"stored", "the history comes from a file, and was not recomputed."}};
     for (size_t i = 0; i < COUNT(meanings); i++)
         if (same(stop, meanings[i][0]))
@@ -56,6 +57,39 @@ note_list close_calls(pool *memory, const cJSON *manifest)
     return notes;
 }
 
+const char *remarks_on(pool *memory, const cJSON *entry)
+{
+    const char *const points = json_string(entry, "points", NULL);
+    return format(memory, "%s%s%s",
+                  !points                  ? ""
+                  : same(points, "cycles") ? " (restart cycles)"
+                                           : " (sampled)",
+                  json_flag(entry, "uncounted") ? " (uncounted)" : "",
+                  json_flag(entry, "preconditioned_norm") ? " (preconditioned norm)" : "");
+}
+
+static void add_notes_on_remarks(pool *memory, note_list *notes, const cJSON *c, int64_t version)
+{
+    const char *const points = json_string(c, "points", "");
+    if (same(points, "cycles"))
+        add_note(memory, notes,
+                 version > 2
+                     ? "restart cycles: the method shows an iterate only at the end of each "
+                       "cycle. Its steps and its limit count the inner steps."
+                     : "restart cycles: each step, and the limit, counts a whole cycle. With "
+                       "\"version\": 3 they count inner steps, as other methods' do.");
+    if (same(points, "sampled"))
+        add_note(memory, notes, "sampled: the history has only some of the steps.");
+    if (json_flag(c, "uncounted"))
+        add_note(memory, notes,
+                 "uncounted: the method must have made more products than rsmar saw, so they "
+                 "cannot be compared, and no profile has it.");
+    if (json_flag(c, "preconditioned_norm"))
+        add_note(memory, notes,
+                 "preconditioned norm: the stored values are not those of b - A x, so they cannot "
+                 "be compared, and no profile has them.");
+}
+
 static void add_curve_notes(pool *memory, note_list *notes, const cJSON *c)
 {
     const char *const stop = json_string(c, "stop", "");
@@ -80,8 +114,10 @@ note_list manifest_notes(pool *memory, const cJSON *manifest)
     note_list notes = {0};
     const note_list calls = close_calls(memory, manifest);
     const cJSON *c = NULL;
-    cJSON_ArrayForEach (c, json_get(manifest, "curves"))
+    cJSON_ArrayForEach (c, json_get(manifest, "curves")) {
         add_curve_notes(memory, &notes, c);
+        add_notes_on_remarks(memory, &notes, c, json_count(manifest, "config_version", 1));
+    }
     for (size_t i = 0; i < calls.count; i++)
         add_note(memory, &notes,
                  format(memory,

@@ -9,6 +9,8 @@ typedef struct {
     size_t count;
 } note_list;
 
+/* Marks on an entry of the manifest, such as " (sampled)", which the notes explain; or "". */
+const char *remarks_on(pool *memory, const cJSON *entry);
 note_list manifest_notes(pool *memory, const cJSON *manifest);
 /* For each matrix whose rank was used and is a close call, the start of a sentence that says so. */
 note_list close_calls(pool *memory, const cJSON *manifest);

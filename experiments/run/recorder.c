@@ -52,7 +52,7 @@ static void watch_discrepancy(const recorder *r, const double *x)
     if (now->value[RESIDUAL] <= RSMAR_DISCREPANCY_FACTOR * spec->rhs.noise * b_norm)
         c->mark = (stop_mark){rsmar_stop_name(RSMAR_STOP_DISCREPANCY),
                               true,
-                              now - first,
+                              now->step,
                               now->products,
                               now->value[spec->metric],
                               NAN};
@@ -72,20 +72,25 @@ static void keep_up(recorder *r, int64_t step)
         omp_set_num_threads(r->threads = r->task->threads);
 }
 
-bool recorder_take(recorder *r, const double *d, int64_t products)
+bool recorder_would_finish(const recorder *r, const double *d)
+{
+    measurement found;
+    gauge_measure(&r->gauge, recorder_x(r, d), &found);
+    return meets_tolerance(r->curve, &found);
+}
+
+bool recorder_take(recorder *r, const double *d, int64_t step, int64_t products)
 {
     curve *const c = r->curve;
     history *const h = &r->curve->history;
-    const case_spec *const spec = &c->scenario->spec;
     const double *const x = recorder_x(r, d);
     measurement *const row = APPEND(r->memory, h->at, h->count);
+    row->step = step;
     row->products = products + (r->gauge.system->x0 && h->count > 1); /* one gave b - A x0 */
     gauge_measure(&r->gauge, x, row);
     watch_discrepancy(r, x);
-    keep_up(r, h->count - 1);
-    const double value = row->value[spec->metric];
-    r->reached_tolerance =
-        spec->tolerance > 0 && value <= spec->tolerance * h->at[0].value[spec->metric];
+    keep_up(r, step);
+    r->reached_tolerance = step <= c->max_iterations && meets_tolerance(c, row);
     /* The library's preconditioning is level while it finds the null space, and ends by itself. */
     c->has_levelled_off |=
         !is_preconditioned_by_library(c->method) && has_levelled_off(&r->descent, row);
@@ -109,7 +114,8 @@ void recorder_finish(const recorder *r, const char *own_reason)
 {
     curve *const c = r->curve;
     const bool was_ended =
-        c->history.count > c->max_iterations || (c->has_levelled_off && c->limit == LIMIT_BUDGET);
+        !own_reason || (c->history.count > 0 && last_row(&c->history)->step >= c->max_iterations) ||
+        (c->has_levelled_off && c->limit == LIMIT_BUDGET);
     progress_end(&r->progress);
     c->stop = r->reached_tolerance ? "tolerance" : was_ended ? reason_at_limit(r) : own_reason;
     c->restored = r->restored;

@@ -27,8 +27,11 @@ recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_syst
 /* x0 + d. It lasts until the next call. */
 const double *recorder_x(const recorder *r, const double *d);
 /* Takes the steps in turn, from 0. True when the curve is complete. */
-bool recorder_take(recorder *r, const double *d, int64_t products);
-/* Sets why the curve ended. `own_reason` is the method's, for one that ended by itself. */
+bool recorder_take(recorder *r, const double *d, int64_t step, int64_t products);
+/* Whether that iterate meets the tolerance. It is not recorded. */
+bool recorder_would_finish(const recorder *r, const double *d);
+/* Sets why the curve ended. `own_reason` is the method's, for one that ended by itself; or NULL
+ * if its next iterate lay beyond the limit. */
 void recorder_finish(const recorder *r, const char *own_reason);
 
 #endif

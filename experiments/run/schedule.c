@@ -37,7 +37,7 @@ static bool make_copy(pool *memory, linear_system *s, const curve *c, error *e)
     if (!s->solution)
         return true;
     account *const of = account_new(memory, &s->a, c->scenario->problem->source->rank_tolerance);
-    const reference own = account_solve(of, s->b, s->x0);
+    const reference_solution own = account_solve(of, s->b, s->x0);
     account_free_factors(of);
     s->solution = own.x ? own.x : s->solution;
     return true;

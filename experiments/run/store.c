@@ -11,9 +11,23 @@
 static const char stamp_format[] = "rsmar-stamp";
 enum { STAMP_VERSION = 1 };
 
-const char *history_path(pool *memory, const char *folder, const char *id)
+/* A stored history may lie just where the curve's own would go. */
+const char *history_file(pool *memory, const char *folder, const curve *c)
 {
-    return format(memory, "%s/%s.csv", folder, id);
+    const char *file = format(memory, "%s.csv", c->id);
+    for (int n = 1; is_input(c->scenario->config, format(memory, "%s/%s", folder, file)); n++)
+        file = format(memory, "%s.rsmar-%d.csv", c->id, n);
+    return file;
+}
+
+const char *history_file_of(pool *memory, const cJSON *entry)
+{
+    return json_string(entry, "file", format(memory, "%s.csv", json_string(entry, "id", "")));
+}
+
+static const char *history_path(pool *memory, const char *folder, const curve *c)
+{
+    return format(memory, "%s/%s", folder, history_file(memory, folder, c));
 }
 
 const char *times_path(pool *memory, const char *folder, const char *id)
@@ -127,7 +141,7 @@ static bool are_sources_unchanged(pool *memory, const cJSON *stamp)
 {
     const cJSON *source = NULL;
     cJSON_ArrayForEach (source, json_get(stamp, "sources"))
-        if (!source->string || !same(source->valuestring, hash_of_file(memory, source->string)))
+        if (!source->string || !same(source->valuestring, state_of_source(memory, source->string)))
             return false;
     return true;
 }
@@ -142,7 +156,7 @@ bool store_recall(pool *memory, const char *folder, curve *c)
         c->method->origin != STORED_HISTORY &&
         same(json_string(stamp, "inputs", ""), inputs_of(&scratch, c)) &&
         are_sources_unchanged(&scratch, stamp) &&
-        read_file(history_path(&scratch, folder, c->id), SIZE_MAX, &csv, &ignored) &&
+        read_file(history_path(&scratch, folder, c), SIZE_MAX, &csv, &ignored) &&
         same(json_string(stamp, "sha256", ""), digest_of(csv.data, csv.length).hex) &&
         (!has_pictures(c->scenario) || file_exists(picture_path(&scratch, folder, c->id))) &&
         history_parse(memory, &csv, &c->history, &ignored);
@@ -153,6 +167,8 @@ bool store_recall(pool *memory, const char *folder, curve *c)
     c->seconds = json_number(stamp, "seconds", 0);
     c->mark = read_mark(memory, stamp);
     c->reference = read_reference(stamp);
+    c->is_uncounted = json_flag(stamp, "uncounted");
+    c->spacing = (spacing)(json_count(stamp, "spacing", 0) % SPACINGS);
     c->is_lifted = json_flag(stamp, "lifted");
     if (!same(json_string(stamp, "arithmetic", ""), arithmetic_in_words(&scratch)))
         c->arithmetic = format(memory, "%s", json_string(stamp, "arithmetic", ""));
@@ -183,6 +199,8 @@ static cJSON *stamp_for(pool *memory, const curve *c)
     cJSON_AddNumberToObject(stamp, "seconds", c->seconds);
     cJSON_AddBoolToObject(stamp, "shared_basis", c->shared_basis);
     cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
+    cJSON_AddBoolToObject(stamp, "uncounted", c->is_uncounted);
+    json_add_count(stamp, "spacing", c->spacing);
     cJSON_AddBoolToObject(stamp, "lifted", c->is_lifted);
     cJSON_AddStringToObject(stamp, "arithmetic", arithmetic_in_words(memory));
     add_mark(stamp, &c->mark);
@@ -200,10 +218,10 @@ bool store_keep(pool *memory, const char *folder, curve *c, error *e)
     const char *const stamp = stamp_path(&scratch, folder, c->id);
     remove(stamp); /* so that it never vouches for another history than its own */
     remove(times_path(&scratch, folder, c->id));
-    return write_file(history_path(&scratch, folder, c->id), &csv, e) &&
+    return write_file(history_path(&scratch, folder, c), &csv, e) &&
            (!c->restored || write_picture(picture_path(&scratch, folder, c->id), c->restored,
                                           c->scenario->system.a.csr.columns, e)) &&
-           json_write(stamp, stamp_for(&scratch, c), e);
+           (c->is_unrepeatable || json_write(stamp, stamp_for(&scratch, c), e));
 }
 
 bool store_log(const char *folder, const curve *c, error *e)
@@ -227,5 +245,6 @@ bool was_replaced(const char *folder, const cJSON *manifest, const cJSON *entry)
         return stamp && !strstr(json_string(stamp, "inputs", ""),
                                 json_string(json_get(manifest, "environment"), "solver_code", ""));
     return !same(hash, json_string(stamp, "sha256", "")) &&
-           !same(hash, hash_of_file(&memory, history_path(&memory, folder, id)));
+           !same(hash, hash_of_file(&memory, format(&memory, "%s/%s", folder,
+                                                    history_file_of(&memory, entry))));
 }

@@ -4,7 +4,9 @@
 
 #include "experiments/run/experiment.h"
 
-const char *history_path(pool *memory, const char *folder, const char *id);
+/* As seen from the folder: of a curve, and of an entry of the manifest. */
+const char *history_file(pool *memory, const char *folder, const curve *c);
+const char *history_file_of(pool *memory, const cJSON *entry);
 const char *times_path(pool *memory, const char *folder, const char *id);
 
 /* Loads the curve if the problem, the settings, the method's code and the file are unchanged. */

@@ -1,6 +1,7 @@
 #include "experiments/run/summary.h"
 
 #include "experiments/run/manifest.h"
+#include "experiments/run/notes.h"
 #include "support/files.h"
 #include "support/tex.h"
 
@@ -11,8 +12,9 @@
 
 double cost_of(const cJSON *entry)
 {
-    return same(json_string(entry, "stop", ""), "tolerance") ? json_number(entry, "products", 0)
-                                                             : (double)INFINITY;
+    return same(json_string(entry, "stop", ""), "tolerance") && !json_flag(entry, "excused")
+               ? json_number(entry, "products", 0)
+               : (double)INFINITY;
 }
 
 int curves_per_system(const cJSON *manifest)
@@ -30,7 +32,7 @@ static void add_csv_field(text *csv, const cJSON *value)
 {
     if (cJSON_IsNumber(value))
         text_printf(csv, "%.17g", value->valuedouble);
-    const char *string = cJSON_GetStringValue(value);
+    const char *string = cJSON_IsTrue(value) ? "yes" : cJSON_GetStringValue(value);
     if (!string || !*string)
         return;
     const char *const quote = strpbrk(string, ",\"\n\r") ? "\"" : "";
@@ -72,8 +74,9 @@ static const cJSON *add_tex_row(text *tex, const cJSON *first, int count)
     add_tex(tex, " & ", case_in_words(tex->memory, first));
     for (const cJSON *next = first; next != c; next = next->next) {
         if (isinf(cost_of(next)))
-            text_add(tex,
-                     json_get(next, "failure") || json_flag(next, "excused") ? " & n/a" : " & --");
+            text_add(tex, json_flag(next, "uncounted")                              ? " & uncounted"
+                          : json_get(next, "failure") || json_flag(next, "excused") ? " & n/a"
+                                                                                    : " & --");
         else
             text_printf(tex, cost_of(next) == least ? " & \\textbf{%.0f}" : " & %.0f",
                         cost_of(next));
@@ -102,8 +105,9 @@ static text tex_of(pool *memory, const cJSON *manifest)
 
 bool summary_write(const char *folder, const cJSON *manifest, error *e)
 {
-    static const char *const columns[] = {"matrix",   "case", "name", "method",  "metric", "steps",
-                                          "products", "best", "stop", "failure", "floor"};
+    static const char *const columns[] = {"matrix", "case",     "name",     "method", "metric",
+                                          "steps",  "products", "best",     "stop",   "failure",
+                                          "floor",  "points",   "uncounted"};
     SCOPED_POOL(memory);
     const text csv = csv_of(&memory, manifest, columns, COUNT(columns));
     const text tex = tex_of(&memory, manifest);
@@ -125,6 +129,7 @@ static void add_table_row(text *tex, const cJSON *c, bool has_math)
 {
     text_add(tex, " & ");
     tex_add_label(tex, json_string(c, "label", ""), has_math);
+    text_add(tex, remarks_on(tex->memory, c));
     if (json_get(c, "failure")) {
         add_tex(tex, " & \\multicolumn{5}{l}{", json_string(c, "stop", ""));
         text_add(tex, "} \\\\\n");
@@ -199,12 +204,17 @@ static const cJSON *as_drawn(pool *memory, const config *c, const cJSON *manifes
 bool table_write(const char *folder, const config *c, const cJSON *manifest, error *e)
 {
     const cJSON *const plot = c->plot;
-    static const char *const columns[] = {"matrix", "case",  "seed",     "name", "label",
-                                          "metric", "steps", "products", "best", "products_to_best",
-                                          "final",  "stop",  "scale",    "floor"};
+    static const char *const columns[] = {
+        "matrix",   "case",  "seed",     "name",  "label",
+        "metric",   "steps", "products", "best",  "products_to_best",
+        "final",    "stop",  "scale",    "floor", "points",
+        "uncounted"};
     SCOPED_POOL(memory);
     const char *const stem =
         format(&memory, "%s/%s-table", folder, json_string(manifest, "name", ""));
+    if (is_input(c, format(&memory, "%s.csv", stem)))
+        return !json_flag(plot, "table") ||
+               fail(e, BAD_INPUT, "the table would replace %s.csv, which the config reads", stem);
     if (!json_flag(plot, "table")) {
         remove(format(&memory, "%s.csv", stem));
         remove(format(&memory, "%s.tex", stem));

@@ -16,7 +16,8 @@ typedef struct {
 static int record(void *context, const rsmar_iterate *iterate)
 {
     watched_solve *const w = context;
-    return recorder_take(&w->recorder, posed_x(&w->posed, iterate->x), iterate->products);
+    return recorder_take(&w->recorder, posed_x(&w->posed, iterate->x),
+                         w->recorder.curve->history.count, iterate->products);
 }
 
 double curve_memory(const rsmar_options *options, int64_t n, int64_t steps)
@@ -104,6 +105,8 @@ void curve_trace(pool *memory, curve *c, const station *at)
     const method_origin origin = c->method->origin;
     c->history = (history){0};
     c->mark = (stop_mark){0};
+    c->spacing = EVERY_STEP;
+    c->is_uncounted = c->is_unrepeatable = false;
     memcpy(c->history.has, c->scenario->spec.wants, sizeof c->history.has);
     if (!(origin == BUILT_IN         ? trace_built_in(memory, c, at, &e)
           : origin == STORED_HISTORY ? load_stored_history(memory, c, &e)

@@ -94,10 +94,10 @@ static rsmar_structure find_structure(pipeline *p)
     vector_sum(s, z[0], 1, z[0], -1, z[1]);
     const double angle = vector_norm(s, z[0]);
     /* Rounding A turns its null spaces by as much as this (Wedin 1972). */
-    const double turn = normwise_margin * DBL_EPSILON * p->working->a->norm / p->working_sigma;
+    const double turn = sampled_margin * DBL_EPSILON / p->least_equilibrated;
     if (angle <= asymmetry_level || !(angle <= turn))
         return structure_by(angle);
-    return is_acceptable(turn) ? RSMAR_RANGE_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
+    return is_acceptable(angle) ? RSMAR_RANGE_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
 }
 
 static int64_t count_nullity(pipeline *p)

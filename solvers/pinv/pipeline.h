@@ -38,9 +38,10 @@ typedef struct {
     int64_t analysed_within; /* the allowance that the search had; negative before the search */
     rsmar_stop obstacle;     /* why the search did not end, or 0 */
     spectrum spectrum;
-    double working_sigma; /* the least singular value that is kept, of R A C */
-    bool has_exact_bases; /* refinement could not improve them */
-    double null_defect;   /* the largest ||A z|| in them, beyond what is dropped */
+    double working_sigma;      /* the least singular value that is kept, of R A C */
+    double least_equilibrated; /* the same once A is equilibrated, over the largest */
+    bool has_exact_bases;      /* refinement could not improve them */
+    double null_defect;        /* the largest ||A z|| in them, beyond what is dropped */
     enum { UNTESTED, ROUNDED, EXACT } entries; /* as far as anything shows it */
 } pipeline;
 

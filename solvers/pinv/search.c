@@ -305,6 +305,7 @@ rsmar_stop find_null_spaces(pipeline *p)
     if (p->is_graded && !p->rows[RIGHT] && asked == 0)
         note_rough_scaling(&p->spectrum, h.dropped);
     p->spectrum.least_kept = kept.own * p->a_norm;
+    p->least_equilibrated = kept.equilibrated;
     p->working_sigma = is_identity(&g->scaling) ? p->spectrum.least_kept : h.smallest.sigma;
     return search_end(&h);
 }

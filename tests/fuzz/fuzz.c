@@ -1,8 +1,10 @@
 /* libFuzzer's entry for the parsers. FUZZ_PARSER names the one to run. */
 #include "experiments/check/baseline.h"
 #include "experiments/check/landmarks.h"
+#include "experiments/outside/curve_file.h"
 #include "problems/formats/unpack.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* Whatever a parser accepts must be a matrix that the library accepts. A file says itself what
@@ -56,6 +58,16 @@ static void fuzz_stored(pool *memory, text *contents)
     }
 }
 
+/* Whatever it accepts has a value of the metric in each row. */
+static void fuzz_curve(pool *memory, text *contents, metric m)
+{
+    error e;
+    curve_file f;
+    if (parse_curve_file(memory, contents, &(curve_request){m, .layout.file = "fuzz"}, &f, &e) &&
+        (f.rows < 1 || !isfinite(f.column[m][f.rows - 1]) || f.line[f.rows - 1] < 1))
+        abort();
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -63,7 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     SCOPED_POOL(memory);
     text contents = {&memory};
     error e;
-    if (!same(parser, "config") && !same(parser, "stored")) {
+    if (!same(parser, "config") && !same(parser, "stored") && !same(parser, "curve")) {
         fuzz_matrix(data, size, (selection){THE_MATRIX});
         fuzz_matrix(data, size, (selection){A_VECTOR, .length = 5});
         return 0;
@@ -73,6 +85,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     if (same(parser, "config"))
         fuzz_config(&memory, &contents);
+    else if (same(parser, "curve"))
+        fuzz_curve(&memory, &contents, size % 2 ? RESIDUAL : A_RESIDUAL);
     else
         fuzz_stored(&memory, &contents);
     return 0;

@@ -48,10 +48,92 @@ def test_a_function_gets_the_entries_and_its_options():
 
 
 @pytest.mark.parametrize("line, words", [
-    ("error('no good');", "mine, line 2: no good"), ("k = 1", 'printed "k = 1"'),
+    ("error('no good');", "mine, line 2: no good"), ("A(b, 'adjoint');", "'transp' or 'notransp'"),
     ("report(b(2:end));", "length 143"), ("report(b / 0);", "NaN or an infinity"),
     ("while true, end", "no iterate for 4 s")])
 def test_a_function_that_misbehaves(line, words):
     path = method(line, **({"timeout": 4} if "no iterate" in words else {}))
     assert words in rsmar("run", path, "--allow-code", "--no-plot", status=1)
     assert not Path("octave-workspace").exists()
+
+
+def run(methods, steps=12, **keys):
+    path = config(methods=methods, cases=[{"name": "c", "max_iterations": steps}], **keys)
+    rsmar("run", path, "--allow-code", "--no-plot")
+    return manifest()["curves"]
+
+
+def richardson(file, factor, line=""):
+    write(file, f"""function x = {Path(file).stem}(A, b, maxit, report)
+        x = 0 * b;
+        for k = 1:maxit
+          x -= {factor} * 1e-3 * (b - A(x));
+          {line}
+          report(x);
+        end
+      end""")
+
+
+@pytest.mark.parametrize("solver, call", [
+    ("pcg", "pcg(A, b, 1e-15, maxit)"), ("gmres", "gmres(A, b, [], 1e-15, maxit)")])
+def test_octaves_own_solvers_through_the_harness_and_by_themselves(solver, call):
+    write("theirs.m", f"function x = theirs(A, b, maxit)\n  x = {call};\nend\n")
+    run([{"octave": "theirs.m", "rerun": True}], matrix={"generator": "neumann-laplacian", "m": 9})
+    rsmar("export", "x.json", "--format", "mat")
+    subprocess.run(["octave-cli", "--eval", f"""
+        function y = counted(M, x), global products; products++; y = M * x; end
+        global products; M = load('results/x/c/A.mat').A; b = load('results/x/c/b.mat').b;
+        A = @(x) counted(M, x);
+        for maxit = 1:12
+          products = 0; [x, ~] = {call}; points(maxit, :) = [products, norm(b - M * x)];
+        end
+        save -ascii -double points points"""], check=True)
+    curve, points = history("results/x/c/theirs.csv")[1:], np.loadtxt("points")
+    assert np.array_equal(curve["matvecs"], points[:, 0]) and points[-1, 1] < 0.1 * points[0, 1]
+    assert np.allclose(curve["residual"], points[:, 1], 1e-9, 0)
+    assert solver == "gmres" or "pcg" in Path("results/x/c/theirs.log").read_text()
+
+
+def test_two_files_of_one_name_are_two_methods():
+    for folder, factor in (".", 1), ("old", 0.5):
+        richardson(f"{folder}/step.m", "damping()")
+        write(f"{folder}/damping.m", f"function d = damping()\n  d = {factor};\nend\n")
+    richardson("half.m", 0.5)
+    new, old, half = run([{"octave": "step.m"}, {"octave": "old/step.m", "name": "old"},
+                          {"octave": "half.m"}])
+    assert old["final"] == half["final"] != new["final"]
+
+
+def test_the_transpose_by_its_full_name_and_declared_products():
+    path = method("M = A('matrix'); assert(A(b, 'transpose'), M' * b); A('count', 4); report(b);")
+    rsmar("run", path, "--allow-code", "--no-plot")
+    assert manifest()["curves"][0]["products"] == 5
+
+
+def test_ordinary_code_prints_closes_files_and_breaks_down():
+    richardson("mine.m", 1, "k, fclose('all'); f = fopen('own', 'a'); fprintf(f, '%d\\n', k); "
+               "x /= k < 8;")
+    curve, = run([{"octave": "mine.m"}])
+    assert (curve["steps"], curve["stop"]) == (7, "breakdown")
+    assert "k = 7" in Path("results/x/c/mine.log").read_text()
+    assert len(Path("own").read_text().split()) == 8
+
+
+def test_what_a_function_returns_is_its_last_iterate():
+    richardson("mine.m", 1, "if k == 6, return, end")
+    assert run([{"octave": "mine.m"}])[0]["steps"] == 6
+
+
+@pytest.mark.parametrize("file, factor, line", [
+    ("private/helper.m", "helper()", ""), ("+tools/helper.m", "tools.helper()", ""),
+    ("../lib/helper.m", "(k > 1 && 1) * eval('helper()', '0')", "addpath('../lib');"),
+    ("data/f1.txt", "load(sprintf('%s/f%d.txt', 'data', 1))", "")])
+def test_a_curve_depends_on_every_file_that_its_function_loaded(file, factor, line, monkeypatch):
+    Path("study").mkdir(), monkeypatch.chdir("study")
+    form = "function d = helper()\n  d = {};\nend\n" if file.endswith(".m") else "{}\n"
+    write(file, form.format(1)), richardson("mine.m", factor, line)
+    methods = [{"octave": "mine.m"}]
+    before, = run(methods)
+    assert run(methods)[0]["reused"]
+    write(file, form.format(0.5))
+    assert run(methods)[0]["final"] != before["final"]

@@ -1,6 +1,5 @@
 """Methods that are functions, programs or stored histories; export and init."""
 import json
-import re
 import signal
 import subprocess
 import sys
@@ -13,7 +12,7 @@ import scipy.io
 import scipy.sparse
 
 from helpers import (GRID, ROOT, RSMAR, config, convection_diffusion, files, history, manifest,
-                     market, report, rsmar, shown_in, warnings, write)
+                     market, rsmar, write)
 
 GMRES = """
 import numpy as np
@@ -148,14 +147,10 @@ LEAVES_A_CHILD = ("import subprocess", "child = subprocess.Popen(['sleep', '600'
     ("raise ValueError('no\\ngood')", "mine.py, line 8: ValueError: no good"),
     ("time.sleep(600)", "no iterate for 5 s after step 1"),
     ("while True: A @ b", "no iterate for 5 s"),
-    ("print('step', 2); callback(b)", 'printed "step 2" on standard output'),
-    ("print('done', end='')", 'printed "done"'),
-    ("callback(b * float('nan'))", "iterate 2 holds a NaN"),
     ("callback(b[1:])", "iterate 2 has length 143, where 144 is needed"),
     ("callback(1j * b)", "complex"),
     ("os.kill(os.getpid(), 9)", "ended by signal 9"),
-    ("sys.exit(4)", "status 4"),
-    ("os.write(1, b'iterate 144\\nshort')", "in the middle of iterate 2")])
+    ("sys.exit(4)", "status 4")])
 def test_a_method_that_misbehaves_fails_only_its_own_curve(line, words):
     timeout = {"timeout": 5} if "no iterate" in words else {}
     path = beside_gmres(function(*LEAVES_A_CHILD, line), {**MINE, **timeout})
@@ -163,6 +158,14 @@ def test_a_method_that_misbehaves_fails_only_its_own_curve(line, words):
     ours, theirs = manifest()["curves"]
     assert ours["steps"] == 25 and words in theirs["failure"] and Path("results/x/x.pdf").exists()
     assert_all_end(Path("pids").read_text().split())
+
+
+@pytest.mark.parametrize("text, words", [
+    ("step 2\\n", 'printed "step 2" on standard output'),
+    ("iterate 144\\nshort", "in the middle of iterate 1")])
+def test_a_program_that_breaks_the_protocol(text, words):
+    path = config(methods=[{"command": ["printf", text]}], cases=[CASE])
+    assert words in rsmar("run", path, "--allow-code", "--no-plot", status=1)
 
 
 @pytest.mark.parametrize("cause", [signal.SIGINT, signal.SIGKILL])
@@ -239,32 +242,6 @@ def test_export_writes_the_system_that_the_methods_get(kind):
     rsmar("run", "x.json", "--no-plot")
     assert np.isclose(history("results/x/c/lsqr.csv")["residual"][0],
                       np.linalg.norm(read("b") - a / 8 @ read("x0")))
-
-
-def with_history(contents):
-    write("a", market(np.diag([3.0, 4]))), write("h.csv", contents)
-    return config(matrix={"file": "a"}, cases=[{"name": "c", "rhs": "A*ones"}, {"name": "other"}],
-                  methods=["gmres", {"name": "theirs", "history": {"c": "h.csv"}}])
-
-
-@pytest.mark.parametrize("contents, products", [
-    ("iteration,matvecs,residual\n0,0,5\n1,2,0.5\n2,4,1e-3\n", [0, 2, 4]),
-    ('\ufeff"Residual";"matvecs"\r\n5;0\r\n0,5;2\r\n0,001;4\r\n', [0, 2, 4]),
-    ("iteration residual\n1 0.5\n2 0.001\n", [0, 1, 2]), ("5\n0.5\n0.001\n", [0, 1, 2])])
-def test_a_stored_history_is_drawn_and_marked(contents, products):
-    assert warnings("run", with_history(contents)) == ""
-    curve = history("results/x/c/theirs.csv")
-    assert list(curve["residual"]) == [5, 0.5, 1e-3] and list(curve["matvecs"]) == products
-    assert shown_in("results/x/x.svg").count("theirs (stored)") == 1
-    assert "not recomputed" in report()
-    assert "another system" in warnings("run", with_history("1\n0.1\n"))
-
-
-@pytest.mark.parametrize("contents, words", [
-    ("k,r\n0,5\n1,2\n", 'no column is named "residual"'), ("5\n-3\n", "row 2 .* negative"),
-    ("iteration,residual\n0,5\n2,1\n", "every step needs a row"), ("5\nNaN\n", "line 2")])
-def test_a_stored_history_that_cannot_be_read(contents, words):
-    assert re.search(f"h.csv: .*{words}", rsmar("run", with_history(contents), status=2))
 
 
 def test_init_replaces_nothing():

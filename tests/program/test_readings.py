@@ -86,7 +86,15 @@ def test_a_penalty_on_both_sides_of_order_600(n):
 @pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("name", ["mcca", "lns_131", "graded"])
 def test_a_nonsingular_matrix_is_not_titled_inconsistent(name, version):
-    matrix = save("a.npz", known(0, 50, 50, 50, "neither", 12).a) if name == "graded" else real(name)
+    matrix = save(
+        "a.npz",
+        known(
+            0,
+            50,
+            50,
+            50,
+            "neither",
+            12).a) if name == "graded" else real(name)
     rsmar("run", config(matrix=matrix, version=version))
     about = info(matrix["file"])
     assert about["rank"] == about["rows"] == manifest()["matrices"][0]["rank"]
@@ -346,7 +354,8 @@ def test_a_rank_tolerance_holds_for_consistency_and_for_a_methods_own_stop():
                             "name": "own", "rhs": "ones", "own_stop": True}]), "--no-plot")
     image, own = manifest()["curves"]
     assert not image["consistent"]
-    assert not own["mark"]["converged"] or own["mark"]["value"] <= 10 * own["mark"]["error_estimate"]
+    assert not own["mark"]["converged"] or own["mark"]["value"] <= 10 * \
+        own["mark"]["error_estimate"]
 
 
 def test_a_zero_b_has_a_curve_from_an_x0():
