@@ -17,7 +17,7 @@ _VARIABLE = "RSMAR_MATRIX_MARKS"
 class Tally:
     def __init__(self) -> None:
         self.products = 0
-        self.is_declared = False
+        self.is_declared = self.has_dense_copy = False
         self._lock = threading.Lock()
 
     def add(self, products: int, is_declared: bool = False) -> None:
@@ -71,12 +71,24 @@ def _marks(m: Any) -> tuple[float, ...]:
     return (min(m.shape), max(m.shape), m.data.size, scipy.linalg.norm(m.data, check_finite=False))
 
 
+def _is_a(m: Any, of_a: list[float]) -> bool:
+    if "_is_a" not in vars(m):
+        m._is_a = m.data.size == of_a[2] and np.allclose(_marks(m), of_a, 1e-13, 0)
+    return bool(m._is_a)
+
+
+def _noting(toarray: Callable[..., Any], of_a: list[float]) -> Callable[..., Any]:
+    @functools.wraps(toarray)
+    def noted(m: Any, *arguments: Any, **options: Any) -> Any:
+        tally.has_dense_copy |= _is_a(m, of_a)
+        return toarray(m, *arguments, **options)
+    return noted
+
+
 def _counting(multiply: Callable[[Any, Any], Any], of_a: list[float]) -> Callable[[Any, Any], Any]:
     @functools.wraps(multiply)
     def counted(m: Any, other: Any) -> Any:
-        if "_is_a" not in vars(m):
-            m._is_a = m.data.size == of_a[2] and np.allclose(_marks(m), of_a, 1e-13, 0)
-        if not m._is_a or getattr(_inside, "is_set", False):
+        if not _is_a(m, of_a) or getattr(_inside, "is_set", False):
             return multiply(m, other)
         _inside.is_set = True
         try:
@@ -98,6 +110,6 @@ def count_sparse_copies(entries: Any = None) -> None:
     kinds = [getattr(scipy.sparse, f"{form}_{kind}", None)
              for form in ("csr", "csc", "coo") for kind in ("matrix", "array")]
     originals = [(kind, name, getattr(kind, name)) for kind in kinds if kind and of_a
-                 for name in ("__matmul__", "__rmatmul__", "__mul__", "__rmul__", "dot")]
-    for kind, name, multiply in originals:
-        setattr(kind, name, _counting(multiply, of_a))
+                 for name in ("__matmul__", "__rmatmul__", "__mul__", "__rmul__", "dot", "toarray")]
+    for kind, name, original in originals:
+        setattr(kind, name, (_noting if name == "toarray" else _counting)(original, of_a))

@@ -43,8 +43,10 @@ class Curve:
             if self._calls_after_end > 2:
                 leave(0)
             raise Stop
-        self.last, self.step = as_iterate(x).copy(), step or self.step + 1
         gather_from_workers()
+        if self.step == 0 and tally.products == 0 and not np.any(x) and not IS_BEFORE_3:
+            return  # x0 is no step
+        self.last, self.step = as_iterate(x).copy(), step or self.step + 1
         self.harness.iterate(self.last, tally.products, self.step)
         if self.harness.is_complete and self.step < self.limit:
             raise Stop

@@ -66,6 +66,16 @@ def gmres_within(solver: Solver, cycles: Cycles, b: Any, limit: int, options: Op
         options, cycles.is_resumed = {**options, "x0": x}, True
 
 
+def first_cycle_within(name: str, limit: int, options: Options) -> Options:
+    """The first cycle is plain GMRES, of inner_m steps, or of m + k."""
+    m = options.get("m", 20)
+    if name == "lgmres" and options.get("inner_m", 30) > limit:
+        return {**options, "inner_m": limit}
+    if name == "gcrotmk" and m + (options.get("k") or m) > limit:
+        return {**options, "m": limit, "k": 0}
+    return options
+
+
 def with_limit(solver: Solver, curve: Curve, b: Any, limit: int, options: Options) -> Any:
     """For `rerun`. A limit among the options still holds."""
     name = "iter_lim" if solver.__name__ == "lsqr" else "maxiter"
@@ -91,7 +101,8 @@ def run(solver: Solver, curve: Curve, options: Options, reruns: bool) -> None:
     elif reruns or "callback" not in takes:
         return curve.rerun(lambda b, limit: with_limit(solver, curve, b, limit, options))
     cycles = Cycles(curve) if name in CYCLIC and not IS_BEFORE_3 else None
-    take: Callable[[Any], None] = cycles.take if cycles else curve.take
+    take: Any = cycles.take if cycles else curve.take
+    options = first_cycle_within(name, curve.limit, options) if cycles else options
     if cycles and name == "gmres" and "maxiter" not in options:
         x, info = gmres_within(solver, cycles, curve.b, curve.limit, options)
     else:

@@ -1,6 +1,7 @@
 """Notes every file that the method reads, since its curve depends on them."""
 import importlib.machinery
 import os
+import pathlib
 import sys
 import sysconfig
 from typing import Any, Iterator
@@ -45,22 +46,22 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open" and not isinstance(arguments[0], int):
         if "__pycache__" not in os.fsdecode(arguments[0]):
             note(arguments[0], bool(arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL)))
-    elif event == "ctypes.dlopen" and arguments[0]:
+    elif event in ("ctypes.dlopen", "sqlite3.connect") and arguments[0]:
         note(arguments[0])
     elif event == "subprocess.Popen":
         for word in filter(os.path.isfile, arguments[1]):
             note(word)
 
 
-def _follow_links() -> None:
-    """Resolving a path reads its links, and leaves no other trace of them."""
-    readlink = os.readlink
+def _note_calls(owner: Any, name: str) -> None:
+    """Looking for a file, or reading a link, raises no audit event."""
+    function = getattr(owner, name)
 
-    def noting(path: Any, **options: Any) -> Any:
-        if os.path.islink(path):
+    def noting(path: Any, *arguments: Any, **options: Any) -> Any:
+        if isinstance(path, (str, os.PathLike)) and (name == "readlink" or not os.path.isdir(path)):
             note(path)
-        return readlink(path, **options)
-    setattr(os, "readlink", noting)
+        return function(path, *arguments, **options)
+    setattr(owner, name, noting)
 
 
 def _compile_afresh() -> None:
@@ -76,7 +77,9 @@ def _compile_afresh() -> None:
 
 
 def watch() -> None:
-    _follow_links()
+    for owner, name in ((os, "readlink"), (os.path, "exists"), (os.path, "isfile"),
+                        (pathlib.Path, "exists"), (pathlib.Path, "is_file")):
+        _note_calls(owner, name)
     _compile_afresh()
     sys.addaudithook(_audit)
 

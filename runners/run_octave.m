@@ -45,6 +45,7 @@ function y = rsmar_multiply(entries, x, how = "notransp")
   products = columns(x);
   if strcmp(x, "matrix")
     y = entries;
+    rsmar_request("copied");
     return
   elseif strcmp(x, "count")
     products = merge(nargin > 2, how, 1);
@@ -64,6 +65,11 @@ function y = rsmar_multiply(entries, x, how = "notransp")
   rsmar_state("products", rsmar_state("products") + products);
 end
 
+% Before version 3, a config's curves stay as its baseline may have recorded them.
+function is_old = rsmar_is_before_3()
+  is_old = str2double(getenv("RSMAR_CONFIG_VERSION")) < 3;
+end
+
 function rsmar_hand_over(x, step)
   if ~isreal(x)
     error("the iterate is complex, and experiments are real");
@@ -76,7 +82,9 @@ end
 % twice must have caught the error.
 function rsmar_report(maxit, x)
   last = rsmar_state("last");
-  if ~last.is_complete
+  if last.step == 0 && rsmar_state("products") == 0 && ~any(x(:)) && ~rsmar_is_before_3()
+    return % x0 is no step
+  elseif ~last.is_complete
     rsmar_hand_over(x, last.step + 1);
     if ~rsmar_state("last").is_complete || last.step + 1 >= maxit
       return
@@ -88,14 +96,13 @@ function rsmar_report(maxit, x)
   error("rsmar:stop", "the curve is complete");
 end
 
-% What a method returns is its last iterate. Before version 3, a config's curves stay as its baseline
-% may have recorded them, unless that would hide a great gain.
+% What a method returns is its last iterate. An older config takes it only if it is a great gain.
 function rsmar_take_returned(x, entries, b)
   last = rsmar_state("last");
   if last.is_complete || ~isnumeric(x) || numel(x) ~= numel(last.x) || (last.step > 0 && isequal(x(:), last.x))
     return
   end
-  if str2double(getenv("RSMAR_CONFIG_VERSION")) >= 3 || norm(b - entries * x(:)) < norm(b - entries * last.x) / 100
+  if ~rsmar_is_before_3() || norm(b - entries * x(:)) < norm(b - entries * last.x) / 100
     rsmar_hand_over(x, last.step + 1);
   end
 end
@@ -142,12 +149,13 @@ function files = rsmar_code_in(folder)
   end
 end
 
-% Octave does not tell which files it has read. Any that the code names may be one; and if the code
+% Octave does not tell which files it has read. Any that the code names, but to write it, may be one; and if the code
 % reads files at all, so may any beside it or in a folder that it names.
 function files = rsmar_data_of(code, homes)
   sources = cellfun(@fileread, code(endsWith(code, ".m") & isfile(code)), "UniformOutput", false);
   source = [strjoin(sources, "\n") "\n" getenv("RSMAR_OPTIONS")];
   source(source > 127) = "?";
+  source = regexprep(source, '\<(save\>|\w*write\>|fopen[^;\n]*,\s*[''"][wa]t?[''"])[^;\n]*', "");
   words = unique([regexp(source, '[\w./-]*[./]\w+', "match"), ...
                   regexp(source, '(?<=[''"])[^''"\n]+(?=[''"])', "match")]);
   reads = any(regexp(source, '\<(load|fopen|run|source|system|\w*read|importdata)\>'));

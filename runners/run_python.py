@@ -142,6 +142,8 @@ def main() -> None:
     gather_from_workers()
     if rsmar_counting.tally.is_declared:
         harness.request("declared")
+    if rsmar_counting.tally.has_dense_copy:
+        harness.request("copied")
     files = list(rsmar_sources.files())
     if not any("\n" in file for file in files):
         harness.request("".join(f"depends {file}\n" for file in files) + "end")

@@ -164,7 +164,7 @@ static bool find_shape(table *t, text *contents, error *e)
     while (t->top < t->g.row_count && !is_data_row(&t->g, t->top))
         t->top++;
     if ((t->rows = t->g.row_count - t->top) == 0)
-        return fail(e, BAD_INPUT, "the file holds no numbers");
+        return fail(e, BAD_INPUT, "it has no table, row or column of numbers");
     for (int64_t i = t->top; i < t->g.row_count; i++)
         t->columns = filled_width(&t->g, i) > t->columns ? filled_width(&t->g, i) : t->columns;
     find_header(t, commented, comment_words);
@@ -363,12 +363,28 @@ static bool check_widths(const table *t, error *e)
                 "its header has more words than it has columns; put commas between them");
 }
 
+/* A list or an array as Python prints it becomes a number to a line. */
+static void unwrap_list(text *contents)
+{
+    static const char wrapper[] = "np.float64(";
+    char *c = contents->data + strspn(contents->data, " \t\n");
+    if (*c != '[' || strchr(c + 1, '['))
+        return;
+    for (; *c; c++) {
+        if (starts_with(c, wrapper))
+            memset(c, '\n', sizeof wrapper - 1);
+        if (strchr("[]), ", *c))
+            *c = '\n';
+    }
+}
+
 bool parse_curve_file(pool *memory, text *contents, const curve_request *asked, curve_file *f,
                       error *e)
 {
     if (is_petsc_log(contents))
         return parse_petsc_log(memory, contents, asked, f, e);
     table t = {memory, asked};
+    unwrap_list(contents);
     *f = (curve_file){0};
     if (!find_shape(&t, contents, e) || !check_widths(&t, e) || !take_stated_columns(&t, e))
         return false;

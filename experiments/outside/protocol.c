@@ -29,12 +29,11 @@ typedef struct {
     child *child;
     double timeout;
     int64_t steps, most_steps, products;
-    bool is_complete, is_past_limit, has_broken_down, has_declared, has_named_sources;
+    bool is_complete, is_past_limit, has_broken_down, has_declared, has_copied, has_named_sources;
 
     /* Of a method that is called again for each limit. */
     bool is_rerun;
-    int64_t enough_steps, last_products;
-    double *last_x;
+    sampler sampler;
 
     recorder *recorder; /* for a history; or else: */
     cJSON *seconds;
@@ -144,27 +143,16 @@ static bool is_finite(const double *x, int64_t n)
     return true;
 }
 
-/* A call with a higher limit that does just what the last did has ended by itself. */
-static bool repeats_last_call(session *s, int64_t products)
-{
-    const size_t bytes = (size_t)s->a->csr.columns * sizeof *s->in;
-    return s->steps > 0 && products == s->last_products && memcmp(s->in, s->last_x, bytes) == 0;
-}
-
-/* Whether an iterate of a sampled curve is to be recorded. */
+/* Whether an iterate of a method that is rerun is to be recorded. */
 static bool is_next_sample(session *s, int64_t step, int64_t products)
 {
-    if (repeats_last_call(s, products)) {
-        s->is_complete = true;
-        return false;
-    }
-    if (step > s->steps + 1 && recorder_would_finish(s->recorder, s->in)) {
-        s->enough_steps = step;
-        return false;
-    }
-    s->last_products = products;
-    memcpy(s->last_x, s->in, (size_t)s->a->csr.columns * sizeof *s->in);
-    return true;
+    const int64_t n = s->a->csr.columns;
+    s->in[n] = (double)products;
+    const sample_use use = judge_sample(&s->sampler, step, s->most_steps,
+                                        digest_of(s->in, (size_t)(n + 1) * sizeof *s->in),
+                                        recorder_would_finish(s->recorder, s->in));
+    s->is_complete = use == SAMPLES_END;
+    return use == SAMPLE_KEPT;
 }
 
 /* The method is answered first, and takes its next step while this one is measured. */
@@ -235,9 +223,8 @@ static void serve_limit(session *s)
     s->is_rerun = true;
     s->is_complete = s->steps >= s->most_steps;
     const double limit = s->is_complete ? 0
-                         : s->recorder
-                             ? (double)next_limit(s->steps, s->enough_steps, s->most_steps)
-                             : (double)h->at[history_row_of(h, s->steps) + 1].step;
+                         : s->recorder  ? (double)next_limit(&s->sampler, s->most_steps)
+                                        : (double)h->at[history_row_of(h, s->steps) + 1].step;
     s->products = 0;
     (void)send(s, &limit, 1);
     s->clock_start = seconds_now();
@@ -252,6 +239,8 @@ static bool take_notice(session *s, const char *line)
         s->curve->spacing = CYCLES;
     else if (same(line, "breakdown"))
         s->has_broken_down = true;
+    else if (same(line, "copied"))
+        s->has_copied = true;
     else if (same(line, "declared"))
         s->has_declared = true;
     else if (same(line, "end"))
@@ -357,7 +346,6 @@ static bool converse(session *s, error *e)
     s->b = perturbed(&memory, initial_residual(&memory, system), rows, s->curve->copy, &s->scale);
     s->in = NEW(&memory, double, longer);
     s->out = NEW(&memory, double, longer);
-    s->last_x = NEW(&memory, double, longer);
     s->timeout = json_number(s->curve->method->json, "timeout", DEFAULT_TIMEOUT);
     if (!(s->child = launch(&memory, s, e)))
         return false;
@@ -385,6 +373,7 @@ bool trace_outside(pool *memory, curve *c, const crew_task *task, error *e)
         recorder_take(&r, NEW(&scratch, double, system->a.csr.columns), 0, 0) || converse(&s, e);
     recorder_finish(&r, s.is_past_limit ? NULL : s.has_broken_down ? "breakdown" : "returned");
     c->is_uncounted = !s.has_declared && lacks_products(&c->history, RESIDUAL, system->x0);
+    c->has_own_copy = s.has_copied && !s.has_declared && !c->is_uncounted;
     c->is_unrepeatable = c->method->origin != PROGRAM && !s.has_named_sources;
     seal_sources(memory, c, started);
     return is_sound;

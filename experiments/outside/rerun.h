@@ -4,17 +4,25 @@
 #ifndef EXPERIMENTS_RERUN_H
 #define EXPERIMENTS_RERUN_H
 
+#include "support/digest.h"
+
+#include <stdbool.h>
 #include <stdint.h>
 
-/* `last` is the last step that was recorded. `enough` is a later one that is known to meet the
- * tolerance, or else 0. */
-static inline int64_t next_limit(int64_t last, int64_t enough, int64_t most)
-{
-    enum { EVERY_STEP_UP_TO = 100, GROWTH = 20 };
-    const int64_t next = enough > last             ? (last + enough + 1) / 2
-                         : last < EVERY_STEP_UP_TO ? last + 1
-                                                   : last + last / GROWTH;
-    return next < most ? next : most;
-}
+/* Start from zeros. */
+typedef struct {
+    int64_t done;   /* the highest limit that needs no further call */
+    int64_t enough; /* a higher one that meets the tolerance, or 0 */
+    digest last,
+        at_most;     /* of the last result that was kept, and of the one at the highest limit */
+    bool is_probing; /* the next call has the highest limit */
+} sampler;
+
+typedef enum { SAMPLE_KEPT, SAMPLE_DROPPED, SAMPLES_END } sample_use;
+
+int64_t next_limit(const sampler *s, int64_t most);
+/* `result` stands for the call's x and its products. */
+sample_use judge_sample(sampler *s, int64_t limit, int64_t most, digest result,
+                        bool meets_tolerance);
 
 #endif

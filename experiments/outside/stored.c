@@ -3,6 +3,7 @@
 #include "experiments/outside/curve_file.h"
 #include "experiments/outside/outside.h"
 #include "experiments/run/measure.h"
+#include "problems/formats/formats.h"
 #include "support/files.h"
 
 #include <inttypes.h>
@@ -95,7 +96,7 @@ static void number_steps(pool *memory, stored_curve *s)
     else if (!given && first > 0)
         tell(&s->asked.layout, NULL,
              "its first value is not that of x0, and was taken as step %" PRId64
-             "; if not, give \"first_step\"",
+             "; if not, give \"first_step\". A preconditioned or a squared norm cannot be compared",
              first);
     else if (given && first == 1 &&
              fabs(f->column[s->asked.metric][0] / s->start.value[s->asked.metric] - 1) < 1e-6)
@@ -174,6 +175,24 @@ static void drop_padding(stored_curve *s)
     s->file.rows = rows;
 }
 
+/* The array in a binary file becomes a table with no header. */
+static bool read_as_text(pool *memory, const char *path, text *contents, error *e)
+{
+    matrix a;
+    if (read_text_file(path, SIZE_MAX, contents, e))
+        return true;
+    if (!file_exists(path) || !read_matrix(memory, path, (selection){A_VECTOR}, &a, e))
+        return false;
+    *contents = (text){memory};
+    text_add(contents, "");
+    for (int64_t i = 0; i < a.csr.rows; i++)
+        for (int64_t j = 0, k = a.csr.row_start[i]; j < a.csr.columns; j++)
+            text_printf(contents, "%.17g%c",
+                        k < a.csr.row_start[i + 1] && a.csr.column[k] == j ? a.csr.value[k++] : 0,
+                        j + 1 < a.csr.columns ? ' ' : '\n');
+    return !a.imaginary || fail(e, BAD_INPUT, "%s: a history holds norms, which are real", path);
+}
+
 static bool read_stored(pool *memory, const curve *c, bool tells, stored_curve *s, error *e)
 {
     const linear_system *const system = system_of(c);
@@ -185,7 +204,7 @@ static bool read_stored(pool *memory, const curve *c, bool tells, stored_curve *
                         .b_norm = vector_length(system->b, system->a.csr.rows),
                         .guesses = c->scenario->config->version > 2};
     if (!read_request(c, tells ? path : NULL, &s->asked, e) ||
-        !read_text_file(path, SIZE_MAX, &contents, e))
+        !read_as_text(memory, path, &contents, e))
         return false;
     if (!parse_curve_file(memory, &contents, &s->asked, &s->file, e))
         return fail_at(e, "%s", path);

@@ -74,6 +74,7 @@ typedef struct {
     history history;
     spacing spacing;
     bool is_uncounted;           /* it has fewer products than its steps must have taken */
+    bool has_own_copy;           /* of A, whose products nobody counts */
     bool is_preconditioned_norm; /* a stored curve, of another norm than the case's */
     const char *stop;
     bool has_levelled_off;

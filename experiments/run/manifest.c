@@ -64,6 +64,8 @@ static void add_outcome(cJSON *row, const char *folder, const curve *c)
         cJSON_AddStringToObject(row, "file", history_file(&memory, folder, c));
     if (c->spacing != EVERY_STEP)
         cJSON_AddStringToObject(row, "points", spacing_names[c->spacing]);
+    if (c->has_own_copy)
+        cJSON_AddTrueToObject(row, "own_copy");
     if (c->is_uncounted)
         cJSON_AddTrueToObject(row, "uncounted");
     if (c->is_preconditioned_norm)

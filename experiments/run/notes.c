@@ -64,7 +64,9 @@ const char *remarks_on(pool *memory, const cJSON *entry)
                   !points                  ? ""
                   : same(points, "cycles") ? " (restart cycles)"
                                            : " (sampled)",
-                  json_flag(entry, "uncounted") ? " (uncounted)" : "",
+                  json_flag(entry, "uncounted")  ? " (uncounted)"
+                  : json_flag(entry, "own_copy") ? " (own copy of A)"
+                                                 : "",
                   json_flag(entry, "preconditioned_norm") ? " (preconditioned norm)" : "");
 }
 
@@ -80,6 +82,10 @@ static void add_notes_on_remarks(pool *memory, note_list *notes, const cJSON *c,
                        "\"version\": 3 they count inner steps, as other methods' do.");
     if (same(points, "sampled"))
         add_note(memory, notes, "sampled: the history has only some of the steps.");
+    if (json_flag(c, "own_copy"))
+        add_note(memory, notes,
+                 "own copy of A: products with it are not counted. The method can declare them, or "
+                 "declare 0 if it makes none.");
     if (json_flag(c, "uncounted"))
         add_note(memory, notes,
                  "uncounted: the method must have made more products than rsmar saw, so they "

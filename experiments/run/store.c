@@ -169,6 +169,7 @@ bool store_recall(pool *memory, const char *folder, curve *c)
     c->reference = read_reference(stamp);
     c->is_uncounted = json_flag(stamp, "uncounted");
     c->spacing = (spacing)(json_count(stamp, "spacing", 0) % SPACINGS);
+    c->has_own_copy = json_flag(stamp, "own_copy");
     c->is_lifted = json_flag(stamp, "lifted");
     if (!same(json_string(stamp, "arithmetic", ""), arithmetic_in_words(&scratch)))
         c->arithmetic = format(memory, "%s", json_string(stamp, "arithmetic", ""));
@@ -201,6 +202,7 @@ static cJSON *stamp_for(pool *memory, const curve *c)
     cJSON_AddBoolToObject(stamp, "shared_cores", c->shared_cores);
     cJSON_AddBoolToObject(stamp, "uncounted", c->is_uncounted);
     json_add_count(stamp, "spacing", c->spacing);
+    cJSON_AddBoolToObject(stamp, "own_copy", c->has_own_copy);
     cJSON_AddBoolToObject(stamp, "lifted", c->is_lifted);
     cJSON_AddStringToObject(stamp, "arithmetic", arithmetic_in_words(memory));
     add_mark(stamp, &c->mark);

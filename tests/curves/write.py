@@ -52,5 +52,6 @@ for name, options in {"monitor": "-ksp_monitor -pc_type none",
                       "true": "-ksp_monitor -ksp_monitor_true_residual -pc_type jacobi",
                       "preconditioned": "-ksp_monitor -pc_type jacobi"}.items():
     (HERE / f"petsc-{name}.txt").write_bytes(subprocess.check_output([
-        BUILD / "bench/with_petsc", "-file", "system.mat", "-ksp_type", "gmres", "-ksp_rtol", "1e-11",
-        "-ksp_gmres_restart", "36", "-ksp_converged_reason", *options.split()]))
+        BUILD / "bench/with_petsc", "-file", "system.mat", "-ksp_type", "gmres",
+        "-ksp_rtol", "1e-11", "-ksp_gmres_restart", "36",
+        "-ksp_converged_reason", *options.split()]))

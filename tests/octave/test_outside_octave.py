@@ -137,3 +137,8 @@ def test_a_curve_depends_on_every_file_that_its_function_loaded(file, factor, li
     assert run(methods)[0]["reused"]
     write(file, form.format(0.5))
     assert run(methods)[0]["final"] != before["final"]
+
+
+def test_a_function_that_only_writes_a_file_is_reused():
+    richardson("mine.m", 1, "save('out.txt', 'x');")
+    assert [run([{"octave": "mine.m"}])[0]["reused"] for _ in range(2)] == [False, True]

@@ -66,8 +66,8 @@ def test_each_product_is_counted_once(before, product):
 @pytest.mark.parametrize("version, before", [(3, "M = A.tocsr().toarray()"), (2, "M = A.tocsr()")])
 def test_a_count_that_cannot_be_right_wins_nothing(version, before):
     cg(before=before, product="M @ p")
-    path = config(matrix=[NEUMANN], methods=["minres", MINE], cases=[{"name": "c"}], version=version,
-                  plot={"table": True})
+    path = config(matrix=[NEUMANN], methods=["minres", MINE], cases=[{"name": "c"}],
+                  version=version, plot={"table": True})
     for _ in "computed", "reused":
         assert "c/mine has 0 products" in warnings("run", path, "--allow-code")
         assert setting("results/x/x.gp", "curve_label") == ["MINRES"]
@@ -194,3 +194,22 @@ def test_an_edit_while_the_method_runs():
 def test_an_unrelated_file_is_no_cause_to_compute_again():
     cg(), run(), write("other.py", "")
     assert run()["reused"]
+
+
+def test_a_function_that_rounds_its_limit_up_to_a_cycle_is_followed_to_the_end():
+    cg()
+    write("plain.py", "import mine\ndef solve(A, b, maxiter):\n"
+          "    return mine.solve(A, b, min(-(-maxiter // 4) * 4, 12), lambda x: None)\n")
+    run(method={**MINE, "python": "plain.py:solve", "rerun": True}, case={"max_iterations": 30})
+    assert list(history("results/x/c/mine.csv")["matvecs"]) == [0, 4, 8, 12]
+
+
+def test_a_dense_copy_is_marked_and_x0_is_no_step():
+    cg(before="M = A.tocsr().toarray(); callback(0 * b)", product="A @ p")
+    curve = run()
+    assert curve["own_copy"] and (curve["steps"], curve["products"]) == (12, 12)
+
+
+def test_a_file_that_the_method_looked_for():
+    cg(before="FACTOR = 0.9 if os.path.exists('flag') else 1")
+    assert_depends_on(lambda: write("flag", ""))

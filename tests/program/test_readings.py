@@ -86,15 +86,8 @@ def test_a_penalty_on_both_sides_of_order_600(n):
 @pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("name", ["mcca", "lns_131", "graded"])
 def test_a_nonsingular_matrix_is_not_titled_inconsistent(name, version):
-    matrix = save(
-        "a.npz",
-        known(
-            0,
-            50,
-            50,
-            50,
-            "neither",
-            12).a) if name == "graded" else real(name)
+    graded = known(0, 50, 50, 50, "neither", 12).a
+    matrix = save("a.npz", graded) if name == "graded" else real(name)
     rsmar("run", config(matrix=matrix, version=version))
     about = info(matrix["file"])
     assert about["rank"] == about["rows"] == manifest()["matrices"][0]["rank"]
@@ -287,8 +280,8 @@ def test_info_counts_a_large_null_space(shape):
 
     def banded(n):
         at = np.arange(n) * (rank - 1) // (n - 1)
-        return sparse.csr_matrix((np.tile([3.0, 1], n), (np.repeat(np.arange(n), 2), np.column_stack(
-            [at, (at + 1) % rank]).ravel())), (n, rank))
+        places = np.repeat(np.arange(n), 2), np.column_stack([at, (at + 1) % rank]).ravel()
+        return sparse.csr_matrix((np.tile([3.0, 1], n), places), (n, rank))
 
     core = sparse.diags([1.0, 4, 1 if structure == "symmetric" else 2], [-1, 0, 1], (rank, rank))
     assert info(save("a.npz", banded(rows) @ core @ banded(columns).T)["file"])["rank"] == rank
@@ -302,7 +295,8 @@ RECORDED = {
         "matrix": NEUMANN, "methods": ["lsqr"],
         "cases": [{"name": "c", "metric": "error", "max_iterations": 150}]},
     "false-sweep": lambda: {
-        "matrix": [save("a.npz", known(0, 20, 20, 18, "neither", 0).a)], "methods": ["gmres", "lsmr"],
+        "matrix": [save("a.npz", known(0, 20, 20, 18, "neither", 0).a)],
+        "methods": ["gmres", "lsmr"],
         "cases": [{"name": "c", "rhs": "rand", "max_iterations": 15}]},
     "false-title": lambda: {
         "matrix": save("a.npz", known(0, 50, 50, 50, "neither", 12).a), "methods": ["gmres"],
@@ -354,8 +348,7 @@ def test_a_rank_tolerance_holds_for_consistency_and_for_a_methods_own_stop():
                             "name": "own", "rhs": "ones", "own_stop": True}]), "--no-plot")
     image, own = manifest()["curves"]
     assert not image["consistent"]
-    assert not own["mark"]["converged"] or own["mark"]["value"] <= 10 * \
-        own["mark"]["error_estimate"]
+    assert own["mark"]["converged"] and own["mark"]["value"] <= 10 * own["mark"]["error_estimate"]
 
 
 def test_a_zero_b_has_a_curve_from_an_x0():

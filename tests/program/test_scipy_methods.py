@@ -98,13 +98,13 @@ def test_gmres_has_the_limit_and_the_verdict_of_the_built_in_one(restart, limit,
     assert ours["stop"] == ("tolerance" if limit == 400 else "iteration-limit")
     assert theirs["products"] == ours["products"] + 1  # SciPy recomputes its last residual
     steps = curve["iteration"].astype(int)
-    assert np.allclose(curve["residual"], history(
-        "results/x/c/gmres.csv")["residual"][steps], 1e-2, 0)
+    built_in = history("results/x/c/gmres.csv")["residual"]
+    assert np.allclose(curve["residual"], built_in[steps], 1e-2, 0)
 
 
 def test_a_long_curve_is_sampled_and_meets_its_tolerance_at_the_true_step():
-    curve, said = run(matrix(False, 0.01), ["lsqr", scipys(
-        "lsqr")], tolerance=1e-7, max_iterations=900)
+    curve, said = run(matrix(False, 0.01), ["lsqr", scipys("lsqr")], tolerance=1e-7,
+                      max_iterations=900)
     ours, theirs = manifest()["curves"]
     assert ours["steps"] == theirs["steps"] > 120 and theirs["stop"] == "tolerance"
     assert len(curve) < theirs["steps"] and "(sampled)" in said
@@ -124,7 +124,8 @@ def test_before_version_3_a_step_is_a_cycle_and_the_table_says_so():
 
 
 def test_times_follow_the_points_and_a_baseline_guards_them():
-    path = config(matrix=save("a.npz", matrix(False)), rounding_copies=3, plot={"x_axis": "seconds"},
+    path = config(matrix=save("a.npz", matrix(False)), rounding_copies=3,
+                  plot={"x_axis": "seconds"},
                   methods=[scipys("lsmr"), scipys("gmres", name="cycles")],
                   cases=[{"name": "c", "max_iterations": 130}])
     for command in "run", "baseline", "check":
@@ -137,3 +138,10 @@ def test_a_direct_solver_is_one_point_and_its_products_are_not_believed():
                   scipys("spsolve")], cases=[{"name": "c"}])
     assert "cannot be all" in warnings("run", path, "--allow-code")
     assert manifest()["curves"][0]["best"] < 1e-12
+
+
+@pytest.mark.parametrize("name", CYCLIC)
+def test_a_first_cycle_does_not_pass_the_limit(name):
+    curve, _ = run(matrix(False), ["gmres", scipys(name)], max_iterations=10)
+    assert list(curve["iteration"]) == [0, 10]
+    assert np.isclose(curve["residual"][1], manifest()["curves"][0]["final"], 1e-9, 0)

@@ -31,7 +31,8 @@ def assert_is_gmres():
 
 @pytest.mark.parametrize("name, told", [
     ("scipy-relative.csv", '"relative": false'), ("scipy-callback.txt", '"first_step"'),
-    ("thinned-iter.csv", ""), ("thinned-steps.csv", ""), ("savetxt-header.txt", "products_per_step"),
+    ("thinned-iter.csv", ""), ("thinned-steps.csv", ""),
+    ("savetxt-header.txt", "products_per_step"),
     ("savetxt-bare.txt", "column 1 was taken as iteration"), ("savetxt-row.txt", '"stride"'),
     ("text-column.csv", 'column "method" was ignored'), ("octave-ascii.txt", "products_per_step"),
     ("octave-row.csv", "products_per_step"), ("octave-text.txt", "products_per_step"),
@@ -62,14 +63,8 @@ def test_keys_take_the_place_of_every_guess():
 
 
 def test_before_version_3_a_doubt_is_told_and_the_curve_stays():
-    said = warnings(
-        "run",
-        beside_gmres(
-            CURVES /
-            "scipy-relative.csv",
-            top={
-                "version": 2}),
-        "--no-plot")
+    path = beside_gmres(CURVES / "scipy-relative.csv", top={"version": 2})
+    said = warnings("run", path, "--no-plot")
     assert "seems relative" in said and '"relative": true' in said
     assert history("results/x/c/stored.csv")["residual"][1] < 1
 
@@ -148,3 +143,12 @@ def test_a_column_of_products_that_cannot_be_right():
     ("5\n1\n", {"columns": {"residual": 3}}, "no column 3")])
 def test_a_stored_history_that_cannot_be_read(contents, keys, words):
     assert re.search(f"h.csv: .*{words}", rsmar("run", with_history(contents, **keys), status=2))
+
+
+@pytest.mark.parametrize("save", [
+    lambda v: np.save("h.npy", v), lambda v: write("h.npy", str(list(v))),
+    lambda v: write("h.npy", np.array2string(v, precision=12))])
+def test_an_array_as_python_saves_or_prints_it(save):
+    save(np.loadtxt(CURVES / "octave-ascii.txt"))
+    rsmar("run", beside_gmres("h.npy"), "--no-plot")
+    assert_is_gmres()
