@@ -8,7 +8,8 @@ from typing import Iterator
 
 from harness import RSMAR, Row, Timing, print_table, run
 
-METHODS = {"Conjugate residuals": Path(__file__).parent.parent / "study/method.py",
+METHODS = {"Conjugate residuals": Path(__file__).parent.parent
+           / "experiments/commands/study/method.py",
            "GCR(10)": Path(__file__).parent.parent / "examples/outside/gcr.py"}
 ALONE = """
 import runpy, sys, numpy as np, scipy.io, scipy.sparse.linalg

@@ -90,8 +90,9 @@ GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDE
 
 # A stored history is reused only while these are unchanged.
 SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
-                 problems/generators/*.c experiments/outside/*.[ch] \
-                 $(patsubst %,experiments/run/%.c,defaults experiment history limits measure posed recorder trace)))
+                 problems/generators/*.c experiments/run/outside/*.[ch] \
+                 $(patsubst %,experiments/model/%.c,curve history metrics) \
+                 $(patsubst %,experiments/run/%.c,defaults experiment limits measure posed recorder trace)))
 
 $(BUILD)/generated/solver_code_digest.inc: $(SOLVER_CODE)
 	$(call say,GEN)
@@ -118,10 +119,19 @@ $(BUILD)/rsmar: $(PROGRAM_OBJECTS) $(ARCHIVES)
 	$(Q)$(LINK) $^ $(PROGRAM_LIBS) -o $@
 
 # The program finds these beside itself, here as when it is installed.
-PROGRAM_FILES := $(wildcard figures/*.gp runners/*.py runners/*.m study/*.* study/Makefile study/gitignore)
+RUNNERS := experiments/run/outside/runners
+STUDY := experiments/commands/study
+PROGRAM_FILES := $(wildcard figures/*.gp) \
+                 $(addprefix runners/,$(notdir $(wildcard $(RUNNERS)/*.py $(RUNNERS)/*.m))) \
+                 $(addprefix study/,$(notdir $(wildcard $(STUDY)/*.*)) Makefile gitignore)
 TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(PROGRAM_FILES))
-$(TEMPLATES): $(BUILD)/share/rsmar/%: %
-	@mkdir -p $(@D) && cp $< $@
+COPY = @mkdir -p $(@D) && cp $< $@
+$(BUILD)/share/rsmar/figures/%: figures/%
+	$(COPY)
+$(BUILD)/share/rsmar/runners/%: $(RUNNERS)/%
+	$(COPY)
+$(BUILD)/share/rsmar/study/%: $(STUDY)/%
+	$(COPY)
 
 .PHONY: program objects
 objects: $(LIBRARY_OBJECTS) $(SPARSE_OBJECTS) $(PROGRAM_OBJECTS)

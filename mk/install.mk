@@ -2,7 +2,8 @@
 
 PREFIX ?= /usr/local
 ROOT := $(DESTDIR)$(PREFIX)
-SHARED_FILES := $(PROGRAM_FILES) $(wildcard schema/*.json configs/*.json configs/*.csv configs/*/*.*)
+DATA_FILES := $(wildcard schema/*.json configs/*.json configs/*.csv configs/*/*.*)
+SHARED_FILES := $(PROGRAM_FILES) $(DATA_FILES)
 LIBRARIES := rsmar rsmar_sparse
 ABOUT_rsmar := 'Description: Krylov solvers for singular range-symmetric systems' \
                'Libs.private: $(PREFIX_LDFLAGS) $(OPENMP_LIBS) $(LIBRARY_LIBS)'
@@ -10,7 +11,7 @@ ABOUT_rsmar_sparse := 'Description: The pseudoinverse solution of a sparse syste
                       'Libs.private: $(PREFIX_LDFLAGS) $(OPENMP_LIBS) $(SPARSE_LIBS)'
 DIST := rsmar-$(VERSION)
 DIST_FILES := Makefile README.md CITATION.cff pyproject.toml pytest.ini .gitignore .clang-format .clang-tidy .ci .github mk solvers support \
-              problems experiments figures runners study schema configs bindings examples bench tests docs
+              problems experiments figures schema configs bindings examples bench tests docs
 
 .PHONY: install uninstall dist
 install-library-%: all
@@ -26,7 +27,8 @@ install: $(addprefix install-library-,$(LIBRARIES))
 	    install -d "$(ROOT)/$$d" || exit; done
 	install -m 755 $(RSMAR) "$(ROOT)/bin"
 	install -m 644 docs/rsmar.1 "$(ROOT)/share/man/man1"
-	$(Q)for f in $(SHARED_FILES); do install -m 644 $$f "$(ROOT)/share/rsmar/$$f" || exit; done
+	$(Q)for f in $(PROGRAM_FILES); do install -m 644 $(BUILD)/share/rsmar/$$f "$(ROOT)/share/rsmar/$$f" || exit; done
+	$(Q)for f in $(DATA_FILES); do install -m 644 $$f "$(ROOT)/share/rsmar/$$f" || exit; done
 	$(Q)if [ -f $(PLUGIN) ]; then $(MAKE) petsc && install -m 644 $(PLUGIN) "$(ROOT)/lib" && \
 	    install -m 644 bindings/petsc/rsmar_petsc.h "$(ROOT)/include"; fi
 	$(Q)if [ -z "$(DESTDIR)" ] && [ "$(PREFIX)" = /usr/local ]; then ldconfig 2>/dev/null || :; fi

@@ -2,7 +2,7 @@
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests mk, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
-PYTHON_SOURCES := $(wildcard bench/*.py examples/*.py examples/*/*.py runners/*.py study/*.py bindings/python/*.py) bindings/python/rsmar
+PYTHON_SOURCES := $(wildcard mk/*.py bench/*.py examples/*.py examples/*/*.py $(RUNNERS)/*.py $(STUDY)/*.py bindings/python/*.py) bindings/python/rsmar
 SHELL_SCRIPTS := .ci/run mk/packages mk/layers mk/macos-stand-ins tests/debian/fresh-system $(wildcard examples/*.sh)
 LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(call system_headers,$(call pkg_config,--cflags mpi))
@@ -22,7 +22,7 @@ lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | $(LINT_NEEDS)
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
 	mk/layers
 	shellcheck $(SHELL_SCRIPTS)
-	flake8 --max-line-length 100 --filename '*.py,*.pyi' --extend-ignore E704 bench tests examples runners study bindings
+	flake8 --max-line-length 100 --filename '*.py,*.pyi' --extend-ignore E704 bench tests examples experiments mk bindings
 	mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
 
 strict:
@@ -61,3 +61,7 @@ fuzz-%: $(BUILD)/fuzzer
 unseen: program
 mutants portability unseen: | have-test-packages
 	RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/baselines/$@.py
+
+.PHONY: schema
+schema: $(BUILD)/rsmar
+	$(Q)python3 mk/schema_names.py $<

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 char *text_reserve(text *t, size_t extra)
 {
@@ -151,9 +152,27 @@ char *next_word(char **cursor)
     return end > word ? word : NULL;
 }
 
+const char *copy_of(pool *memory, const char *string)
+{
+    return string ? format(memory, "%s", string) : NULL;
+}
+
 bool same(const char *a, const char *b)
 {
     return a && b && strcmp(a, b) == 0;
+}
+
+bool is_listed(const name_list *list, const char *name)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (strcasecmp(list->names[i], name) == 0)
+            return true;
+    return false;
+}
+
+bool filter_admits(const name_list *filter, const char *name)
+{
+    return filter->count == 0 || is_listed(filter, name);
 }
 
 bool starts_with(const char *string, const char *prefix)

@@ -17,6 +17,8 @@ void text_append(text *t, const void *bytes, size_t length);
 void text_add(text *t, const char *string);
 PRINTS(2) void text_printf(text *t, const char *format, ...);
 PRINTS(2) char *format(pool *memory, const char *format, ...);
+/* A copy that lasts as long as the pool. NULL stays NULL. */
+const char *copy_of(pool *memory, const char *string);
 
 /* Drops a byte-order mark, turns UTF-16 and UTF-32 into UTF-8, and ends every line with \n. */
 bool text_decode(text *t, error *e);
@@ -31,6 +33,15 @@ char *next_word(char **cursor);
 bool same(const char *a, const char *b);
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
+
+typedef struct {
+    const char **names;
+    size_t count;
+} name_list;
+/* In any letter case. */
+bool is_listed(const name_list *list, const char *name);
+/* As a filter, an empty list stands for all. */
+bool filter_admits(const name_list *filter, const char *name);
 
 /* As strcmp, but with numbers by their value: "Figure 2" comes before "Figure 10". */
 int natural_order(const char *a, const char *b);

@@ -9,8 +9,9 @@ static const double noise_depth = 13,
                     noise_margin = 0.5; /* that far below the start, at least this */
 static const double agreement = 0.01;   /* copies closer than this get no room sideways */
 static const double wide = 1;
-/* A curve that jumps about may leave a wide band on this share of its steps, by `wide` at most. */
-static const double stray_share = 0.01;
+/* A curve that jumps about may leave a wide band on this fraction of its steps, by `wide` at most.
+ */
+static const double stray_fraction = 0.01;
 
 enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5, COARSE_SPREAD = 3 };
 
@@ -50,15 +51,15 @@ static interval allowed_at(const interval *seen, int64_t last, int64_t k, bool c
     return (interval){near.low - margin, near.high + margin};
 }
 
-static int64_t products_at(const history *copies, size_t count, int64_t k)
+static int64_t products_at(const series *copies, size_t count, int64_t k)
 {
     for (size_t i = 0; i < count; i++)
-        if (k >= copies[i].count || copies[i].at[k].products != copies[0].at[k].products)
+        if (k >= copies[i].count || copies[i].products[k] != copies[0].products[k])
             return -1;
-    return copies[0].at[k].products;
+    return copies[0].products[k];
 }
 
-static void measure_length(band *b, const history *copies, size_t count)
+static void measure_length(band *b, const series *copies, size_t count)
 {
     b->fewest_steps = INT64_MAX;
     for (size_t i = 0; i < count; i++) {
@@ -68,10 +69,10 @@ static void measure_length(band *b, const history *copies, size_t count)
     }
 }
 
-band band_measure(pool *memory, const history *copies, size_t count, metric m, bool coarse)
+band band_measure(pool *memory, const series *copies, size_t count, bool coarse)
 {
     SCOPED_POOL(scratch);
-    band b = {.metric = m};
+    band b = {.metric = copies->metric};
     measure_length(&b, copies, count);
     const int64_t last = b.most_steps;
     interval *const seen = NEW(&scratch, interval, last + 1);
@@ -79,7 +80,7 @@ band band_measure(pool *memory, const history *copies, size_t count, metric m, b
         seen[k] = (interval){INFINITY, -INFINITY};
         for (size_t i = 0; i < count; i++) {
             const double level =
-                level_at(&copies[i], m, k < copies[i].count ? k : copies[i].count - 1);
+                level_at(&copies[i], k < copies[i].count ? k : copies[i].count - 1);
             seen[k] = hull(seen[k], (interval){level, level});
         }
     }
@@ -104,8 +105,8 @@ band band_measure(pool *memory, const history *copies, size_t count, metric m, b
 
 static bool is_finite(const history *h, int64_t k)
 {
-    for (metric m = 0; m < METRICS; m++)
-        if (h->has[m] && !isfinite(h->at[k].value[m]))
+    for (size_t i = 0; i < h->width; i++)
+        if (!isfinite(h->columns[i].value[k]))
             return false;
     return true;
 }
@@ -116,22 +117,21 @@ static double excess_of(double level, interval allowed)
     return fmax(level - allowed.high, allowed.low - level);
 }
 
-static const char *excess_in_words(pool *memory, const history *h, metric m, int64_t k,
-                                   interval allowed)
+static const char *excess_in_words(pool *memory, const series *s, int64_t k, interval allowed)
 {
-    const double level = level_at(h, m, k);
+    const double level = level_at(s, k);
     return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]",
-                  h->at[k].step, metric_names[m], h->at[k].value[m], excess_of(level, allowed),
+                  s->step[k], s->metric->name, s->value[k], excess_of(level, allowed),
                   level > allowed.high ? "above" : "below", pow(10, allowed.low),
                   pow(10, allowed.high));
 }
 
 static const char *miscount(pool *memory, const band_row *row, const history *h, int64_t k)
 {
-    if (k != row->step || row->products < 0 || row->products == h->at[k].products)
+    if (k != row->step || row->products < 0 || row->products == h->products[k])
         return NULL;
     return format(memory, "step %" PRId64 ": %" PRId64 " products, where the baseline has %" PRId64,
-                  h->at[k].step, h->at[k].products, row->products);
+                  h->step[k], h->products[k], row->products);
 }
 
 static const char *wrong_length(pool *memory, const band *b, const history *h)
@@ -141,15 +141,15 @@ static const char *wrong_length(pool *memory, const band *b, const history *h)
     return format(memory,
                   "the history ends at %s %" PRId64 ", where the baseline has %" PRId64
                   " to %" PRId64,
-                  last_row(h)->step == h->count - 1 ? "step" : "point", h->count - 1,
-                  b->fewest_steps, b->most_steps);
+                  last_step(h) == h->count - 1 ? "step" : "point", h->count - 1, b->fewest_steps,
+                  b->most_steps);
 }
 
 departure band_departure(pool *memory, const band *b, const history *h)
 {
-    const metric m = b->metric;
+    const series s = series_of(h, b->metric);
     departure found = {0};
-    double strays_left = stray_share * (double)h->count, worth_telling = 0;
+    double strays_left = stray_fraction * (double)h->count, worth_telling = 0;
     const band_row *row = b->rows;
     for (int64_t k = 0; k < h->count; k++) {
         row += k > row->step && row + 1 < b->rows + b->count;
@@ -157,19 +157,18 @@ departure band_departure(pool *memory, const band *b, const history *h)
             is_finite(h, k)
                 ? miscount(memory, row, h, k)
                 : format(memory, "step %" PRId64 ": the history holds a NaN or an infinity",
-                         h->at[k].step);
+                         h->step[k]);
         if (fault && strays_left >= 0)
             found.first = fault;
         if (fault)
             strays_left = -1;
         const interval allowed =
             k == row->step ? (interval){row->low, row->high} : (interval){row->floor, row->ceiling};
-        const double excess = excess_of(level_at(h, m, k), allowed);
+        const double excess = excess_of(level_at(&s, k), allowed);
         if (!(excess > 0) || !is_finite(h, k))
             continue;
         if (excess > worth_telling) {
-            *(found.first ? &found.worst : &found.first) =
-                excess_in_words(memory, h, m, k, allowed);
+            *(found.first ? &found.worst : &found.first) = excess_in_words(memory, &s, k, allowed);
             worth_telling = 1.05 * excess;
         }
         strays_left = row->high - row->low >= wide && excess <= wide ? strays_left - 1 : -1;

@@ -1,6 +1,5 @@
 #include "experiments/check/milestones.h"
 
-#include "experiments/check/band.h"
 #include "support/numbers.h"
 
 #include <math.h>
@@ -24,51 +23,49 @@ const char *level_in_words(pool *memory, double level)
     return exponent ? format(memory, "%ce%ld", *words, strtol(exponent + 1, NULL, 10)) : words;
 }
 
-static double best_level(const history *h, metric m)
+static double best_level(const series *s)
 {
-    return level_at(h, m, history_best(h, m));
+    return level_at(s, best_row(s));
 }
 
-static double products_to(const history *h, metric m, double level)
+static double products_to(const series *s, double level)
 {
-    const int64_t k = history_first_below(h, m, pow(10, level));
-    return k < 0 ? (double)INFINITY : (double)h->at[k].products;
+    return products_to_reach(s, pow(10, level));
 }
 
-static allowance measure_best(const history *copies, size_t count, metric m, double tolerance)
+static allowance measure_best(const series *copies, size_t count, double tolerance)
 {
     SCOPED_POOL(memory);
     double *const best = NEW(&memory, double, count);
     for (size_t i = 0; i < count; i++)
-        best[i] = best_level(&copies[i], m);
-    const double typical = sort_for_median(best, count), start = level_at(copies, m, 0);
+        best[i] = best_level(&copies[i]);
+    const double typical = sort_for_median(best, count), start = level_at(copies, 0);
     /* A lucky dip in one copy says nothing of how high another may end. */
     const double spread = fmin(best[count - 1] - best[0], 2 * (best[count - 1] - typical));
     const double enough = start + fmax(-deepest_demand, log10(tolerance));
     return (allowance){typical, fmax(best[count - 1] + best_margin + spread, enough + 0.01)};
 }
 
-static allowance measure_products(const history *copies, size_t count, metric m, double level)
+static allowance measure_products(const series *copies, size_t count, double level)
 {
     SCOPED_POOL(memory);
     double *const needed = NEW(&memory, double, count);
     double further = 0;
     for (size_t i = 0; i < count; i++) {
-        needed[i] = products_to(&copies[i], m, level);
-        further = fmax(further, products_to(&copies[i], m, level - plateau_margin));
+        needed[i] = products_to(&copies[i], level);
+        further = fmax(further, products_to(&copies[i], level - plateau_margin));
     }
     const double typical = sort_for_median(needed, count);
     const double spread = needed[count - 1] - needed[0];
     return (allowance){round(typical), ceil(1.01 * further + 1.5 * spread) + 1};
 }
 
-milestones milestones_measure(pool *memory, const history *copies, size_t count, metric m,
-                              double tolerance)
+milestones milestones_measure(pool *memory, const series *copies, size_t count, double tolerance)
 {
-    milestones kept = {true, measure_best(copies, count, m, tolerance)};
-    const double start = level_at(copies, m, 0);
+    milestones kept = {true, measure_best(copies, count, tolerance)};
+    const double start = level_at(copies, 0);
     for (int level = (int)floor(start - plateau_margin); level > kept.best.most; level--) {
-        const allowance products = measure_products(copies, count, m, level);
+        const allowance products = measure_products(copies, count, level);
         if (isfinite(products.most))
             *APPEND(memory, kept.decades, kept.decade_count) = (decade){level, products};
     }
@@ -80,34 +77,35 @@ static const char *joined(pool *memory, const char *first, const char *second)
     return first && second ? format(memory, "%s; %s", first, second) : first ? first : second;
 }
 
-const char *milestones_missed(pool *memory, const milestones *kept, const history *h, metric m)
+const char *milestones_missed(pool *memory, const milestones *kept, const series *s)
 {
+    const metric *const m = s->metric;
     const char *best = NULL, *delay = NULL;
-    if (kept->has_best && best_level(h, m) > kept->best.most)
-        best = format(memory, "best %s %s, where the baseline has %s", metric_names[m],
-                      level_in_words(memory, best_level(h, m)),
+    if (kept->has_best && best_level(s) > kept->best.most)
+        best = format(memory, "best %s %s, where the baseline has %s", m->name,
+                      level_in_words(memory, best_level(s)),
                       level_in_words(memory, kept->best.typical));
     double longest = 0;
     for (const decade *d = kept->decades; d < kept->decades + kept->decade_count; d++) {
-        const double needed = products_to(h, m, d->level);
+        const double needed = products_to(s, d->level);
         if (isinf(needed) || needed <= d->products.most || needed - d->products.typical <= longest)
             continue;
         longest = needed - d->products.typical;
         delay = format(memory, "%.0f products to reach %s %s, where the baseline has %.0f", needed,
-                       metric_names[m], level_in_words(memory, d->level), d->products.typical);
+                       m->name, level_in_words(memory, d->level), d->products.typical);
     }
     return joined(memory, best, delay);
 }
 
 const char *milestones_differ(pool *memory, const milestones *better, const milestones *worse,
-                              const milestones *now, metric m)
+                              const milestones *now, const metric *m)
 {
     const milestones *const before = now == better ? worse : better;
     const char *best = NULL, *delay = NULL;
     if (better->has_best && worse->has_best && worse->best.typical > better->best.most)
-        best = format(memory, "best %s %s, was %s", metric_names[m],
-                      level_in_words(memory, now->best.typical),
-                      level_in_words(memory, before->best.typical));
+        best =
+            format(memory, "best %s %s, was %s", m->name, level_in_words(memory, now->best.typical),
+                   level_in_words(memory, before->best.typical));
     for (const decade *a = better->decades; a < better->decades + better->decade_count; a++)
         for (const decade *b = worse->decades; b < worse->decades + worse->decade_count; b++)
             if (a->level == b->level && b->products.typical > a->products.most)
@@ -118,11 +116,11 @@ const char *milestones_differ(pool *memory, const milestones *better, const mile
     return joined(memory, best, delay);
 }
 
-const char *milestones_slack(pool *memory, const milestones *kept, metric m)
+const char *milestones_slack(pool *memory, const milestones *kept, const metric *m)
 {
     const char *best = NULL, *delay = NULL;
     if (kept->best.most - kept->best.typical > loose_decades)
-        best = format(memory, "a best %s of %s passes, where %s is typical", metric_names[m],
+        best = format(memory, "a best %s of %s passes, where %s is typical", m->name,
                       level_in_words(memory, kept->best.most),
                       level_in_words(memory, kept->best.typical));
     /* The first of the decades that are loose to the end. A few products more are never much. */

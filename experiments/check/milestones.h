@@ -3,38 +3,19 @@
 #ifndef EXPERIMENTS_MILESTONES_H
 #define EXPERIMENTS_MILESTONES_H
 
-#include "experiments/run/history.h"
-
-/* Over the rounding copies: their median, and the most that another run may have. */
-typedef struct {
-    double typical, most;
-} allowance;
-
-typedef struct {
-    double level; /* a whole number */
-    allowance products;
-} decade;
-
-/* Levels are log10 of the metric. */
-typedef struct {
-    bool has_best; /* a baseline of version 1 has none, nor any decade */
-    allowance best;
-    decade *decades;
-    size_t decade_count;
-} milestones;
+#include "experiments/model/baseline.h"
 
 /* A curve that stops at `tolerance`, which may be 0, need go no lower than that. */
-milestones milestones_measure(pool *memory, const history *copies, size_t count, metric m,
-                              double tolerance);
+milestones milestones_measure(pool *memory, const series *copies, size_t count, double tolerance);
 
 /* Each of these is NULL if there is nothing to say. What the history has lost: */
-const char *milestones_missed(pool *memory, const milestones *kept, const history *h, metric m);
+const char *milestones_missed(pool *memory, const milestones *kept, const series *s);
 /* Where `worse` lies beyond what `better` allows. The words call `now` new, which is one of them.
  */
 const char *milestones_differ(pool *memory, const milestones *better, const milestones *worse,
-                              const milestones *now, metric m);
+                              const milestones *now, const metric *m);
 /* The losses that would pass, if they are large. */
-const char *milestones_slack(pool *memory, const milestones *kept, metric m);
+const char *milestones_slack(pool *memory, const milestones *kept, const metric *m);
 
 /* 10 to this power, as in 3e-8. */
 const char *level_in_words(pool *memory, double level);

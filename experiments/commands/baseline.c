@@ -1,10 +1,11 @@
 /* rsmar baseline. */
+#include "experiments/check/milestones.h"
 #include "experiments/check/record.h"
 #include "experiments/commands/studies.h"
+#include "experiments/run/copies.h"
+#include "experiments/run/experiment.h"
 
 #include <inttypes.h>
-
-enum { DEFAULT_COPIES = 24 };
 
 /* A part can only join a baseline that was measured as it will be. */
 static bool check_fit(const study *s, const baseline *made, error *e)
@@ -36,17 +37,20 @@ static bool record_matrix(const invocation *call, const study *s, const matrix_s
                             is_partial(&s->config) ? &s->baseline.choices : NULL, &x, e))
         return false;
     r->selected += count_selected(&x);
-    return baseline_record(call->memory, &r->made, &s->baseline, &x, &r->changes, e);
+    const curve *const runs = run_copies(&memory, &x, r->made.copies, e);
+    if (runs)
+        baseline_record(call->memory, &r->made, &s->baseline, &x, runs, &r->changes);
+    return runs;
 }
 
 static void print_claims(const baseline *b)
 {
-    for (const baseline_claim *claim = b->claims; claim < b->claims + b->claim_count; claim++)
+    for (const baseline_claim *c = b->claims; c < b->claims + b->claim_count; c++)
         printf("  %-19s %3" PRId64 " of %" PRId64 "  %s\n",
-               claim->held == b->copies ? "holds"
-               : claim->held            ? "depends on rounding"
-                                        : "fails",
-               claim->held, b->copies, claim->statement);
+               c->held == b->copies ? "holds"
+               : c->held            ? "depends on rounding"
+                                    : "fails",
+               c->held, b->copies, c->identity);
 }
 
 static void print_slack(const baseline *b)
@@ -76,8 +80,7 @@ static void print_changes(const baseline *old, const baseline *made, text *chang
 static bool record_config(const invocation *call, const study *s, size_t *selected, error *e)
 {
     const config *const c = &s->config;
-    recording r = {{c->version, json_count(c->json, "rounding_copies", DEFAULT_COPIES)},
-                   {call->memory}};
+    recording r = {{c->version, c->rounding_copies}, {call->memory}};
     source_list sources;
     if (!check_fit(s, &r.made, e) ||
         !config_sources(call->memory, c, &call->collection, &sources, e))

@@ -1,25 +1,24 @@
 /* rsmar check. */
 #include "experiments/commands/queue.h"
 
-static int total(const cJSON *documents, const char *verdict)
+static int total(const verdict_lists *lists, verdict_finding finding)
 {
     int count = 0;
-    const cJSON *document = NULL;
-    cJSON_ArrayForEach (document, documents)
-        count += verdicts_count(document, NULL, verdict);
+    for (size_t i = 0; i < lists->count; i++)
+        count += verdicts_count(&lists->all[i], ON_ANYTHING, finding);
     return count;
 }
 
 /* A check that could not start is a failure for a CI service too. */
-static void add_failed_start(pool *memory, cJSON *documents, const char *fault)
+static void add_failed_start(pool *memory, verdict_lists *lists, const char *fault)
 {
     const study none = {{.name = "configs"}};
-    judge j = {&none};
+    judge j = {memory, &none};
     error cause;
-    (void)judge_start(memory, &j, &cause);
+    (void)judge_start(&j, &cause);
     error_set(&cause, BAD_INPUT, "%s", fault);
     judge_obstacle(&j, "reading the configs", &cause);
-    cJSON_AddItemReferenceToArray(documents, j.document);
+    *APPEND(memory, lists->all, lists->count) = j.verdicts;
 }
 
 static bool read_settings(const invocation *call, run_settings *how, error *e)
@@ -35,7 +34,7 @@ static bool read_settings(const invocation *call, run_settings *how, error *e)
                           reports,
                           reports,
                           .copy = (uint32_t)copy,
-                          cJSON_AddArrayToObject(json_object(call->memory), "documents")};
+                          NEW(call->memory, verdict_lists, 1)};
     return copy == 0 || !reports ||
            fail(e, BAD_INPUT, "--report stores the problem's own curves, so it takes no --copy");
 }
@@ -53,12 +52,12 @@ static exit_status check(const invocation *call)
     exit_status status = run_studies(&how, &studies);
     if (studies.fault)
         add_failed_start(call->memory, how.verdicts, studies.fault);
-    if (!junit_write(junit, how.verdicts, &e))
+    if (!junit_write(junit, how.verdicts->all, how.verdicts->count, &e))
         status = worse(status, error_print(&e));
     if (studies.fault)
         return status;
-    const int failed = total(how.verdicts, "failed"), passed = total(how.verdicts, "passed");
-    printf("%d passed, %d failed, %d skipped\n", passed, failed, total(how.verdicts, "skipped"));
+    const int failed = total(how.verdicts, FAILED), passed = total(how.verdicts, PASSED);
+    printf("%d passed, %d failed, %d skipped\n", passed, failed, total(how.verdicts, SKIPPED));
     return failed > 0 && status != BAD_INPUT ? NOT_MET : status;
 }
 

@@ -2,7 +2,8 @@
 #ifndef EXPERIMENTS_COMMANDS_H
 #define EXPERIMENTS_COMMANDS_H
 
-#include "experiments/check/baseline.h"
+#include "experiments/config/config.h"
+#include "experiments/model/baseline.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #ifndef EXPERIMENTS_DRY_RUN_H
 #define EXPERIMENTS_DRY_RUN_H
 
-#include "experiments/check/baseline.h"
+#include "experiments/model/baseline.h"
 
 /* Lists a config's runs with their memory. Collection matrices are sized from the index. */
 exit_status dry_run(const study *s, const collection *from);

@@ -27,15 +27,15 @@ static bool export_vector(const target *to, const scenario *s, const char *name,
 {
     SCOPED_POOL(memory);
     const destination file = file_for(&memory, to, s, name);
-    const vectors column = {n, 1, NEW(&memory, double, n)};
+    const vectors one = {n, 1, NEW(&memory, double, n)};
     if (is_input(s->config, file.path))
         return !v || refuse_to_replace(file.path, e);
     if (!v) {
         remove(file.path); /* the case may once have had one */
         return true;
     }
-    memcpy(column.value, v, (size_t)n * sizeof *v);
-    return write_vectors(&file, &column, e);
+    memcpy(one.value, v, (size_t)n * sizeof *v);
+    return write_vectors(&file, &one, e);
 }
 
 static bool export_system(const target *to, const scenario *s, error *e)
@@ -52,7 +52,7 @@ static bool export_system(const target *to, const scenario *s, error *e)
         !export_vector(to, s, "x0", given->x0, given->a.csr.columns, e))
         return false;
     printf("Wrote %s/%s: A, b%s. Its metric is %s.\n", to->folder, s->id, given->x0 ? ", x0" : "",
-           metric_names[s->spec.metric]);
+           s->spec.metric->name);
     return true;
 }
 

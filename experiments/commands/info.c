@@ -128,6 +128,12 @@ static exit_status list(const invocation *call)
         for (const parameter *p = (*g)->parameters; p->name; p++)
             printf("    %-11s default %g\n", p->name, p->standard);
     }
+    puts("\nMetrics");
+    for (const metric *m = metrics; m->name; m++)
+        printf("  %s\n", m->name);
+    puts("\nClaims");
+    for (const claim_kind *kind = claim_kinds; kind->name; kind++)
+        printf("  %s\n", kind->name);
     return DONE;
 }
 

@@ -1,7 +1,7 @@
 /* rsmar init: a study of one's own, from the files in study/. */
 #include "experiments/commands/commands.h"
-#include "experiments/machine.h"
 #include "support/files.h"
+#include "support/machine.h"
 
 static const struct {
     const char *template, *name;

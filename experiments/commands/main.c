@@ -1,7 +1,7 @@
-#include "experiments/address_space.h"
 #include "experiments/commands/commands.h"
-#include "experiments/machine.h"
-#include "experiments/outside/child.h"
+#include "experiments/run/outside/child.h"
+#include "support/address_space.h"
+#include "support/machine.h"
 #include "support/platform.h"
 
 #include <signal.h>

@@ -1,7 +1,7 @@
 #include "experiments/commands/queue.h"
 
+#include "experiments/model/results.h"
 #include "experiments/report/report.h"
-#include "experiments/run/manifest.h"
 
 #include <math.h>
 
@@ -37,12 +37,12 @@ static void mark_unfinished(const runner *r)
     const char *const time =
         r->seconds > 0 ? format(&memory, "It takes %s. ", duration_in_words(&memory, r)) : "";
     if (r->how->stores && r->how->shard.count == 0)
-        (void)skip_record(r->folder, &r->study->config, SKIP_UNFINISHED,
-                          format(&memory,
-                                 "%sIf its run was interrupted, the next one goes on "
-                                 "from the curves that are done.",
-                                 time),
-                          &ignored);
+        (void)skip_write(r->folder, &r->study->config, true,
+                         format(&memory,
+                                "%sIf its run was interrupted, the next one goes on "
+                                "from the curves that are done.",
+                                time),
+                         &ignored);
 }
 
 static void announce(const runner *r)

@@ -1,10 +1,10 @@
 /* rsmar run, plot and report. */
 #include "experiments/commands/dry_run.h"
 #include "experiments/commands/queue.h"
+#include "experiments/model/manifest.h"
 #include "experiments/plot/figures.h"
 #include "experiments/report/report.h"
-#include "experiments/run/manifest.h"
-#include "experiments/run/summary.h"
+#include "experiments/report/tables.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -53,11 +53,11 @@ static exit_status plot(const invocation *call)
     for (const study *s = studies.all; s < studies.all + studies.count; s++) {
         error e;
         const char *const folder = results_folder(call, &s->config);
-        const cJSON *const manifest = manifest_read(call->memory, folder, &e);
-        if (!manifest)
+        const manifest *const stored = manifest_read(call->memory, folder, &e);
+        if (!stored)
             error_append(&e, "; use `rsmar run` first");
-        if (!manifest || !table_write(folder, &s->config, manifest, &e) ||
-            !draw_figures(folder, s, manifest, &e)) {
+        if (!stored || !table_write(folder, &s->config, stored, &e) ||
+            !draw_figures(folder, s, stored, &e)) {
             warn("%s: %s", s->config.path, e.message);
             studies.status = worse(studies.status, e.status);
         }

@@ -1,11 +1,11 @@
 #include "experiments/commands/runner.h"
 
-#include "experiments/outside/outside.h"
 #include "experiments/plot/figures.h"
-#include "experiments/run/manifest.h"
+#include "experiments/report/tables.h"
+#include "experiments/run/outside/outside.h"
+#include "experiments/run/records.h"
 #include "experiments/run/schedule.h"
 #include "experiments/run/store.h"
-#include "experiments/run/summary.h"
 #include "experiments/run/times.h"
 #include "support/files.h"
 
@@ -58,7 +58,7 @@ static bool prepare(runner *r, size_t i, error *e)
     if (!experiment_prepare(&r->memory, &r->study->config, &r->how->call->collection, source,
                             &r->study->baseline.choices, x, e)) {
         note_obstacle(r, source->name, e);
-        manifest_add_failure(r->manifest, &r->study->config, source, e);
+        manifest_add_failure(r->how->call->memory, &r->manifest, &r->study->config, source, e);
         return false;
     }
     r->selected += count_selected(x);
@@ -80,8 +80,8 @@ static void recall_unselected(runner *r)
 {
     experiment *const x = &r->experiment;
     for (curve *c = x->curves; c < x->curves + x->curve_count; c++) {
-        if (c->excuse == NOT_SELECTED && store_recall(&r->memory, r->folder, c)) {
-            c->excuse = NO_EXCUSE;
+        if (c->skipped == NOT_SELECTED && store_recall(&r->memory, r->folder, c)) {
+            c->skipped = NOT_SKIPPED;
             c->failure = NULL;
         }
     }
@@ -98,18 +98,18 @@ static void compute(runner *r)
         error e;
         if (r->how->stores && c->log && !store_log(r->folder, c, &e))
             note(r, "", &e, true);
-        if (is_gathering && !c->failure && wants_times(&c->scenario->spec) &&
+        if (is_gathering && !c->failure && c->scenario->spec.plot.x_axis == BY_SECONDS &&
             !store_times(r->folder, c, &e))
             curve_fail(&r->memory, c, &e);
-        if (c->failure && !c->excuse && !r->how->is_check)
+        if (c->failure && !c->skipped && !r->how->is_check)
             note(r, c->id, c->failure, !x->config->is_sweep);
-        if (!c->failure && c->is_uncounted)
+        if (!c->failure && c->outcome.is_uncounted)
             warn("%s: warning: %s has %" PRId64 " products in %" PRId64
                  " steps, which cannot be all; %s",
-                 x->config->path, c->id, last_row(&c->history)->products,
-                 last_row(&c->history)->step, how_to_declare_products(c->method));
+                 x->config->path, c->id, last_products(&c->history), last_step(&c->history),
+                 how_to_declare_products(c->method));
         if (!c->failure && r->how->shard.count > 0)
-            printf("%s/%s: %s\n", x->config->name, c->id, c->reused ? "reused" : c->stop);
+            printf("%s/%s: %s\n", x->config->name, c->id, c->reused ? "reused" : c->outcome.stop);
     }
 }
 
@@ -128,7 +128,9 @@ static void add_outcome(runner *r)
         if (!store_given_pictures(r->folder, &x->scenarios[k], &e))
             note(r, "", &e, true);
     review_curves(x);
-    manifest_add(r->manifest, r->folder, x);
+    manifest_add(r->how->call->memory, &r->manifest, r->folder, x);
+    if (!x->config->is_sweep)
+        r->resolved = config_resolved(r->how->call->memory, x);
 }
 
 /* False if there is no use in going on. */
@@ -155,11 +157,11 @@ static bool publish(const runner *r, error *e)
     SCOPED_POOL(memory);
     const config *const c = &r->study->config;
     if (!r->how->is_check)
-        manifest_print(r->manifest);
+        manifest_print(&r->manifest);
     skip_clear(r->folder);
-    return manifest_write(r->folder, r->manifest, e) &&
+    return manifest_write(r->folder, &r->manifest, r->resolved, e) &&
            copy_file(c->path, format(&memory, "%s/config.json", r->folder), e) &&
-           (!c->is_sweep || summary_write(r->folder, r->manifest, e));
+           (!c->is_sweep || summary_write(r->folder, &r->manifest, e));
 }
 
 static void deliver_verdicts(runner *r)
@@ -168,8 +170,9 @@ static void deliver_verdicts(runner *r)
     if (r->how->is_check)
         verdicts_print(&r->judge);
     if (r->how->verdicts)
-        cJSON_AddItemReferenceToArray(r->how->verdicts, r->judge.document);
-    if (!verdicts_write(r->folder, r->judge.document, &e))
+        *APPEND(r->how->call->memory, r->how->verdicts->all, r->how->verdicts->count) =
+            r->judge.verdicts;
+    if (!verdicts_write(r->folder, &r->judge.verdicts, &e))
         note(r, "", &e, true);
 }
 
@@ -180,7 +183,7 @@ static void give_up(runner *r, const error *cause)
     if (r->how->is_check)
         deliver_verdicts(r);
     if (cause->missing && r->how->stores && r->how->shard.count == 0 &&
-        !skip_record(r->folder, &r->study->config, SKIP_MISSING, cause->message, &e))
+        !skip_write(r->folder, &r->study->config, false, cause->message, &e))
         note(r, "", &e, true);
 }
 
@@ -189,9 +192,10 @@ bool runner_start(runner *r, const run_settings *how, const study *s)
     pool *const memory = how->call->memory;
     const config *const c = &s->config;
     error e;
-    *r = (runner){how, s, results_folder(how->call, c), .manifest = manifest_start(memory, c)};
-    r->judge = (judge){s, r->folder, how->is_check};
-    bool is_ready = judge_start(memory, &r->judge, &e) &&
+    *r = (runner){how, s, results_folder(how->call, c), .manifest = manifest_start(memory, c),
+                  c->document};
+    r->judge = (judge){memory, s, r->folder, how->is_check, draw_band};
+    bool is_ready = judge_start(&r->judge, &e) &&
                     config_sources(memory, c, &how->call->collection, &r->sources, &e);
     if (!is_ready)
         note_obstacle(r, "", &e);
@@ -218,8 +222,8 @@ void runner_finish(runner *r)
     if (r->how->stores && !is_published)
         note(r, "", &e, true);
     deliver_verdicts(r);
-    if (is_published && !table_write(r->folder, &r->study->config, r->manifest, &e))
+    if (is_published && !table_write(r->folder, &r->study->config, &r->manifest, &e))
         note(r, "", &e, true);
-    if (is_published && r->how->draws && !draw_figures(r->folder, r->study, r->manifest, &e))
+    if (is_published && r->how->draws && !draw_figures(r->folder, r->study, &r->manifest, &e))
         note(r, "", &e, !r->how->is_check);
 }

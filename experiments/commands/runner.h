@@ -2,7 +2,7 @@
 #ifndef EXPERIMENTS_RUNNER_H
 #define EXPERIMENTS_RUNNER_H
 
-#include "experiments/check/verdicts.h"
+#include "experiments/check/judge.h"
 #include "experiments/commands/commands.h"
 
 /* Share `index`, from 1, of `count`. A count of 0 is the whole run, which also gathers. */
@@ -11,13 +11,18 @@ typedef struct {
 } shard;
 
 typedef struct {
+    verdict_list *all;
+    size_t count;
+} verdict_lists;
+
+typedef struct {
     const invocation *call;
     bool is_check;
     bool reuses, stores, draws, reports;
     shard shard;
     uint32_t copy;
-    cJSON *verdicts; /* an array that gets each config's document, or NULL */
-    text *skipped;   /* gets a line for each matrix that cannot be had */
+    verdict_lists *verdicts; /* gets each config's, or is NULL */
+    text *skipped;           /* gets a line for each matrix that cannot be had */
 } run_settings;
 
 typedef struct {
@@ -30,7 +35,8 @@ typedef struct {
     bool is_prepared;
     size_t selected; /* curves, so far */
     double seconds;  /* that it is expected to take; 0 if that is not known */
-    cJSON *manifest;
+    manifest manifest;
+    const cJSON *resolved; /* the config, for the manifest */
     judge judge;
     _Atomic exit_status unstored;
     exit_status status;

@@ -1,6 +1,6 @@
 #include "experiments/commands/studies.h"
 
-#include "experiments/outside/outside.h"
+#include "experiments/run/outside/outside.h"
 
 #include <strings.h>
 
@@ -10,41 +10,41 @@ static void reject(pool *memory, study_list *list, const error *e)
     list->fault = list->fault ? list->fault : format(memory, "%s", e->message);
 }
 
-static name_filter read_filter(const invocation *call, const char *flag_name)
+static name_list read_filter(const invocation *call, const char *flag_name)
 {
-    name_filter filter = {0};
+    name_list filter = {0};
     for (size_t i = 0; i < call->flag_count; i++)
         if (same(call->flags[i].name, flag_name))
             *APPEND(call->memory, filter.names, filter.count) = call->flags[i].value;
     return filter;
 }
 
-static void add_cases(pool *memory, const config *c, name_filter *known)
+static void add_cases(pool *memory, const config *c, name_list *known)
 {
     for (size_t i = 0; i < c->case_count; i++)
-        if (known->count == 0 || !filter_admits(known, c->cases[i].name))
+        if (!is_listed(known, c->cases[i].name))
             *APPEND(memory, known->names, known->count) = c->cases[i].name;
 }
 
 /* Which methods a config leaves to its matrix is not known yet, so any built-in one may be meant.
  */
-static void add_methods(pool *memory, const config *c, name_filter *known)
+static void add_methods(pool *memory, const config *c, name_list *known)
 {
     for (size_t i = 0; i < c->method_count; i++)
-        if (known->count == 0 || !filter_admits(known, c->methods[i].name))
+        if (!is_listed(known, c->methods[i].name))
             *APPEND(memory, known->names, known->count) = c->methods[i].name;
     for (rsmar_method m = RSMAR_GMRES; !c->methods && rsmar_method_describe(m); m++)
-        if (known->count == 0 || !filter_admits(known, rsmar_method_describe(m)->name))
+        if (!is_listed(known, rsmar_method_describe(m)->name))
             *APPEND(memory, known->names, known->count) = rsmar_method_describe(m)->name;
 }
 
-typedef void (*name_lister)(pool *memory, const config *c, name_filter *known);
+typedef void (*name_lister)(pool *memory, const config *c, name_list *known);
 
-static bool check_filter(const study_list *list, const name_filter *filter, const char *what,
+static bool check_filter(const study_list *list, const name_list *filter, const char *what,
                          name_lister add_names, error *e)
 {
     SCOPED_POOL(memory);
-    name_filter known = {0};
+    name_list known = {0};
     for (size_t i = 0; i < list->count; i++)
         add_names(&memory, &list->all[i].config, &known);
     for (size_t i = 0; i < filter->count; i++) {
@@ -57,10 +57,10 @@ static bool check_filter(const study_list *list, const name_filter *filter, cons
     return true;
 }
 
-static bool selects_any(const config *c, const name_filter *filter, name_lister add_names)
+static bool selects_any(const config *c, const name_list *filter, name_lister add_names)
 {
     SCOPED_POOL(memory);
-    name_filter known = {0};
+    name_list known = {0};
     add_names(&memory, c, &known);
     for (size_t i = 0; i < known.count; i++)
         if (filter_admits(filter, known.names[i]))
@@ -70,7 +70,7 @@ static bool selects_any(const config *c, const name_filter *filter, name_lister 
 
 static bool apply_selection(const invocation *call, study_list *list, error *e)
 {
-    const name_filter cases = read_filter(call, "--case"), methods = read_filter(call, "--method");
+    const name_list cases = read_filter(call, "--case"), methods = read_filter(call, "--method");
     if (!check_filter(list, &cases, "case", add_cases, e) ||
         !check_filter(list, &methods, "method", add_methods, e))
         return false;
@@ -94,9 +94,9 @@ static bool check_no_code(const config *c, unsigned actions, error *e)
     for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
         if ((actions & RUNS_METHODS) && is_code(m) && filter_admits(&c->only_methods, m->name))
             text_printf(&code, "%s%s", code.length ? "; " : "", outside_description(&memory, m));
-    if ((actions & DRAWS_FIGURES) && json_get(c->plot, "gnuplot"))
+    if ((actions & DRAWS_FIGURES) && c->figure.gnuplot)
         text_printf(&code, "%sthe gnuplot commands in %s", code.length ? "; " : "",
-                    json_string(c->plot, "gnuplot", ""));
+                    c->figure.gnuplot);
     return code.length == 0 ||
            fail(e, BAD_INPUT,
                 "%s: this config runs code, which needs --allow-code (in rsmar's own Makefile, "

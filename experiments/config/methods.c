@@ -1,38 +1,26 @@
 /* A config's "methods", with their ranges expanded. */
-#include "experiments/config/config.h"
+#include "experiments/config/parts.h"
 
-#include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <strings.h>
 
-enum { RESTART, INDEX, REORTHOGONALIZE, ORTHOGONALIZATION, SETTINGS };
-static const char *const setting_names[SETTINGS] = {"restart", "index", "reorthogonalize",
-                                                    "orthogonalization"};
-
-method_spec method_with_defaults(pool *memory, rsmar_method id)
-{
-    const char *const name = rsmar_method_describe(id)->name;
-    char *const label = format(memory, "%s", name);
-    for (char *c = label; *c; c++)
-        *c = (char)toupper((unsigned char)*c);
-    method_spec m = {
-        .name = name, .label = label, .place = "methods", .info = rsmar_method_describe(id)};
-    rsmar_options_init(&m.options);
-    m.options.method = id;
-    return m;
-}
+enum { MOST_METHODS = 256 };
+enum { RESTART, INDEX, REORTHOGONALIZE, ORTHOGONALIZATION, RANGING };
+static const char *const setting_names[RANGING] = {"restart", "index", "reorthogonalize",
+                                                   "orthogonalization"};
 
 /* Applies a setting, and returns it in words, or NULL if it is the default. */
-static const char *apply_setting(pool *memory, rsmar_options *o, int setting, const cJSON *value)
+static const char *apply_setting(pool *memory, method_settings *o, int setting, const cJSON *value)
 {
     if (setting == RESTART && (o->restart = (int64_t)value->valuedouble) > 0)
         return format(memory, "restart-%" PRId64, o->restart);
     if (setting == INDEX)
         return format(memory, "index-%d", o->index = value->valueint);
-    if (setting == REORTHOGONALIZE && (o->reorthogonalize = cJSON_IsTrue(value)))
+    if (setting == REORTHOGONALIZE && (o->reorthogonalizes = cJSON_IsTrue(value)))
         return "reorthogonalized";
     if (setting == ORTHOGONALIZATION && same(value->valuestring, "low-sync")) {
-        o->orthogonalization = RSMAR_MGS_LOW_SYNC;
+        o->is_low_sync = true;
         return "low-sync";
     }
     return NULL;
@@ -42,14 +30,14 @@ static const char *apply_setting(pool *memory, rsmar_options *o, int setting, co
 static method_spec combination(pool *memory, rsmar_method id, const cJSON *json, int number)
 {
     method_spec m = method_with_defaults(memory, id);
-    m.json = json;
+    m.style = read_pen(json);
     m.name = json_string(json, "name", m.name);
     m.label = json_string(json, "label", m.label);
-    for (int s = 0; s < SETTINGS; s++) {
+    for (int s = 0; s < RANGING; s++) {
         const cJSON *const choices = json_get(json, setting_names[s]);
         const cJSON *const value = json_choice(choices, number % json_choices(choices));
         number /= json_choices(choices);
-        const char *const words = value ? apply_setting(memory, &m.options, s, value) : NULL;
+        const char *const words = value ? apply_setting(memory, &m.settings, s, value) : NULL;
         if (words && cJSON_IsArray(choices))
             m.name = format(memory, "%s-%s", m.name, words);
         if (words && (cJSON_IsArray(choices) || !json_get(json, "label")))
@@ -60,18 +48,19 @@ static method_spec combination(pool *memory, rsmar_method id, const cJSON *json,
 
 static bool read_preconditioner(pool *memory, const cJSON *json, method_spec *m, error *e)
 {
-    m->preconditioner = preconditioner_find(json_string(json, "preconditioner", ""));
-    m->is_on_the_right = same(json_string(json, "preconditioning", ""), "right");
-    if (!m->preconditioner)
+    const char *const name = json_string(json, "preconditioner", "");
+    snprintf(m->settings.preconditioner, sizeof m->settings.preconditioner, "%s", name);
+    m->settings.is_on_the_right = same(json_string(json, "preconditioning", ""), "right");
+    if (!*name)
         return !json_get(json, "preconditioning") ||
                fail(e, BAD_INPUT, "\"preconditioning\" needs a \"preconditioner\"");
-    if (m->is_on_the_right && m->info->needs_symmetry)
+    if (m->settings.is_on_the_right && m->info->needs_symmetry)
         return fail(e, BAD_INPUT, "A M is not symmetric, so \"right\" is not for a Lanczos method");
-    if (!m->is_on_the_right && m->options.index > 0)
+    if (!m->settings.is_on_the_right && m->settings.index > 0)
         return fail(e, BAD_INPUT, "with an \"index\", the preconditioning must be \"right\"");
     if (!json_get(json, "label"))
-        m->label = format(memory, "%s, %s%s", m->label, m->preconditioner->name,
-                          m->is_on_the_right ? " on the right" : "");
+        m->label = format(memory, "%s, %s%s", m->label, name,
+                          m->settings.is_on_the_right ? " on the right" : "");
     return true;
 }
 
@@ -89,8 +78,8 @@ static bool append_method(pool *memory, config *c, const method_spec *m, error *
 
 static bool add_outside(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
-    method_spec m = {.json = json, .place = place};
-    return config_outside_method(memory, &m, e) && append_method(memory, c, &m, e);
+    method_spec m = {.place = place, .style = read_pen(json)};
+    return read_outside_method(memory, json, &m, e) && append_method(memory, c, &m, e);
 }
 
 static bool add_built_in(pool *memory, config *c, const cJSON *json, const char *place, error *e)
@@ -100,7 +89,7 @@ static bool add_built_in(pool *memory, config *c, const cJSON *json, const char 
         return fail(e, BAD_INPUT, "not a method");
     const rsmar_method_info *const info = rsmar_method_describe(id);
     double combinations = 1;
-    for (int s = 0; s < SETTINGS; s++) {
+    for (int s = 0; s < RANGING; s++) {
         const cJSON *const choices = json_get(json, setting_names[s]);
         if (choices && !(s == INDEX ? id == RSMAR_DGMRES : info->stores_basis))
             return fail(e, BAD_INPUT, "%s has no setting \"%s\"", info->name, setting_names[s]);
@@ -116,11 +105,11 @@ static bool add_built_in(pool *memory, config *c, const cJSON *json, const char 
     return true;
 }
 
-bool config_methods(pool *memory, config *c, error *e)
+bool read_methods(pool *memory, config *c, error *e)
 {
     int i = 0;
     const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, json_get(c->json, "methods")) {
+    cJSON_ArrayForEach (item, json_get(c->document, "methods")) {
         const char *const place = format(memory, "methods[%d]", i++);
         const bool is_built_in = cJSON_IsString(item) || json_get(item, "method");
         if (!(is_built_in ? add_built_in : add_outside)(memory, c, item, place, e))

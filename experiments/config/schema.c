@@ -2,6 +2,8 @@
  * type, in their first required key, or in that key's constant. */
 #include "experiments/config/schema.h"
 
+#include "experiments/model/claims.h"
+
 #include <math.h>
 #include <regex.h>
 #include <string.h>
@@ -253,11 +255,32 @@ static bool check(const checker *c, const cJSON *rule, const cJSON *value, const
     return !cJSON_IsObject(value) || check_object(c, rule, value, path);
 }
 
+static cJSON *empty_enum(cJSON *schema, const char *definition)
+{
+    cJSON *const rule = cJSON_GetObjectItem(cJSON_GetObjectItem(schema, "$defs"), definition);
+    cJSON_DeleteItemFromObject(rule, "enum");
+    return cJSON_AddArrayToObject(rule, "enum");
+}
+
+/* The tables have the last word. The file's own lists are for editors, and `make schema` sets them.
+ */
+static void list_names(cJSON *schema)
+{
+    cJSON *names = empty_enum(schema, "metric");
+    for (const metric *m = metrics; m->name; m++)
+        cJSON_AddItemToArray(names, cJSON_CreateString(m->name));
+    names = empty_enum(schema, "claim_kind");
+    for (const claim_kind *kind = claim_kinds; kind->name; kind++)
+        cJSON_AddItemToArray(names, cJSON_CreateString(kind->name));
+}
+
 bool schema_check(const cJSON *config, error *e)
 {
     SCOPED_POOL(memory);
     text source = {&memory};
     text_append(&source, schema_text, sizeof schema_text);
-    const cJSON *const schema = json_parse(&memory, &source, e);
+    cJSON *const schema = json_parse(&memory, &source, e);
+    if (schema)
+        list_names(schema);
     return schema && check(&(checker){&memory, json_get(schema, "$defs"), e}, schema, config, "");
 }

@@ -3,8 +3,9 @@
 #ifndef EXPERIMENTS_FIGURE_H
 #define EXPERIMENTS_FIGURE_H
 
-#include "experiments/check/baseline.h"
-#include "experiments/check/landmarks.h"
+#include "experiments/model/baseline.h"
+#include "experiments/model/landmarks.h"
+#include "experiments/model/manifest.h"
 
 /* On a logarithmic axis, every coordinate is the logarithm. */
 typedef struct {
@@ -22,13 +23,10 @@ typedef struct {
     double min, max, tick;
 } axis;
 
-typedef struct {
-    const char *color, *line, *marker; /* as a config names them */
-} pen;
-
 /* Where a method stops. One that lies to the right of its panel is drawn at the edge. */
 typedef struct {
     bool exists, is_success, is_beyond;
+    bool is_own; /* the library's, and not by the discrepancy principle */
     point at;
     double true_x, estimate;
 } stop_point;
@@ -36,11 +34,11 @@ typedef struct {
 typedef struct {
     const char *name; /* the traces of one name have one pen */
     const char *label, *method;
-    const cJSON *style; /* its entry in "methods", or NULL */
-    const cJSON *entry; /* in the manifest, if it is one history */
-    history history;    /* then points[k] is its row k */
-    bool is_second;     /* of the metric under "also" */
-    bool is_guide;      /* a dotted grey line, and no method's */
+    const method_spec *spec;   /* its entry in "methods", or NULL */
+    const curve_record *entry; /* in the manifest, if it is one history */
+    history history;           /* then points[k] is its row k */
+    bool is_second;            /* of the metric under "also" */
+    bool is_guide;             /* a dotted grey line, and no method's */
     bool has_default_limit, is_cut_off, is_at_reference_floor;
     double reference_level; /* of the estimate of the reference solution's error */
     point *points;
@@ -69,7 +67,7 @@ typedef struct {
 
 typedef struct {
     const char *title;
-    const cJSON *plot;
+    const plot_spec *plot;
     axis x, y;
     trace *traces;
     size_t trace_count;
@@ -108,18 +106,18 @@ typedef struct {
 
 figure figure_start(pool *memory, const config *c);
 /* From the stored histories: a panel for each case. */
-bool add_curve_panels(figure *f, const char *folder, const cJSON *manifest, error *e);
+bool add_curve_panels(figure *f, const char *folder, const manifest *run, error *e);
 /* A sweep's performance profiles (Dolan and More 2002), a panel for each case. */
-void add_profile_panels(figure *f, const cJSON *manifest);
+void add_profile_panels(figure *f, const manifest *run);
 /* A trace for an entry of the manifest, with its label and its style from the config. */
-trace trace_for(const config *c, const cJSON *entry);
+trace trace_for(const config *c, const curve_record *entry);
 void add_footnote(figure *f, const char *symbol, const char *words);
 
 /* For a panel of curves. They add the insets, and move the stops that lie beyond. */
 void choose_ranges(figure *f, panel *p);
 /* Only points: of those in each of so many strips of the axis, the first, the lowest, the highest
  * and the last. That draws the same line. */
-trace thinned(pool *memory, const trace *curve, const axis *x, int strips);
+trace thinned(pool *memory, const trace *whole, const axis *x, int strips);
 void choose_pens(figure *f);
 /* Sizes the page, and places the legends and the footnotes. */
 bool lay_out(figure *f, error *e);

@@ -1,14 +1,12 @@
 #include "experiments/plot/figures.h"
 
+#include "experiments/model/results.h"
 #include "experiments/plot/figure.h"
-#include "experiments/run/manifest.h"
-#include "support/crew.h"
 #include "support/files.h"
+#include "support/thread_pool.h"
 
 #include <stdio.h>
 
-static const char drawn_format[] = "rsmar-drawn";
-enum { VERSION = 1 };
 enum { MAIN, PROFILE, LANDMARKS, BANDS, VIEWS };
 static const char *const view_endings[VIEWS] = {"", "-profile", "-landmarks", "-bands"};
 
@@ -20,31 +18,6 @@ typedef struct {
     error failure;
 } view;
 
-static const char *drawn_path(pool *memory, const char *folder)
-{
-    return format(memory, "%s/.drawn.json", folder);
-}
-
-bool are_figures_current(const char *folder, const cJSON *manifest)
-{
-    SCOPED_POOL(memory);
-    error ignored;
-    const cJSON *const drawn =
-        json_read_document(&memory, drawn_path(&memory, folder), drawn_format, VERSION, &ignored);
-    /* A manifest that does not give its config's hash is from a release that kept no such record.
-     */
-    return !json_get(manifest, "config_sha256") ||
-           same(json_string(drawn, "histories", ""), manifest_hash(&memory, manifest));
-}
-
-static bool record_drawn(const char *folder, const cJSON *manifest, error *e)
-{
-    SCOPED_POOL(memory);
-    cJSON *const drawn = json_document(&memory, drawn_format, VERSION);
-    cJSON_AddStringToObject(drawn, "histories", manifest_hash(&memory, manifest));
-    return json_write(drawn_path(&memory, folder), drawn, e);
-}
-
 static void remove_files(const char *stem, const char *const *extensions)
 {
     SCOPED_POOL(memory);
@@ -52,11 +25,11 @@ static void remove_files(const char *stem, const char *const *extensions)
         remove(format(&memory, "%s.%s", stem, *extensions));
 }
 
-static void draw_view(crew_task *task)
+static void draw_view(thread_task *task)
 {
     SCOPED_POOL(memory);
     view *const v = task->item;
-    const bool has_tikz = !v->added && json_flag(v->figure->config->plot, "tikz");
+    const bool has_tikz = !v->added && v->figure->config->figure.has_tikz;
     if (!has_tikz)
         remove_files(v->stem, (const char *[]){"tikz", NULL});
     v->is_drawn =
@@ -66,15 +39,15 @@ static void draw_view(crew_task *task)
 
 static bool draw_views(view *views, error *e)
 {
-    crew_task tasks[VIEWS];
+    thread_task tasks[VIEWS];
     size_t count = 0;
     for (view *v = views; v < views + VIEWS; v++) {
         if (v->figure)
-            tasks[count++] = (crew_task){v};
+            tasks[count++] = (thread_task){v};
         else
             remove_files(v->stem, (const char *[]){"png", "pdf", "svg", "gp", "tikz", NULL});
     }
-    crew_run(tasks, count, 0, 0, draw_view);
+    thread_pool_run(tasks, count, 0, 0, draw_view);
     for (const view *v = views; v < views + VIEWS; v++) {
         if (v->figure && !v->is_drawn) {
             *e = v->failure;
@@ -84,13 +57,11 @@ static bool draw_views(view *views, error *e)
     return true;
 }
 
-static bool has_band(const baseline *b, const cJSON *manifest)
+static bool has_band(const baseline *b, const manifest *run)
 {
-    const cJSON *entry = NULL;
-    cJSON_ArrayForEach (entry, json_get(manifest, "curves")) {
-        const baseline_curve *const stored = baseline_curve_of(b, json_string(entry, "id", ""));
-        if (stored && !json_get(entry, "seed") &&
-            same(stored->settings, json_string(entry, "settings", "")))
+    for (const curve_record *entry = run->curves; entry < run->curves + run->curve_count; entry++) {
+        const baseline_curve *const stored = baseline_curve_of(b, entry->id);
+        if (stored && entry->seed < 0 && same(stored->settings, entry->settings))
             return true;
     }
     return false;
@@ -107,12 +78,12 @@ static bool complete(figure *f, error *e)
 static bool copy_own_commands(const char *folder, const config *c, error *e)
 {
     SCOPED_POOL(memory);
-    const char *const file = json_string(c->plot, "gnuplot", NULL);
+    const char *const file = c->figure.gnuplot;
     return !file || copy_file(path_beside(&memory, c->path, file),
                               format(&memory, "%s/%s", folder, OWN_COMMANDS), e);
 }
 
-bool draw_figures(const char *folder, const study *s, const cJSON *manifest, error *e)
+bool draw_figures(const char *folder, const study *s, const manifest *run, error *e)
 {
     SCOPED_POOL(memory);
     const config *const c = &s->config;
@@ -120,8 +91,8 @@ bool draw_figures(const char *folder, const study *s, const cJSON *manifest, err
     figure curves = figure_start(&memory, c), profile = figure_start(&memory, c);
     landmark_list landmarks;
     if (c->is_sweep)
-        add_profile_panels(&profile, manifest);
-    if ((has_curves && !(add_curve_panels(&curves, folder, manifest, e) && complete(&curves, e))) ||
+        add_profile_panels(&profile, run);
+    if ((has_curves && !(add_curve_panels(&curves, folder, run, e) && complete(&curves, e))) ||
         (c->is_sweep && !complete(&profile, e)) || !landmarks_read(&memory, c, &landmarks, e) ||
         !copy_own_commands(folder, c, e))
         return false;
@@ -129,12 +100,12 @@ bool draw_figures(const char *folder, const study *s, const cJSON *manifest, err
         [MAIN] = {has_curves ? &curves : &profile},
         [PROFILE] = {has_curves && c->is_sweep ? &profile : NULL},
         [LANDMARKS] = {has_curves && landmarks.count > 0 ? &curves : NULL, &(overlay){&landmarks}},
-        [BANDS] = {has_curves && has_band(&s->baseline, manifest) ? &curves : NULL,
+        [BANDS] = {has_curves && has_band(&s->baseline, run) ? &curves : NULL,
                    &(overlay){NULL, &s->baseline}}};
     for (int i = 0; i < VIEWS; i++)
         views[i].stem = format(&memory, "%s/%s%s", folder, c->name, view_endings[i]);
-    if (!draw_views(views, e) || (has_curves && !draw_pictures(folder, c, manifest, e)) ||
-        !record_drawn(folder, manifest, e))
+    if (!draw_views(views, e) || (has_curves && !draw_pictures(folder, c, run, e)) ||
+        !drawn_write(folder, run, e))
         return false;
     printf("Drew %s.pdf, .png and .svg\n", views[MAIN].stem);
     fflush(stdout);

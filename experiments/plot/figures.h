@@ -2,16 +2,14 @@
 #ifndef EXPERIMENTS_FIGURES_H
 #define EXPERIMENTS_FIGURES_H
 
-#include "experiments/check/baseline.h"
-#include "experiments/run/experiment.h"
+#include "experiments/model/baseline.h"
+#include "experiments/model/manifest.h"
 
 /* Draws its figure and the further views from the stored histories, and says so. */
-bool draw_figures(const char *folder, const study *s, const cJSON *manifest, error *e);
-/* Whether the pictures in the folder show that manifest's curves. */
-bool are_figures_current(const char *folder, const cJSON *manifest);
+bool draw_figures(const char *folder, const study *s, const manifest *run, error *e);
 
 /* The restored pictures, if there are any, as NAME-pictures.png. */
-bool draw_pictures(const char *folder, const config *c, const cJSON *manifest, error *e);
+bool draw_pictures(const char *folder, const config *c, const manifest *run, error *e);
 /* A curve over its band, as STEM.png. */
 bool draw_band(const char *stem, const curve *c, const band *b, error *e);
 

@@ -1,7 +1,7 @@
 #include "experiments/plot/gnuplot.h"
 
-#include "experiments/machine.h"
 #include "support/files.h"
+#include "support/machine.h"
 #include "support/platform.h"
 
 #include <ctype.h>

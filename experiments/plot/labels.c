@@ -7,28 +7,24 @@
 
 enum { DEEPEST_GROUP = 16 };
 
-const char *metric_label(pool *memory, metric m, bool is_relative)
+const char *metric_label(const metric *m, bool is_relative)
 {
-    static const char *const factors[] = {"", "\\mathbf{A}", "\\mathbf{A}^T"};
-    if (m >= ERROR)
-        return format(
-            memory, "%s against %s", is_relative ? "Error over the first," : "Relative error",
-            m == TRUE_ERROR ? "the true $\\mathbf{x}$" : "$\\mathbf{A}^\\dagger\\mathbf{b}$");
-    return format(memory, "$\\|%s\\mathbf{r}_k\\|%s$", factors[m],
-                  is_relative ? format(memory, "\\,/\\,\\|%s\\mathbf{r}_0\\|", factors[m]) : "");
+    return is_relative ? m->relative_label : m->label;
 }
 
 /* Two errors share a label. A norm and an error do not, so the axis names both. */
-const char *two_metrics_label(pool *memory, metric first, metric second, bool is_relative)
+const char *two_metrics_label(pool *memory, const metric *first, const metric *second,
+                              bool is_relative)
 {
     if (is_error_to_reference(first) && is_error_to_reference(second))
-        return metric_label(memory, first, is_relative);
+        return metric_label(first, is_relative);
     const char *const error_words = is_relative ? "error over the first" : "relative error";
-    if (first >= ERROR && second >= ERROR)
+    if (is_error(first) && is_error(second))
         return is_relative ? "Errors over the first" : "Relative errors";
-    const metric norm = first < ERROR ? first : second, other = first < ERROR ? second : first;
-    return format(memory, "%s and %s", metric_label(memory, norm, is_relative),
-                  other < ERROR ? metric_label(memory, other, is_relative) : error_words);
+    const metric *const norm = is_error(first) ? second : first;
+    const metric *const other = is_error(first) ? first : second;
+    return format(memory, "%s and %s", metric_label(norm, is_relative),
+                  is_error(other) ? error_words : metric_label(other, is_relative));
 }
 
 typedef struct {

@@ -2,16 +2,12 @@
 #ifndef EXPERIMENTS_LABELS_H
 #define EXPERIMENTS_LABELS_H
 
-#include "experiments/run/history.h"
+#include "experiments/model/history.h"
 
 /* With mathematics between dollar signs. */
-const char *metric_label(pool *memory, metric m, bool is_relative);
-const char *two_metrics_label(pool *memory, metric first, metric second, bool is_relative);
-/* What a column holds: a rectangular matrix has no A r, and its a_residual is ||A' r||. */
-static inline metric as_measured(metric m, bool is_rectangular)
-{
-    return m == A_RESIDUAL && is_rectangular ? TRANSPOSE_RESIDUAL : m;
-}
+const char *metric_label(const metric *m, bool is_relative);
+const char *two_metrics_label(pool *memory, const metric *first, const metric *second,
+                              bool is_relative);
 
 /* In gnuplot's enhanced text. With `has_math`, the simple TeX between dollar signs is translated:
  * indices, powers, fonts, and the usual symbols. All else appears as it was typed. */

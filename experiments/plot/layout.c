@@ -16,7 +16,7 @@ static const double row_height = 1.25, sample_width = 2.7;
 
 figure figure_start(pool *memory, const config *c)
 {
-    return (figure){memory, c, json_flag(c->plot, "math")};
+    return (figure){memory, c, c->figure.has_math};
 }
 
 void add_footnote(figure *f, const char *symbol, const char *words)
@@ -42,16 +42,16 @@ static int title_lines(const figure *f)
 
 static void size_across(figure *f)
 {
-    const cJSON *const plot = f->config->plot;
-    const int64_t panels = (int64_t)f->panel_count, wanted = json_count(plot, "columns", 2);
+    const figure_spec *const look = &f->config->figure;
+    const int64_t panels = (int64_t)f->panel_count, wanted = look->columns;
     page *const g = &f->page;
     g->across = (int)(panels < wanted ? panels : wanted);
     g->down = (int)((panels + g->across - 1) / g->across);
-    g->width = json_element(plot, "size", 0, paper_width * g->across);
+    g->width = look->width > 0 ? look->width : paper_width * g->across;
     g->cell_width = g->width / g->across;
     const double fitting =
         fmin(paper_font, fmax(paper_font * g->cell_width / paper_width, least_font));
-    g->scale = json_number(plot, "font_size", fitting) / paper_font;
+    g->scale = (look->font_size > 0 ? look->font_size : fitting) / paper_font;
     g->left = left_margin * g->scale;
     g->plot_width = g->cell_width - g->left - right_margin * g->scale;
 }
@@ -60,8 +60,9 @@ static void size_across(figure *f)
 static void size_down(figure *f)
 {
     page *const g = &f->page;
-    g->height = json_element(f->config->plot, "size", 1,
-                             (paper_height + g->legend_height) * g->down + g->footer_height);
+    g->height = f->config->figure.height > 0
+                    ? f->config->figure.height
+                    : (paper_height + g->legend_height) * g->down + g->footer_height;
     g->cell_height = (g->height - g->footer_height) / g->down;
     g->bottom = bottom_margin * g->scale + g->legend_height;
     g->plot_height =
@@ -162,16 +163,15 @@ static bool place_inside(const figure *f, panel *p)
     l->font_size = legend_font * g->scale;
     l->columns = 1;
     l->rows = (int)p->trace_count;
-    if (cJSON_IsArray(json_get(p->plot, "legend"))) {
-        l->corner =
-            (point){json_element(p->plot, "legend", 0, 0), json_element(p->plot, "legend", 1, 0)};
+    if (p->plot->legend == LEGEND_AT) {
+        l->corner = (point){p->plot->legend_at[0], p->plot->legend_at[1]};
         l->font_size = fmin(l->font_size, 0.94 * points_per_inch *
                                               fmin(g->plot_width / ems.x, g->plot_height / ems.y));
         l->corner.y = fmax(l->corner.y, l->font_size / points_per_inch * ems.y / g->plot_height);
         return true;
     }
     const double em = l->font_size / points_per_inch;
-    return !json_get(p->plot, "legend") &&
+    return p->plot->legend == LEGEND_ANYWHERE &&
            find_blank_place(p, (point){em * ems.x / g->plot_width, em * ems.y / g->plot_height});
 }
 
@@ -194,11 +194,11 @@ static void place_legends(figure *f)
     panel *const end = f->panels + f->panel_count;
     bool all_fit = true;
     for (panel *p = f->panels; p < end; p++) {
-        p->legend.place = same(json_string(p->plot, "legend", ""), "none") ? NOWHERE : INSIDE;
+        p->legend.place = p->plot->legend == LEGEND_NONE ? NOWHERE : INSIDE;
         all_fit &= place_inside(f, p) || p->legend.place == NOWHERE;
     }
     for (panel *p = f->panels; p < end && !all_fit; p++)
-        if (p->legend.place == INSIDE && !cJSON_IsArray(json_get(p->plot, "legend")))
+        if (p->legend.place == INSIDE && p->plot->legend != LEGEND_AT)
             f->page.legend_height = fmax(f->page.legend_height, place_outside(f, p));
 }
 

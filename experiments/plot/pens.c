@@ -70,23 +70,23 @@ static const char *own_color(const entry_list *list, const entry *which)
     return NULL;
 }
 
-static void fill_pens(const entry_list *list, const cJSON *plot)
+static void fill_pens(const entry_list *list, const figure_spec *look)
 {
-    const bool is_grey = starts_with(json_string(plot, "style", ""), "gr");
-    const bool has_markers = json_get(plot, "markers") ? json_flag(plot, "markers") : is_grey;
     size_t spares = 0;
     for (size_t i = 0; i < list->count; i++) {
         entry *const e = &list->all[i];
-        const cJSON *const style = e->first->style;
-        const char *color = json_string(style, "color", own_color(list, e));
+        const pen given = e->first->spec ? e->first->spec->style : (pen){0};
+        const char *color = given.color ? given.color : own_color(list, e);
         if (!color) {
             e->line += spares / COUNT(spare_colors);
             color = spare_colors[spares++ % COUNT(spare_colors)];
         }
         e->pen =
-            (pen){is_grey ? greys[i % COUNT(greys)] : color,
-                  json_string(style, "line", lines[(is_grey ? i : e->line) % COUNT(lines)]),
-                  json_string(style, "marker", has_markers ? markers[i % COUNT(markers)] : "none")};
+            (pen){look->is_grey ? greys[i % COUNT(greys)] : color,
+                  given.line ? given.line : lines[(look->is_grey ? i : e->line) % COUNT(lines)],
+                  given.marker        ? given.marker
+                  : look->has_markers ? markers[i % COUNT(markers)]
+                                      : "none"};
     }
 }
 
@@ -100,7 +100,7 @@ void choose_pens(figure *f)
                 APPEND(f->memory, list.all, list.count)->first = t;
     for (const panel *p = f->panels; p < end; p++)
         lift_above_earlier(p, &list);
-    fill_pens(&list, f->config->plot);
+    fill_pens(&list, &f->config->figure);
     for (const panel *p = f->panels; p < end; p++) {
         for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
             t->pen = t->is_guide ? (pen){"#C0C0C0", "dotted", "none"} : entry_for(&list, t)->pen;

@@ -1,6 +1,6 @@
+#include "experiments/model/results.h"
 #include "experiments/plot/figures.h"
 #include "experiments/plot/gnuplot.h"
-#include "experiments/run/store.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -29,22 +29,20 @@ static void start_row(sheet *s, const char *case_name)
     add_tile(s, given_picture_path(s->memory, ".", case_name, false), "Given", case_name);
 }
 
-bool draw_pictures(const char *folder, const config *c, const cJSON *manifest, error *e)
+bool draw_pictures(const char *folder, const config *c, const manifest *run, error *e)
 {
     SCOPED_POOL(memory);
     cJSON *const settings = json_object(&memory);
     sheet s = {&memory, cJSON_AddArrayToObject(settings, "tile")};
     const char *const stem = format(&memory, "%s/%s-pictures", folder, c->name);
     const char *case_name = NULL;
-    const cJSON *entry = NULL;
-    cJSON_ArrayForEach (entry, json_get(manifest, "curves")) {
-        if (!json_flag(entry, "has_picture"))
+    for (const curve_record *entry = run->curves; entry < run->curves + run->curve_count; entry++) {
+        if (!entry->has_picture)
             continue;
-        if (!same(case_name, json_string(entry, "case", "")))
-            start_row(&s, case_name = json_string(entry, "case", ""));
-        const stop_mark mark = read_mark(&memory, entry);
-        add_tile(&s, picture_path(&memory, ".", json_string(entry, "id", "")),
-                 json_string(entry, "label", ""),
+        if (!same(case_name, entry->case_name))
+            start_row(&s, case_name = entry->case_name);
+        const stop_mark mark = entry->outcome.mark;
+        add_tile(&s, picture_path(&memory, ".", entry->id), entry->label,
                  mark.reason ? format(&memory, "%.3g after %" PRId64, mark.value, mark.products)
                              : "never stops");
     }

@@ -2,8 +2,6 @@
  * a method reaches the tolerance within that factor of the fewest products that any method needs.
  */
 #include "experiments/plot/figure.h"
-#include "experiments/run/notes.h"
-#include "experiments/run/summary.h"
 #include "support/numbers.h"
 
 #include <math.h>
@@ -11,36 +9,34 @@
 typedef struct {
     double *ratio; /* of its cost to the least, on each system where it applies; or INFINITY */
     size_t count;
-    const cJSON *curve;
+    const curve_record *curve;
 } method_record;
 
 typedef struct {
     method_record *records;
-    int methods;
+    size_t methods;
     size_t systems, misnamed;
 } tally;
 
-/* Takes in the curves of one system, unless none of them ran. Returns the curve after them. */
-static const cJSON *add_system(pool *memory, tally *t, const cJSON *first, bool counts)
+/* Takes in the curves of one system, unless none of them ran. */
+static void add_system(pool *memory, tally *t, const curve_record *first)
 {
     double least = INFINITY;
     bool ran = false;
-    const cJSON *c = first;
-    for (int m = 0; m < t->methods && c; m++, c = c->next) {
-        least = fmin(least, fmax(cost_of(c), 1));
-        ran |= !json_get(c, "failure");
-        t->records[m].curve = c;
+    for (size_t m = 0; m < t->methods; m++) {
+        least = fmin(least, fmax(cost_of(&first[m]), 1));
+        ran |= !first[m].failure;
+        t->records[m].curve = &first[m];
     }
-    if (!counts || !ran)
-        return c;
+    if (!ran)
+        return;
     t->systems++;
-    t->misnamed += json_get(first, "system") != NULL;
+    t->misnamed += first->correction != NULL;
     for (method_record *r = t->records; r < t->records + t->methods; r++) {
         const double cost = fmax(cost_of(r->curve), 1);
-        if (!json_flag(r->curve, "excused"))
+        if (!r->curve->is_excused)
             *APPEND(memory, r->ratio, r->count) = isinf(cost) ? cost : cost / least;
     }
-    return c;
 }
 
 /* Its last point is still to be moved to the panel's right edge. */
@@ -66,20 +62,21 @@ static const char *title_of(pool *memory, const case_spec *spec, const tally *t)
 {
     const char *const systems =
         format(memory, "%zu system%s", t->systems, t->systems == 1 ? "" : "s");
-    return json_string(spec->json, "title",
-                       t->misnamed == 0 ? format(memory, "%s, %s", spec->name, systems)
-                                        : format(memory, "%s, of which %zu %s", systems,
-                                                 t->systems - t->misnamed, spec->name));
+    return spec->title        ? spec->title
+           : t->misnamed == 0 ? format(memory, "%s, %s", spec->name, systems)
+                              : format(memory, "%s, of which %zu %s", systems,
+                                       t->systems - t->misnamed, spec->name);
 }
 
-static void add_panel(figure *f, const case_spec *spec, const cJSON *manifest)
+static void add_panel(figure *f, const case_spec *spec, const manifest *run)
 {
-    tally t = {.methods = curves_per_system(manifest)};
+    tally t = {.methods = curves_per_system(run)};
     t.records = NEW(f->memory, method_record, t.methods);
-    for (const cJSON *next = cJSON_GetArrayItem(json_get(manifest, "curves"), 0); next;)
-        next = add_system(f->memory, &t, next, same(json_string(next, "case", ""), spec->name));
+    for (size_t i = 0; i + t.methods <= run->curve_count; i += t.methods)
+        if (same(run->curves[i].case_name, spec->name))
+            add_system(f->memory, &t, &run->curves[i]);
     panel p = {title_of(f->memory, spec, &t),
-               spec->plot,
+               &spec->plot,
                {"Products, relative to the best method", false, LOG_2, 0, 1},
                {"Share of systems solved", false, LINEAR, 0, 1.03, 0.2}};
     for (const method_record *r = t.records; r < t.records + t.methods; r++) {
@@ -96,13 +93,13 @@ static void add_panel(figure *f, const case_spec *spec, const cJSON *manifest)
         *APPEND(f->memory, f->panels, f->panel_count) = p;
 }
 
-void add_profile_panels(figure *f, const cJSON *manifest)
+void add_profile_panels(figure *f, const manifest *run)
 {
     const config *const c = f->config;
     for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++)
         if (spec == c->cases || !same(spec->name, spec[-1].name))
-            add_panel(f, spec, manifest);
-    const size_t calls = close_calls(f->memory, manifest).count;
+            add_panel(f, spec, run);
+    const size_t calls = close_calls(f->memory, run).count;
     if (calls > 0)
         add_footnote(f, "none",
                      format(f->memory, "The rank is a close call for %zu of the matrices", calls));

@@ -35,8 +35,8 @@ static void choose_x(panel *p)
         end = fmax(end, (t->has_default_limit ? 1.02 : 1) * extent_of(t));
         end = t->stop.exists ? fmax(end, 1.04 * t->stop.at.x) : end;
     }
-    p->x.min = json_element(p->plot, "x", 0, 0);
-    p->x.max = json_element(p->plot, "x", 1, end > 0 ? end : 1);
+    p->x.min = p->plot->view.x.is_given ? p->plot->view.x.low : 0;
+    p->x.max = p->plot->view.x.is_given ? p->plot->view.x.high : end > 0 ? end : 1;
 }
 
 /* All that lies in the x range, except the far end of a curve that blows up after its best. */
@@ -54,8 +54,12 @@ static void choose_y(panel *p)
             high = fmax(high, fmin(t->points[k].y, ceiling));
         }
     }
-    p->y.min = json_element(p->plot, "log10_y", 0, isfinite(low) ? floor(low - margin) : -1);
-    p->y.max = json_element(p->plot, "log10_y", 1, isfinite(high) ? ceil(high + margin) : 1);
+    p->y.min = p->plot->view.log10_y.is_given ? p->plot->view.log10_y.low
+               : isfinite(low)                ? floor(low - margin)
+                                              : -1;
+    p->y.max = p->plot->view.log10_y.is_given ? p->plot->view.log10_y.high
+               : isfinite(high)               ? ceil(high + margin)
+                                              : 1;
 }
 
 /* 1, 2 or 5 times a power of ten, and at least `least`, so that there are at most `most` intervals.
@@ -71,22 +75,23 @@ static void choose_tick(axis *a, double wanted, double least, double most)
                                                   : 10 * unit;
 }
 
-static void choose_ticks(axis *x, axis *y, const cJSON *view, bool is_whole, double most)
+static void choose_ticks(axis *x, axis *y, const view_spec *view, bool is_whole, double most)
 {
-    choose_tick(x, json_number(view, "x_tick", 0), is_whole, most);
-    choose_tick(y, json_number(view, "y_tick", 0), 1, most + 1);
+    choose_tick(x, view->x_tick, is_whole, most);
+    choose_tick(y, view->y_tick, 1, most + 1);
 }
 
-static void add_inset(pool *memory, panel *p, const cJSON *view, bool is_whole)
+static void add_inset(pool *memory, panel *p, const inset_spec *given, bool is_whole)
 {
+    const view_spec *const view = &given->view;
     inset made = {p->x, p->y};
-    made.x.min = json_element(view, "x", 0, 0);
-    made.x.max = json_element(view, "x", 1, 0);
-    made.y.min = json_element(view, "log10_y", 0, 0);
-    made.y.max = json_element(view, "log10_y", 1, 0);
+    made.x.min = view->x.low;
+    made.x.max = view->x.high;
+    made.y.min = view->log10_y.low;
+    made.y.max = view->log10_y.high;
     choose_ticks(&made.x, &made.y, view, is_whole, 1.9);
     for (int i = 0; i < 4; i++)
-        made.box[i] = json_element(view, "box", i, 0);
+        made.box[i] = given->box[i];
     *APPEND(memory, p->insets, p->inset_count) = made;
 }
 
@@ -108,32 +113,31 @@ static void gather_stops_beyond(const panel *p)
 
 void choose_ranges(figure *f, panel *p)
 {
-    const bool is_whole = !same(json_string(p->plot, "x_axis", ""), "seconds");
+    const bool is_whole = p->plot->x_axis != BY_SECONDS;
     choose_x(p);
     choose_y(p);
     /* Long numbers need room, and so does large type on a small page. */
-    choose_ticks(&p->x, &p->y, p->plot, is_whole,
-                 json_get(f->config->plot, "size") || json_get(f->config->plot, "font_size") ? 5.2
-                 : is_whole && p->x.max < 1e4                                                ? 8.2
-                                                                                             : 6.2);
+    choose_ticks(&p->x, &p->y, &p->plot->view, is_whole,
+                 f->config->figure.width > 0 || f->config->figure.font_size > 0 ? 5.2
+                 : is_whole && p->x.max < 1e4                                   ? 8.2
+                                                                                : 6.2);
     gather_stops_beyond(p);
-    const cJSON *view = NULL;
-    cJSON_ArrayForEach (view, json_get(p->plot, "insets"))
-        add_inset(f->memory, p, view, is_whole);
+    for (size_t i = 0; i < p->plot->inset_count; i++)
+        add_inset(f->memory, p, &p->plot->insets[i], is_whole);
 }
 
-trace thinned(pool *memory, const trace *curve, const axis *x, int strips)
+trace thinned(pool *memory, const trace *whole, const axis *x, int strips)
 {
     const double strip = (x->max - x->min) / strips;
-    const point *const at = curve->points;
+    const point *const at = whole->points;
     trace thin = {0};
-    for (size_t first = 0, end = 0; first < curve->count; first = end) {
+    for (size_t first = 0, end = 0; first < whole->count; first = end) {
         size_t low = first, high = first;
-        for (end = first + 1; end < curve->count && at[end].x < at[first].x + strip; end++) {
+        for (end = first + 1; end < whole->count && at[end].x < at[first].x + strip; end++) {
             low = at[end].y < at[low].y ? end : low;
             high = at[end].y > at[high].y ? end : high;
         }
-        if (end < curve->count && at[end].x < x->min)
+        if (end < whole->count && at[end].x < x->min)
             continue;
         for (size_t k = first; k < end; k++)
             if (k == first || k == low || k == high || k + 1 == end)

@@ -2,7 +2,6 @@
 #include "experiments/plot/figure.h"
 #include "experiments/plot/gnuplot.h"
 #include "experiments/plot/labels.h"
-#include "experiments/run/store.h"
 
 #include <math.h>
 
@@ -36,8 +35,8 @@ static const char *label_of(const script *s, const char *label)
 static void add_band(script *s, const trace *t)
 {
     const baseline_curve *const stored =
-        baseline_curve_of(s->added->bands, json_string(t->entry, "id", ""));
-    if (!stored || t->is_second || !same(stored->settings, json_string(t->entry, "settings", "")))
+        t->entry ? baseline_curve_of(s->added->bands, t->entry->id) : NULL;
+    if (!stored || t->is_second || !same(stored->settings, t->entry->settings))
         return;
     const band *const b = &stored->band;
     for (const band_row *row = b->rows; row < b->rows + b->count && row->step < (int64_t)t->count;
@@ -50,9 +49,10 @@ static void add_band(script *s, const trace *t)
 static void add_landmarks(script *s, const trace *t, int number)
 {
     const landmark_list *const list = s->added->landmarks;
-    for (const landmark *l = list->all; l < list->all + list->count && !t->is_second; l++) {
+    for (const landmark *l = list->all; l < list->all + list->count && t->entry && !t->is_second;
+         l++) {
         const int64_t row = history_row_of(&t->history, l->step);
-        if (same(l->curve, json_string(t->entry, "id", "")) && row >= 0 && row < (int64_t)t->count)
+        if (same(l->curve, t->entry->id) && row >= 0 && row < (int64_t)t->count)
             text_printf(&s->landmarks, "%d,%.10g,%g,%g,%g\n", number, t->points[row].x,
                         l->published - t->offset, l->low - t->offset, l->high - t->offset);
     }
@@ -62,8 +62,7 @@ static void add_landmarks(script *s, const trace *t, int number)
 static bool is_thinned(const script *s, const panel *p, const trace *t)
 {
     enum { LONG_CURVE = 10000 };
-    return t->count > LONG_CURVE && p->inset_count == 0 &&
-           !json_get(s->figure->config->plot, "gnuplot");
+    return t->count > LONG_CURVE && p->inset_count == 0 && !s->figure->config->figure.gnuplot;
 }
 
 static bool is_read_from_history(const script *s, const panel *p, const trace *t)
@@ -170,7 +169,7 @@ static void add_page(cJSON *settings, const figure *f)
                            f->has_math},
                 COUNT(names));
     cJSON_AddStringToObject(settings, "own_commands",
-                            json_get(f->config->plot, "gnuplot") ? OWN_COMMANDS : "");
+                            f->config->figure.gnuplot ? OWN_COMMANDS : "");
     cJSON *const footnotes = cJSON_AddArrayToObject(settings, "footnote");
     for (const footnote *n = f->footnotes; n < f->footnotes + f->footnote_count; n++) {
         cJSON *const row = json_add_row(footnotes);

@@ -58,63 +58,63 @@ static void add_point(text *t, const axis *x, const axis *y, point at)
 }
 
 /* TeX's memory is small. */
-static void add_line(text *t, const axis *x, const axis *y, const trace *curve)
+static void add_line(text *t, const axis *x, const axis *y, const trace *drawn)
 {
     enum { STRIPS = 400 };
     SCOPED_POOL(memory);
-    const trace thin = thinned(&memory, curve, x, STRIPS);
+    const trace thin = thinned(&memory, drawn, x, STRIPS);
     text_add(t, " coordinates {\n");
     for (size_t k = 0; k < thin.count; k++)
         add_point(t, x, y, thin.points[k]);
     text_add(t, "};\n");
 }
 
-static void add_range(text *t, const panel *p, const trace *curve)
+static void add_range(text *t, const panel *p, const trace *drawn)
 {
-    const size_t stride = 1 + curve->count / 400, count = (curve->count - 1) / stride + 1;
+    const size_t stride = 1 + drawn->count / 400, count = (drawn->count - 1) / stride + 1;
     text_printf(t, "\\addplot[%s, draw=none, fill, fill opacity=0.2, forget plot] coordinates {\n",
-                color_of(t->memory, &curve->pen));
+                color_of(t->memory, &drawn->pen));
     for (size_t i = 0; i < 2 * count; i++) {
-        const span s = curve->range[stride * (i < count ? i : 2 * count - 1 - i)];
+        const span s = drawn->range[stride * (i < count ? i : 2 * count - 1 - i)];
         add_point(t, &p->x, &p->y, (point){s.x, i < count ? s.low : s.high});
     }
     text_add(t, "} -- cycle;\n");
 }
 
-static void add_symbols(text *t, const panel *p, const trace *curve, const char *symbol,
+static void add_symbols(text *t, const panel *p, const trace *drawn, const char *symbol,
                         const point *points, size_t count)
 {
     if (count == 0)
         return;
     text_printf(t, "\\addplot[%s, only marks, mark=%s, forget plot] coordinates {\n",
-                color_of(t->memory, &curve->pen), mark_of(symbol));
+                color_of(t->memory, &drawn->pen), mark_of(symbol));
     for (size_t i = 0; i < count; i++)
         add_point(t, &p->x, &p->y, points[i]);
     text_add(t, "};\n");
 }
 
-static void add_curve(text *t, const figure *f, const panel *p, const trace *curve)
+static void add_curve(text *t, const figure *f, const panel *p, const trace *drawn)
 {
-    const stop_point *const stop = &curve->stop;
-    const char *const style = style_of(t->memory, &curve->pen);
+    const stop_point *const stop = &drawn->stop;
+    const char *const style = style_of(t->memory, &drawn->pen);
     point markers[MOST_MARKERS];
-    if (curve->range)
-        add_range(t, p, curve);
+    if (drawn->range)
+        add_range(t, p, drawn);
     text_printf(t, "\\addplot[%s, forget plot]", style);
-    add_line(t, &p->x, &p->y, curve);
-    add_symbols(t, p, curve, curve->pen.marker, markers, marker_points(p, curve, markers));
+    add_line(t, &p->x, &p->y, drawn);
+    add_symbols(t, p, drawn, drawn->pen.marker, markers, marker_points(p, drawn, markers));
     if (stop->exists)
-        add_symbols(t, p, curve, stop->is_success ? "success" : "failure", &stop->at, 1);
+        add_symbols(t, p, drawn, stop->is_success ? "success" : "failure", &stop->at, 1);
     if (stop->exists && isfinite(stop->estimate))
-        add_symbols(t, p, curve, "estimate", &(point){stop->at.x, stop->estimate}, 1);
+        add_symbols(t, p, drawn, "estimate", &(point){stop->at.x, stop->estimate}, 1);
     if (stop->is_beyond)
         text_printf(t, "\\node[rotate=90, anchor=east, scale=0.7] at (axis cs:%g,%g) {%g};\n",
                     stop->at.x, stop->at.y, stop->true_x);
     if (p->legend.place == NOWHERE)
         return;
     text_printf(t, "\\addlegendimage{%s, mark=%s, mark options={solid}}\n\\addlegendentry{", style,
-                mark_of(curve->pen.marker));
-    tex_add_label(t, curve->label, f->has_math);
+                mark_of(drawn->pen.marker));
+    tex_add_label(t, drawn->label, f->has_math);
     text_add(t, "}\n");
 }
 
@@ -178,9 +178,9 @@ static void add_inset(text *t, const figure *f, const panel *p, point corner, co
                (point){(i->box[2] - i->box[0]) * size.x, (i->box[3] - i->box[1]) * size.y}, &i->x,
                &i->y, 8);
     text_add(t, "  axis background/.style={fill=white}]\n");
-    for (const trace *curve = p->traces; curve < p->traces + p->trace_count; curve++) {
-        text_printf(t, "\\addplot[%s]", style_of(t->memory, &curve->pen));
-        add_line(t, &i->x, &i->y, curve);
+    for (const trace *drawn = p->traces; drawn < p->traces + p->trace_count; drawn++) {
+        text_printf(t, "\\addplot[%s]", style_of(t->memory, &drawn->pen));
+        add_line(t, &i->x, &i->y, drawn);
     }
     text_add(t, "\\end{axis}\n");
 }
@@ -230,9 +230,9 @@ bool write_tikz(const figure *f, const char *path, error *e)
         "\\useasboundingbox (0,0) rectangle (%.3fin,%.3fin);\n",
         f->page.width, f->page.height);
     for (const panel *p = f->panels; p < f->panels + f->panel_count; p++)
-        for (const trace *curve = p->traces; curve < p->traces + p->trace_count; curve++)
-            text_printf(&t, "\\definecolor{rsmar%s}{HTML}{%06lX}\n", curve->pen.color + 1,
-                        strtoul(curve->pen.color + 1, NULL, 16));
+        for (const trace *drawn = p->traces; drawn < p->traces + p->trace_count; drawn++)
+            text_printf(&t, "\\definecolor{rsmar%s}{HTML}{%06lX}\n", drawn->pen.color + 1,
+                        strtoul(drawn->pen.color + 1, NULL, 16));
     for (int i = 0; i < (int)f->panel_count; i++)
         add_panel(&t, f, i);
     for (size_t i = 0; i < f->footnote_count; i++)

@@ -2,10 +2,10 @@
 #ifndef EXPERIMENTS_REPORT_CLAIMS_H
 #define EXPERIMENTS_REPORT_CLAIMS_H
 
-#include "support/json.h"
+#include "experiments/model/verdicts.h"
 
-/* `verdicts` is the document of check.json. */
-void add_claim_tally(text *page, const cJSON *verdicts);
-void add_claims(text *page, const cJSON *verdicts);
+/* `verdicts` may be NULL. */
+void add_claim_tally(text *page, const verdict_list *verdicts);
+void add_claims(text *page, const verdict_list *verdicts);
 
 #endif

@@ -1,14 +1,12 @@
 #include "experiments/report/report.h"
 
-#include "experiments/check/verdicts.h"
 #include "experiments/report/claims.h"
+#include "experiments/report/notes.h"
 #include "experiments/report/results.h"
-#include "experiments/run/manifest.h"
-#include "experiments/run/notes.h"
-#include "experiments/run/store.h"
 #include "support/files.h"
 #include "support/markup.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <nettle/base64.h>
 #include <stdio.h>
@@ -50,30 +48,29 @@ static bool add_link(text *page, const result *r, const char *file, const char *
     return true;
 }
 
-static void add_curve_row(text *page, const result *r, const cJSON *c)
+static void add_curve_row(text *page, const result *r, const curve_record *c)
 {
-    const char *const label = json_string(c, "label", "");
+    const char *const label = c->label;
     text_add(page, "<tr><td>");
-    if (json_get(c, "failure")) {
+    if (c->failure) {
         markup_add(page, "%s<td colspan=5 class=%s>%s: %s\n", label,
-                   json_flag(c, "excused") ? "quiet" : "failed", json_string(c, "stop", ""),
-                   json_string(c, "failure", ""));
+                   c->is_excused ? "quiet" : "failed", c->outcome.stop, c->failure);
         return;
     }
     if (!add_link(page, r, history_file_of(page->memory, c), label))
         markup_add(page, "%s", label);
-    text_printf(page, "<td class=number>%.0f<td class=number>%.0f<td class=number>%.1e%s",
-                json_number(c, "steps", 0), json_number(c, "products", 0),
-                json_number(c, "best", 0), json_get(c, "floor") ? "*" : "");
-    markup_add(page, "<td>%s<span class=quiet>%s</span>", json_string(c, "stop", ""),
+    text_printf(page,
+                "<td class=number>%" PRId64 "<td class=number>%" PRId64 "<td class=number>%.1e%s",
+                c->steps, c->products, c->best, c->floor ? "*" : "");
+    markup_add(page, "<td>%s<span class=quiet>%s</span>", c->outcome.stop,
                remarks_on(page->memory, c));
-    text_printf(page, "<td class=\"number minor\">%.2f%s\n", json_number(c, "seconds", 0),
-                json_flag(c, "shared_basis") ? "&nbsp;(shared)" : "");
+    text_printf(page, "<td class=\"number minor\">%.2f%s\n", c->outcome.seconds,
+                c->outcome.shared_basis ? "&nbsp;(shared)" : "");
 }
 
 static void add_curves(text *page, const result *r)
 {
-    const bool is_sweep = json_flag(r->manifest, "sweep");
+    const bool is_sweep = r->manifest->is_sweep;
     text_printf(
         page,
         "<details%s><summary>Methods, each linked to its history</summary><div class=scroll><table "
@@ -81,72 +78,68 @@ static void add_curves(text *page, const result *r)
         "class=number>Best<th>Stop<th class=\"number minor\">Seconds\n",
         is_sweep ? "" : " open");
     const char *previous = "";
-    const cJSON *c = NULL;
-    cJSON_ArrayForEach (c, json_get(r->manifest, "curves")) {
-        const char *const heading =
-            format(page->memory, "%s%s%s", is_sweep ? json_string(c, "matrix", "") : "",
-                   is_sweep ? ", " : "", case_in_words(page->memory, c));
+    for (const curve_record *c = r->manifest->curves;
+         c < r->manifest->curves + r->manifest->curve_count; c++) {
+        const char *const heading = format(page->memory, "%s%s%s", is_sweep ? c->matrix : "",
+                                           is_sweep ? ", " : "", case_in_words(page->memory, c));
         if (!same(heading, previous))
             markup_add(page, "<tr><th colspan=6 class=case>%s\n", heading);
         previous = heading;
         add_curve_row(page, r, c);
     }
     text_add(page, "</table></div>");
-    const note_list notes = manifest_notes(page->memory, r->manifest);
+    const name_list notes = manifest_notes(page->memory, r->manifest);
     for (size_t i = 0; i < notes.count; i++)
-        markup_add(page, "<p class=quiet>%s</p>", notes.all[i]);
+        markup_add(page, "<p class=quiet>%s</p>", notes.names[i]);
     text_add(page, "</details>\n");
 }
 
-static void add_tally(text *page, const cJSON *verdicts, const char *kind)
+static void add_tally(text *page, const verdict_list *verdicts, verdict_kind kind)
 {
-    static const char *const names[] = {"failed", "passed", "advisory", "skipped", "unchecked"};
-    for (size_t i = 0; i < COUNT(names); i++) {
-        const int count = verdicts_count(verdicts, kind, names[i]);
+    static const verdict_finding order[] = {FAILED, PASSED, ADVISORY, SKIPPED, UNCHECKED};
+    for (size_t i = 0; i < COUNT(order); i++) {
+        const int count = verdicts_count(verdicts, kind, order[i]);
+        const char *const name = finding_names[order[i]];
         if (count > 0)
-            text_printf(page, " <span class=\"badge %s\">%d %s</span>", names[i], count, names[i]);
+            text_printf(page, " <span class=\"badge %s\">%d %s</span>", name, count, name);
     }
 }
 
-static void add_verdicts(text *page, const result *r, const char *kind, const char *heading)
+static void add_verdicts(text *page, const result *r, verdict_kind kind, const char *heading)
 {
-    if (verdicts_count(r->verdicts, kind, NULL) == 0)
+    if (verdicts_count(r->verdicts, kind, ANY_FINDING) == 0)
         return;
-    const bool open = verdicts_count(r->verdicts, kind, "failed") > 0;
+    const bool open = verdicts_count(r->verdicts, kind, FAILED) > 0;
     text_printf(page, "<details%s><summary>%s", open ? " open" : "", heading);
     add_tally(page, r->verdicts, kind);
     text_add(page, "</summary><ul class=verdicts>\n");
-    const cJSON *row = NULL;
-    cJSON_ArrayForEach (row, json_get(r->verdicts, "verdicts")) {
-        const char *const verdict = json_string(row, "verdict", "");
-        if (!same(json_string(row, "kind", ""), kind))
+    for (const verdict *v = r->verdicts->all; v < r->verdicts->all + r->verdicts->count; v++) {
+        const char *const finding = finding_names[v->finding];
+        if (v->kind != kind)
             continue;
         markup_add(page, "<li><span class=\"badge %s\">%s</span><div>%s<p class=quiet>%s</p>\n",
-                   verdict, verdict, json_string(row, "name", ""), json_string(row, "detail", ""));
-        if (json_get(row, "picture"))
-            add_picture(page, r, json_string(row, "picture", ""), "The curve over its band.");
+                   finding, finding, v->name, v->detail);
+        if (v->picture)
+            add_picture(page, r, v->picture, "The curve over its band.");
         text_add(page, "</div>\n");
     }
     text_add(page, "</ul></details>\n");
 }
 
-static void add_provenance(text *page, const cJSON *manifest)
+static void add_provenance(text *page, const manifest *run)
 {
-    const cJSON *const machine = json_get(manifest, "environment");
-    const cJSON *about = NULL;
+    const machine_facts *const machine = &run->machine;
     text_add(page, "<p class=quiet>");
-    cJSON_ArrayForEach (about, json_get(manifest, "matrices")) {
-        if (json_flag(manifest, "sweep"))
-            break;
-        markup_add(page, "%s: ", json_string(about, "name", ""));
-        text_printf(page, "%.0f × %.0f, %.0f nonzeros, ", json_number(about, "rows", 0),
-                    json_number(about, "columns", 0), json_number(about, "nonzeros", 0));
-        markup_add(page, "fingerprint %s.<br>", json_string(about, "fingerprint", ""));
+    for (size_t i = 0; !run->is_sweep && i < run->matrix_count; i++) {
+        const matrix_record *const about = &run->matrices[i];
+        markup_add(page, "%s: ", about->name);
+        text_printf(page, "%" PRId64 " × %" PRId64 ", %" PRId64 " nonzeros, ", about->rows,
+                    about->columns, about->nonzeros);
+        markup_add(page, "fingerprint %s.<br>", about->fingerprint);
     }
-    markup_add(page, "rsmar %s, %s, %s. CPU: %s, %s, ", json_string(machine, "rsmar", ""),
-               json_string(machine, "compiler", ""), json_string(machine, "blas", ""),
-               json_string(machine, "cpu", ""), json_string(machine, "vector_path", ""));
-    text_printf(page, "threads: %.0f.</p>\n", json_number(machine, "threads", 0));
+    markup_add(page, "rsmar %s, %s, %s. CPU: %s, %s, ", machine->rsmar, machine->compiler,
+               machine->blas, machine->cpu, machine->vector_path);
+    text_printf(page, "threads: %" PRId64 ".</p>\n", machine->threads);
 }
 
 typedef struct {
@@ -155,18 +148,18 @@ typedef struct {
     const char *furthest_curve;
 } closeness;
 
-static closeness closeness_of(const cJSON *verdicts)
+static closeness closeness_of(const verdict_list *verdicts)
 {
     closeness c = {.furthest_curve = ""};
-    const cJSON *row = NULL;
-    cJSON_ArrayForEach (row, json_get(verdicts, "verdicts")) {
-        const double distance = json_number(row, "distance", NAN);
+    for (size_t i = 0; verdicts && i < verdicts->count; i++) {
+        const verdict *const v = &verdicts->all[i];
+        const double distance = v->distance;
         if (isnan(distance))
             continue;
         c.mean += (distance - c.mean) / ++c.curves;
         if (distance >= c.furthest) {
             c.furthest = distance;
-            c.furthest_curve = json_string(row, "name", "");
+            c.furthest_curve = v->name;
         }
     }
     return c;
@@ -187,7 +180,7 @@ static void add_closeness(text *page, const result *r)
 
 static const char *skip_in_words(const result *r)
 {
-    return json_flag(r->skip, "unfinished") ? "not finished" : "skipped";
+    return r->skip->is_unfinished ? "not finished" : "skipped";
 }
 
 static void add_notices(text *page, const result *r)
@@ -196,8 +189,7 @@ static void add_notices(text *page, const result *r)
         markup_add(page, "<p class=failed>%s</p>\n", r->fault);
     if (r->skip)
         markup_add(page, "<p class=skipped><b>%s.</b> %s%s</p>\n",
-                   json_flag(r->skip, "unfinished") ? "Not finished" : "Skipped",
-                   json_string(r->skip, "reason", ""),
+                   r->skip->is_unfinished ? "Not finished" : "Skipped", r->skip->reason,
                    r->manifest && !r->is_superseded ? " What follows is from an earlier run." : "");
     if (r->config_state != CONFIG_SAME)
         text_printf(page, "<p class=skipped><b>The config of these results %s</b></p>\n",
@@ -243,7 +235,7 @@ static void add_figures(text *page, const result *r)
         {"-profile", profiles},
         {"-pictures", "Each method's picture at its stop, with its error and its products."}};
     const bool has_curves =
-        !json_flag(r->manifest, "sweep") ||
+        !r->manifest->is_sweep ||
         file_exists(format(page->memory, "%s/%s-profile.png", r->folder, r->name));
     if (r->has_figures)
         add_picture(page, r, format(page->memory, "%s.png", r->name),
@@ -256,7 +248,7 @@ static void add_figures(text *page, const result *r)
 static void add_result(text *page, const result *r)
 {
     const bool shows_run = r->manifest && !r->is_superseded;
-    const char *const notes = json_string(json_get(r->manifest, "config"), "notes", NULL);
+    const char *const notes = r->manifest ? r->manifest->notes : NULL;
     markup_add(page, "<h2 id=\"%s\">%s</h2>\n", r->anchor, r->title);
     add_notices(page, r);
     add_closeness(page, r);
@@ -266,8 +258,8 @@ static void add_result(text *page, const result *r)
         add_figures(page, r);
         add_curves(page, r);
     }
-    add_verdicts(page, r, "baseline", "Against the baseline");
-    add_verdicts(page, r, "landmarks", "Against the published points");
+    add_verdicts(page, r, ON_BASELINE, "Against the baseline");
+    add_verdicts(page, r, ON_LANDMARKS, "Against the published points");
     add_claims(page, r->verdicts);
     if (shows_run)
         add_provenance(page, r->manifest);
@@ -280,7 +272,7 @@ static bool starts_section(const result *results, const result *r)
 
 static void add_overview_row(text *page, const result *r)
 {
-    const cJSON *const verdicts = r->skip ? NULL : r->verdicts;
+    const verdict_list *const verdicts = r->skip ? NULL : r->verdicts;
     markup_add(page, "<tr><td><a href=\"#%s\">%s</a>", r->anchor, r->title);
     if (r->skip)
         text_printf(page, " <span class=\"badge skipped\">%s</span>", skip_in_words(r));
@@ -288,9 +280,9 @@ static void add_overview_row(text *page, const result *r)
         text_printf(page, " <span class=\"badge skipped\">config %s</span>",
                     r->config_state == CONFIG_GONE ? "gone" : "changed");
     text_add(page, "<td data-heading=Baseline>");
-    add_tally(page, verdicts, "baseline");
+    add_tally(page, verdicts, ON_BASELINE);
     text_add(page, "<td data-heading=\"Published points\">");
-    add_tally(page, verdicts, "landmarks");
+    add_tally(page, verdicts, ON_LANDMARKS);
     if (closeness_of(verdicts).curves > 0)
         text_printf(page, " %.2f&nbsp;decades&nbsp;away", closeness_of(verdicts).mean);
     text_add(page, "<td data-heading=Claims>");

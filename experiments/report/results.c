@@ -1,23 +1,17 @@
 #include "experiments/report/results.h"
 
-#include "experiments/check/verdicts.h"
-#include "experiments/plot/figures.h"
-#include "experiments/run/manifest.h"
 #include "support/files.h"
 
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const cJSON *read_part(pool *memory, result *r, const char *file,
-                              cJSON *(*read)(pool *, const char *, error *))
+/* A part that is missing is no fault. */
+static const void *note_fault(pool *memory, result *r, const char *file, const void *part,
+                              const error *e)
 {
-    error e;
-    if (!file_exists(format(memory, "%s/%s", r->folder, file)))
-        return NULL;
-    const cJSON *const part = read(memory, r->folder, &e);
-    if (!part)
-        r->fault = format(memory, "%s", e.message);
+    if (!part && file_exists(format(memory, "%s/%s", r->folder, file)))
+        r->fault = copy_of(memory, e->message);
     return part;
 }
 
@@ -41,19 +35,20 @@ static const char *find_config(pool *memory, const char *out, const char *path)
 static void read_result(pool *memory, const char *out, result *r)
 {
     r->folder = format(memory, "%s/%s", out, r->name);
-    r->manifest = read_part(memory, r, "run.json", manifest_read);
-    r->verdicts = read_part(memory, r, "check.json", verdicts_read);
-    r->skip = read_part(memory, r, "skipped.json", skip_read);
-    r->title = json_string(r->manifest ? r->manifest : r->skip, "title", r->name);
-    r->section =
-        json_string(r->manifest ? json_get(r->manifest, "config") : r->skip, "section", "");
+    error e;
+    r->manifest = note_fault(memory, r, "run.json", manifest_read(memory, r->folder, &e), &e);
+    r->verdicts = note_fault(memory, r, "check.json", verdicts_read(memory, r->folder, &e), &e);
+    r->skip = note_fault(memory, r, "skipped.json", skip_read(memory, r->folder, &e), &e);
+    r->title = r->manifest ? r->manifest->title : r->skip ? r->skip->title : r->name;
+    r->section = r->manifest ? r->manifest->section : r->skip ? r->skip->section : "";
     r->is_superseded = r->manifest && r->verdicts && !verdicts_fit(r->verdicts, r->manifest);
     r->has_figures =
         r->manifest && !r->is_superseded && are_figures_current(r->folder, r->manifest);
-    const char *const path =
-        json_string(r->skip, "config_path", json_string(r->manifest, "config_path", NULL));
+    const char *const path = r->skip && r->skip->config_path ? r->skip->config_path
+                             : r->manifest                   ? r->manifest->config_path
+                                                             : NULL;
     const char *const found = path ? find_config(memory, out, path) : NULL;
-    const char *const hash = json_string(r->manifest, "config_sha256", NULL);
+    const char *const hash = r->manifest ? r->manifest->config_sha256 : NULL;
     if (path && !found)
         r->config_state = CONFIG_GONE;
     else if (found && hash && !same(hash, hash_of_file(memory, found)))

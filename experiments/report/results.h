@@ -2,13 +2,18 @@
 #ifndef EXPERIMENTS_RESULTS_H
 #define EXPERIMENTS_RESULTS_H
 
-#include "support/json.h"
+#include "experiments/model/results.h"
+#include "experiments/model/verdicts.h"
 
 typedef struct {
     const char *name, *folder, *title, *anchor;
-    const char *section;                     /* empty for those that come first */
-    const cJSON *manifest, *verdicts, *skip; /* any of them may be NULL */
+    const char *section; /* empty for those that come first */
+    /* Any of these may be NULL. */
+    const manifest *manifest;
+    const verdict_list *verdicts;
+    const skip_note *skip;
     const char *fault;
+
     bool is_superseded; /* the verdicts are on other curves than the manifest's */
     bool has_figures;   /* of the manifest's curves */
     enum { CONFIG_SAME, CONFIG_CHANGED, CONFIG_GONE } config_state;

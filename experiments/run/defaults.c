@@ -49,22 +49,6 @@ static size_t recorded_among(const experiment *x, const choice *asked, const cha
     return i;
 }
 
-static const method_spec *methods_from(pool *memory, const rsmar_method *ids, size_t *count)
-{
-    method_spec *methods = NULL;
-    for (*count = 0; *ids; ids++)
-        *APPEND(memory, methods, *count) = method_with_defaults(memory, *ids);
-    return methods;
-}
-
-const method_spec *sweep_methods(pool *memory, const config *c, size_t *count)
-{
-    static const rsmar_method ids[] = {RSMAR_GMRES,  RSMAR_RRGMRES, RSMAR_RSMAR_II,
-                                       RSMAR_DGMRES, RSMAR_LSMR,    0};
-    *count = c->method_count;
-    return c->methods ? c->methods : methods_from(memory, ids, count);
-}
-
 bool counts_as_symmetric(const config *c, const problem *p)
 {
     return c->version > 2 ? account_structure(p->account) == RSMAR_SYMMETRIC
@@ -107,7 +91,7 @@ void settle_methods(pool *memory, experiment *x)
              "need; \"lsqr\" and \"lsmr\" take any matrix",
              x->config->path, made.name);
     choice_set(memory, &x->chosen, made);
-    x->methods = methods_from(memory, ids[family], &x->method_count);
+    x->methods = methods_with_defaults(memory, ids[family], &x->method_count);
 }
 
 static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
@@ -263,15 +247,15 @@ bool settle_system(pool *memory, experiment *x, scenario *s, error *e)
     if (!(is_chosen ? choose_b(memory, x, s, asked, e)
                     : build_b(memory, s, rhs_resolve(s->problem, asked), e)))
         return fail_at(e, "cases[%d].rhs", spec->number);
-    const bool decides_metric = spec->metric == METRICS && c->version > 1 && !goes_by_kind(c) &&
-                                spec->rhs.kind != RHS_A_TRUTH;
+    const bool decides_metric =
+        !spec->metric && c->version > 1 && !goes_by_kind(c) && spec->rhs.kind != RHS_A_TRUTH;
     if (!(is_chosen && asked == RHS_INCONSISTENT) &&
         (decides_metric || promised_by(spec->name) != RSMAR_CONSISTENCY_UNKNOWN))
         verify_consistency(memory, x, s);
     compare_with_name(memory, s, is_default);
     if (spec->rhs.kind == RHS_A_TRUTH)
         s->given.truth = problem_truth(memory, s->problem);
-    else if (spec->wants[TRUE_ERROR])
+    else if (needs_of(&spec->columns) & NEEDS_TRUTH)
         return fail(e, BAD_INPUT, "cases[%d].rhs: the metric \"true_error\" needs \"A*x\"",
                     spec->number);
     return !spec->x0 || add_x0(memory, s, e) || fail_at(e, "cases[%d].x0", spec->number);
@@ -286,7 +270,7 @@ static bool is_range_symmetric(const scenario *s)
 }
 
 /* ||A' r|| vanishes at every least-squares solution, and ||A r|| does if A is range-symmetric. */
-static metric least_squares_metric(const experiment *x, const scenario *s)
+static const metric *least_squares_metric(const experiment *x, const scenario *s)
 {
     bool any_takes_transpose = false, all_take_transpose = true;
     for (const method_spec *m = x->methods; m < x->methods + x->method_count; m++) {
@@ -299,7 +283,7 @@ static metric least_squares_metric(const experiment *x, const scenario *s)
                : A_RESIDUAL;
 }
 
-static metric default_metric(const experiment *x, const scenario *s)
+static const metric *default_metric(const experiment *x, const scenario *s)
 {
     const config *const c = x->config;
     const rhs_kind kind = goes_by_kind(c) ? s->asked : s->spec.rhs.kind;
@@ -320,13 +304,13 @@ static bool can_residual_reach_tolerance(const scenario *s)
         return true;
     const reference_solution best = account_solve(s->problem->account, s->given.b, NULL);
     const double first = vector_length(initial_residual(&memory, &s->given), s->given.a.csr.rows);
-    return best.x && best.residual <= s->spec.tolerance * first;
+    return best.x && best.residual <= s->spec.settings.tolerance * first;
 }
 
 /* Ranges that differ by a tiny angle count as equal, and yet A r then stops short of zero. */
 static bool does_a_residual_vanish(const scenario *s)
 {
-    const bool wants[METRICS] = {[TRANSPOSE_RESIDUAL] = true};
+    SCOPED_POOL(memory);
     if (!is_range_symmetric(s))
         return false;
     if (account_structure(s->problem->account) == RSMAR_SYMMETRIC ||
@@ -335,13 +319,14 @@ static bool does_a_residual_vanish(const scenario *s)
     linear_system solved = s->given;
     if (!(solved.x0 = account_solve(s->problem->account, s->given.b, NULL).x))
         return true;
-    const measurement first = measure_start(&s->given, wants), last = measure_start(&solved, wants);
-    return last.value[A_RESIDUAL] <= s->spec.tolerance * first.value[A_RESIDUAL] ||
-           last.value[TRANSPOSE_RESIDUAL] > s->spec.tolerance * first.value[TRANSPOSE_RESIDUAL];
+    const iterate_facts first = measure_start(&memory, &s->given, NEEDS_TRANSPOSE);
+    const iterate_facts last = measure_start(&memory, &solved, NEEDS_TRANSPOSE);
+    return last.a_r_norm <= s->spec.settings.tolerance * first.a_r_norm ||
+           last.transpose_r_norm > s->spec.settings.tolerance * first.transpose_r_norm;
 }
 
 /* A sweep's verdict needs a metric that is small at the solution, and only there. */
-static metric fit_to_judge(const experiment *x, const scenario *s, metric m)
+static const metric *fit_to_judge(const experiment *x, const scenario *s, const metric *m)
 {
     if (m == RESIDUAL && !can_residual_reach_tolerance(s))
         m = least_squares_metric(x, s);
@@ -353,12 +338,13 @@ static metric fit_to_judge(const experiment *x, const scenario *s, metric m)
 void settle_metric(const experiment *x, scenario *s)
 {
     case_spec *const spec = &s->spec;
-    const bool is_stated = spec->metric < METRICS;
-    const metric wanted = is_stated ? spec->metric : default_metric(x, s);
-    spec->metric = x->config->is_sweep && spec->tolerance > 0 ? fit_to_judge(x, s, wanted) : wanted;
-    spec->wants[spec->metric] = true;
-    s->unfit_metric = spec->metric == wanted ? METRICS : wanted;
+    const bool is_stated = spec->metric;
+    const metric *const wanted = is_stated ? spec->metric : default_metric(x, s);
+    spec->metric =
+        x->config->is_sweep && spec->settings.tolerance > 0 ? fit_to_judge(x, s, wanted) : wanted;
+    spec->columns = metrics_with(s->memory, spec->columns, spec->metric);
+    s->unfit_metric = spec->metric == wanted ? NULL : wanted;
     if (is_stated && spec->metric != wanted)
         warn("%s: warning: %s is judged by %s, since %s does not vanish at its solution",
-             x->config->path, s->id, metric_names[spec->metric], metric_names[wanted]);
+             x->config->path, s->id, spec->metric->name, wanted->name);
 }

@@ -4,8 +4,6 @@
 
 #include "experiments/run/experiment.h"
 
-/* The methods of a sweep that names none. */
-const method_spec *sweep_methods(pool *memory, const config *c, size_t *count);
 /* In this order. The first builds b and x0, and sets the scenario's identity and consistency. */
 bool settle_system(pool *memory, experiment *x, scenario *s, error *e);
 void settle_methods(pool *memory, experiment *x);

@@ -2,29 +2,22 @@
 
 #include <math.h>
 
-enum { VERSION_1_LIMIT = 500, FEWEST_BUDGET_STEPS = 100, MOST_BUDGET_STEPS = 20000 };
+enum { FEWEST_BUDGET_STEPS = 100, MOST_BUDGET_STEPS = 20000 };
 /* A curve is followed for at least this many steps after its last gain. */
 enum { FEWEST_STEPS_AFTER = 8 };
 
 static bool keeps_whole_basis(const method_spec *m)
 {
-    return m->info->stores_basis && m->options.restart == 0;
+    return m->info->stores_basis && m->settings.restart == 0;
 }
 
 double work_of(const method_spec *m, system_size size, int64_t steps, double passes)
 {
     const double n = (double)size.order, k = (double)steps;
-    const double depth = m->options.restart > 0 ? fmin((double)m->options.restart, k) : k;
+    const double depth = m->settings.restart > 0 ? fmin((double)m->settings.restart, k) : k;
     /* Nothing is known of an outside method, which may keep a basis too. */
     const double reads = m->info->stores_basis || is_code(m) ? passes : 0;
     return k * (20 * ((double)size.nonzeros + n) + reads * n * depth / 2);
-}
-
-int64_t stated_limit(const config *c, const case_spec *s, const char *method, int64_t n)
-{
-    const cJSON *const own = cJSON_GetObjectItem(json_get(s->json, "max_iterations_for"), method);
-    const int64_t implied = c->version > 1 ? -1 : 2 * n < VERSION_1_LIMIT ? 2 * n : VERSION_1_LIMIT;
-    return own ? (int64_t)own->valuedouble : json_count(s->json, "max_iterations", implied);
 }
 
 int64_t budget_limit(const method_spec *m, system_size size)
@@ -41,7 +34,7 @@ int64_t budget_limit(const method_spec *m, system_size size)
     return steps;
 }
 
-descent descent_start(const method_spec *m, metric watched, int64_t order)
+descent descent_start(const method_spec *m, const metric *watched, int64_t order)
 {
     return (descent){watched, order, keeps_whole_basis(m)};
 }
@@ -63,28 +56,28 @@ static double patience(const descent *d)
 
 /* On a plateau a small gain counts, and so does one in either residual, since the method may
  * minimise another norm than the one that is drawn. Further down, only a halving counts. */
-static void note_gains(descent *d, const measurement *now)
+static void note_gains(descent *d, const history *h)
 {
+    const metric *const watched[] = {RESIDUAL, A_RESIDUAL, d->metric};
     const bool is_early = may_be_on_plateau(d);
-    for (metric m = 0; m < METRICS; m++) {
-        const double gain = is_early && m == d->metric ? 1.2 : 2;
-        if ((m == d->metric || (is_early && m <= A_RESIDUAL)) &&
-            gain * now->value[m] < d->at_last_gain.value[m]) {
-            d->at_last_gain.value[m] = now->value[m];
+    for (size_t i = 0; i < COUNT(watched); i++) {
+        const double now = last_value(h, watched[i]);
+        const double gain = is_early && watched[i] == d->metric ? 1.2 : 2;
+        if (d->steps == 0 ||
+            ((watched[i] == d->metric || is_early) && gain * now < d->at_last_gain[i])) {
+            d->at_last_gain[i] = now;
             d->last_gain = d->steps;
         }
     }
 }
 
-bool has_levelled_off(descent *d, const measurement *now)
+bool has_levelled_off(descent *d, const history *h)
 {
-    const double near = 100, blown_up = 1e20, value = now->value[d->metric];
-    if ((d->steps = now->step) == 0) {
+    const double near = 100, blown_up = 1e20, value = last_value(h, d->metric);
+    if ((d->steps = last_step(h)) == 0)
         d->first = d->best = value;
-        d->at_last_gain = *now;
-    }
     d->best = fmin(d->best, value);
-    note_gains(d, now);
+    note_gains(d, h);
     if (value <= near * d->best)
         d->last_near_best = d->steps;
     const double level_for = (double)(d->steps - d->last_gain);
@@ -99,16 +92,16 @@ bool has_levelled_off(descent *d, const measurement *now)
 }
 
 /* Compares the mean level of its last stretch with that of its lowest. */
-bool has_turned_upward(const history *h, metric m)
+bool has_turned_upward(const series *s)
 {
     enum { STRETCHES = 50, SHORTEST = 3 };
     const double decades = 1;
-    const int64_t length = h->count / STRETCHES > SHORTEST ? h->count / STRETCHES : SHORTEST;
+    const int64_t length = s->count / STRETCHES > SHORTEST ? s->count / STRETCHES : SHORTEST;
     double sum = 0, lowest = INFINITY;
-    if (!isfinite(h->at[h->count - 1].value[m]))
+    if (!isfinite(s->value[s->count - 1]))
         return true;
-    for (int64_t k = 0; k < h->count; k++) {
-        sum += level_at(h, m, k) - (k >= length ? level_at(h, m, k - length) : 0);
+    for (int64_t k = 0; k < s->count; k++) {
+        sum += level_at(s, k) - (k >= length ? level_at(s, k - length) : 0);
         lowest = k + 1 >= length ? fmin(lowest, sum) : lowest;
     }
     return sum - lowest >= decades * (double)length;

@@ -2,21 +2,19 @@
 #ifndef EXPERIMENTS_MEASURE_H
 #define EXPERIMENTS_MEASURE_H
 
-#include "experiments/run/history.h"
-#include "problems/equivalent.h"
+#include "experiments/model/metrics.h"
 
 typedef struct {
-    const linear_system *system;
-    const bool *wants; /* by metric */
-    bool lifts;
+    iterate_facts lasting; /* those that hold for every iterate */
+    unsigned needs;
     double r_scale, a_scale; /* powers of two that keep squares in range */
-    double solution_norm, truth_norm;
-    double *r, *scratch, *block_sums;
-} gauge;
+    double *r, *block_sums;
+} measurer;
 
-gauge gauge_create(pool *memory, const linear_system *system, const bool *wants, bool lifts);
-void gauge_measure(const gauge *g, const double *x, measurement *result);
+measurer measurer_create(pool *memory, const linear_system *system, unsigned needs, bool lifts);
+/* They last until the next call. */
+iterate_facts measure(const measurer *m, const double *x);
 /* At x0. */
-measurement measure_start(const linear_system *system, const bool *wants);
+iterate_facts measure_start(pool *memory, const linear_system *system, unsigned needs);
 
 #endif

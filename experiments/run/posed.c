@@ -1,14 +1,27 @@
 #include "experiments/run/posed.h"
 
-#include "experiments/machine.h"
+#include "support/machine.h"
+
+rsmar_options method_options(const method_spec *m)
+{
+    rsmar_options options;
+    rsmar_options_init(&options);
+    options.method = m->settings.id;
+    options.restart = m->settings.restart;
+    options.index = m->settings.index;
+    options.reorthogonalize = m->settings.reorthogonalizes;
+    if (m->settings.is_low_sync)
+        options.orthogonalization = RSMAR_MGS_LOW_SYNC;
+    return options;
+}
 
 rsmar_options curve_options(const curve *c)
 {
-    rsmar_options options = c->method->options;
+    rsmar_options options = method_options(c->method);
     options.max_iterations = c->max_iterations;
     /* The library's preconditioning has no textbook form, and ends by itself. */
     options.stop_at_floor = options.lift = is_preconditioned_by_library(c->method);
-    options.summation = c->scenario->spec.summation;
+    options.summation = c->scenario->spec.settings.summation;
     options.vector_path = chosen_vector_path();
     return options;
 }
@@ -28,10 +41,10 @@ static int apply_a_m_transposed(void *context, const double *r, double *out)
 
 bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, error *e)
 {
-    const preconditioner *const m = c->method->preconditioner;
+    const preconditioner *const m = preconditioner_find(c->method->settings.preconditioner);
     *p = (posed){.b = initial_residual(memory, system),
                  .options = curve_options(c),
-                 .is_on_the_right = c->method->is_on_the_right};
+                 .is_on_the_right = c->method->settings.is_on_the_right};
     if (rsmar_csr_operator(&system->a.csr, &p->a) != RSMAR_OK)
         return fail(e, BAD_INPUT, "the matrix holds a NaN or an infinity");
     if (m && !m->build(memory, &system->a, &p->m, e))

@@ -13,6 +13,7 @@ typedef struct {
     double *between;
 } posed;
 
+rsmar_options method_options(const method_spec *m);
 /* With no lift and no stop at the rounding floor, unless the library preconditions. */
 rsmar_options curve_options(const curve *c);
 bool pose(pool *memory, const curve *c, const linear_system *system, posed *p, error *e);

@@ -6,15 +6,15 @@
 
 #include "experiments/run/experiment.h"
 #include "experiments/run/measure.h"
-#include "support/crew.h"
 #include "support/progress.h"
+#include "support/thread_pool.h"
 
 typedef struct {
     pool *memory; /* of the history */
     curve *curve;
-    const crew_task *task;
+    const thread_task *task;
     int threads;
-    gauge gauge;
+    measurer measurer;
     double *x;
     double *restored; /* or NULL */
     progress progress;
@@ -23,7 +23,7 @@ typedef struct {
 } recorder;
 
 recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_system *system,
-                        const crew_task *task);
+                        const thread_task *task);
 /* x0 + d. It lasts until the next call. */
 const double *recorder_x(const recorder *r, const double *d);
 /* Takes the steps in turn, from 0. True when the curve is complete. */

@@ -43,7 +43,7 @@ static bool make_copy(pool *memory, linear_system *s, const curve *c, error *e)
     return true;
 }
 
-static void trace_family(crew_task *task)
+static void trace_family(thread_task *task)
 {
     SCOPED_POOL(scratch);
     const family *const f = task->item;
@@ -54,7 +54,7 @@ static void trace_family(crew_task *task)
     const bool is_ready = first->copy == 0 || first->method->origin != BUILT_IN ||
                           make_copy(&scratch, &system, first, &e);
 
-    const station at = {
+    const worker at = {
         &system, f->room,
         f->count > 1 ? pool_adopt(&scratch, rsmar_shared_basis_new(), release_basis) : NULL, task};
     for (size_t i = 0; i < f->count; i++) {
@@ -76,18 +76,18 @@ static double bytes_of(const curve *c)
     if (c->method->origin != BUILT_IN)
         return 64 * (double)(nonzeros(a) + a->csr.rows + a->csr.columns);
     const double k = rsmar_can_share_basis(&options, &options) ? (double)c->max_iterations : 0;
-    return curve_memory(&options, a->csr.columns, c->max_iterations) + 8 * k * k +
+    return curve_memory(c->method, a->csr.columns, c->max_iterations) + 8 * k * k +
            (c->copy > 0 ? 32 * (double)nonzeros(a) : 0) +
            32 * (double)(a->csr.rows + a->csr.columns);
 }
 
 /* A basis is read three times a step to build it, and once more for each iterate. */
-static double cost_of(const curve *c, bool builds_basis)
+static double work_of_curve(const curve *c, bool builds_basis)
 {
     const system_size size = size_of(system_of(c));
     const int64_t likely =
         2 * size.order < c->max_iterations && may_end_early(c) ? 2 * size.order : c->max_iterations;
-    const double passes = 1 + 3 * (builds_basis + c->scenario->spec.marks_own_stop);
+    const double passes = 1 + 3 * (builds_basis + c->scenario->spec.settings.marks_own_stop);
     return c->method->origin == STORED_HISTORY
                ? 0
                : work_of(c->method, size, likely, is_code(c->method) ? 0 : passes);
@@ -99,15 +99,15 @@ static bool may_join(const family *f, const curve *c)
     const rsmar_options theirs = curve_options(first), own = curve_options(c);
     return first->scenario == c->scenario && first->copy == c->copy &&
            first->method->origin == BUILT_IN && c->method->origin == BUILT_IN &&
-           !first->method->preconditioner && !c->method->preconditioner &&
+           !is_preconditioned(first->method) && !is_preconditioned(c->method) &&
            rsmar_can_share_basis(&theirs, &own) && fmax(bytes_of(first), bytes_of(c)) <= f->room;
 }
 
-static crew_task task_for(family *f)
+static thread_task task_for(family *f)
 {
-    crew_task task = {f};
+    thread_task task = {f};
     for (size_t i = 0; i < f->count; i++) {
-        task.cost += f->how->is_alone ? 0 : cost_of(f->members[i].curve, i == 0);
+        task.cost += f->how->is_alone ? 0 : work_of_curve(f->members[i].curve, i == 0);
         task.bytes = fmax(task.bytes, bytes_of(f->members[i].curve));
     }
     return task;
@@ -162,11 +162,11 @@ void curves_trace(pool *memory, curve *curves, size_t count, const schedule *how
         account_free_factors(c->scenario->problem->account);
     family *const families = NEW(&scratch, family, count);
     const family *const end = form_families(&scratch, curves, count, how, families);
-    crew_task *const tasks = NEW(&scratch, crew_task, end - families);
+    thread_task *const tasks = NEW(&scratch, thread_task, end - families);
     for (family *f = families; f < end; f++) {
         f->memory = pool_adopt(memory, NEW(memory, pool, 1), release_pool);
         tasks[f - families] = task_for(f);
     }
-    crew_run(tasks, (size_t)(end - families), memory_for_solver(),
-             how->is_alone || !blas_is_reentrant(), trace_family);
+    thread_pool_run(tasks, (size_t)(end - families), memory_for_solver(),
+                    how->is_alone || !blas_is_reentrant(), trace_family);
 }

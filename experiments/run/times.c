@@ -1,13 +1,9 @@
 #include "experiments/run/times.h"
 
-#include "experiments/outside/outside.h"
+#include "experiments/run/outside/outside.h"
 #include "experiments/run/posed.h"
-#include "experiments/run/store.h"
 #include "support/files.h"
 #include "support/progress.h"
-
-static const char times_format[] = "rsmar-times";
-enum { VERSION = 1 };
 
 /* An operator that notes the time at which each of its products starts. */
 typedef struct {
@@ -33,7 +29,7 @@ static int apply_transpose(void *context, const double *x, double *y)
 
 /* A monitor would make the library form every iterate, which a solve does not. So a step is done
  * when the first product that it does not need starts. */
-static bool time_built_in(const curve *c, cJSON *seconds, error *e)
+static bool time_built_in(pool *lasting, const curve *c, time_list *times, error *e)
 {
     SCOPED_POOL(memory);
     const linear_system *const system = system_of(c);
@@ -52,39 +48,22 @@ static bool time_built_in(const curve *c, cJSON *seconds, error *e)
         return fail(e, NOT_MET, "%s", result.message);
     const double ended = seconds_now();
     for (int64_t k = 0; k < c->history.count; k++) {
-        const int64_t next = c->history.at[k].products - (system->x0 != NULL);
+        const int64_t next = c->history.products[k] - (system->x0 != NULL);
         const double now = k == 0 ? started : next >= 0 && next < s.count ? s.starts[next] : ended;
-        cJSON_AddItemToArray(seconds, cJSON_CreateNumber(now - started));
+        *APPEND(lasting, times->seconds, times->count) = now - started;
     }
     return true;
-}
-
-bool wants_times(const case_spec *spec)
-{
-    return same(json_string(spec->plot, "x_axis", ""), "seconds");
 }
 
 bool store_times(const char *folder, curve *c, error *e)
 {
     SCOPED_POOL(memory);
-    const char *const path = times_path(&memory, folder, c->id);
-    if (file_exists(path)) /* storing a history removes its times */
+    time_list times = {0};
+    if (file_exists(times_path(&memory, folder, c->id))) /* storing a history removes its times */
         return true;
-    cJSON *const document = json_document(&memory, times_format, VERSION);
-    cJSON *const seconds = cJSON_AddArrayToObject(document, "seconds");
     const method_origin origin = c->method->origin;
-    return (origin == BUILT_IN         ? time_built_in(c, seconds, e)
-            : origin == STORED_HISTORY ? load_stored_times(c, seconds, e)
-                                       : time_outside(c, seconds, e)) &&
-           json_write(path, document, e);
-}
-
-const cJSON *read_times(pool *memory, const char *folder, const char *id, error *e)
-{
-    const char *const path = times_path(memory, folder, id);
-    const cJSON *const seconds =
-        json_get(json_read_document(memory, path, times_format, VERSION, e), "seconds");
-    if (!seconds)
-        error_set(e, BAD_INPUT, "%s has not been timed; use `rsmar run`", id);
-    return seconds;
+    return (origin == BUILT_IN         ? time_built_in
+            : origin == STORED_HISTORY ? load_stored_times
+                                       : time_outside)(&memory, c, &times, e) &&
+           times_write(folder, c->id, &times, e);
 }

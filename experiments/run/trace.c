@@ -1,12 +1,11 @@
 #include "experiments/run/trace.h"
 
-#include "experiments/outside/outside.h"
+#include "experiments/run/outside/outside.h"
 #include "experiments/run/posed.h"
 #include "experiments/run/recorder.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 typedef struct {
     recorder recorder;
@@ -20,30 +19,30 @@ static int record(void *context, const rsmar_iterate *iterate)
                          w->recorder.curve->history.count, iterate->products);
 }
 
-double curve_memory(const rsmar_options *options, int64_t n, int64_t steps)
+double curve_memory(const method_spec *m, int64_t n, int64_t steps)
 {
-    rsmar_options watched = *options;
+    rsmar_options watched = method_options(m);
     watched.monitor = record;
     return rsmar_memory_needed(n, steps, &watched);
 }
 
-static bool too_large(const curve *c, const station *at, error *e)
+static bool too_large(const curve *c, const worker *at, error *e)
 {
     const int64_t n = at->system->a.csr.columns, steps = c->max_iterations;
     return fail(e, UNAVAILABLE,
                 "%" PRId64 " steps on %" PRId64
                 " unknowns need %s of memory, and %s is available; set \"restart\" or fewer "
                 "iterations, or use a Lanczos method if the matrix is symmetric",
-                steps, n, bytes_in_words(curve_memory(&c->method->options, n, steps)).text,
+                steps, n, bytes_in_words(curve_memory(c->method, n, steps)).text,
                 bytes_in_words(at->room).text);
 }
 
 /* A run that may end well before its limit is let try. */
-static bool check_memory(const curve *c, const station *at, error *e)
+static bool check_memory(const curve *c, const worker *at, error *e)
 {
     const int64_t n = at->system->a.csr.columns;
     const int64_t steps = may_end_early(c) ? 1 : c->max_iterations < n ? c->max_iterations : n;
-    return curve_memory(&c->method->options, n, steps) <= at->room || too_large(c, at, e);
+    return curve_memory(c->method, n, steps) <= at->room || too_large(c, at, e);
 }
 
 static bool check_status(rsmar_status status, const rsmar_result *result, error *e)
@@ -53,26 +52,28 @@ static bool check_status(rsmar_status status, const rsmar_result *result, error 
 }
 
 /* A second solve, with the library's own limits, stop and lift. */
-static bool mark_own_stop(const watched_solve *w, const station *at, double *x, error *e)
+static bool mark_own_stop(const watched_solve *w, const worker *at, double *x, error *e)
 {
     const recorder *const r = &w->recorder;
     rsmar_options options = w->posed.options;
     rsmar_result result;
-    measurement found;
     options.max_iterations = -1;
     options.rank_tolerance = r->curve->scenario->problem->source->rank_tolerance;
     options.max_memory = (int64_t)fmax(at->room - at->task->bytes, at->room / 4);
     options.stop_at_floor = options.lift = true;
     if (!check_status(rsmar_solve(&w->posed.seen, w->posed.b, x, &options, &result), &result, e))
         return false;
-    gauge_measure(&r->gauge, recorder_x(r, posed_x(&w->posed, x)), &found);
-    r->curve->mark = (stop_mark){
-        rsmar_stop_name(result.stop), result.converged,     result.iterations, result.products,
-        found.value[ERROR],           result.error_estimate};
+    const iterate_facts found = measure(&r->measurer, recorder_x(r, posed_x(&w->posed, x)));
+    r->curve->outcome.mark = (stop_mark){rsmar_stop_name(result.stop),
+                                         result.converged,
+                                         result.iterations,
+                                         result.products,
+                                         ERROR->of(&found),
+                                         result.error_estimate};
     return true;
 }
 
-static bool trace_built_in(pool *memory, curve *c, const station *at, error *e)
+static bool trace_built_in(pool *memory, curve *c, const worker *at, error *e)
 {
     SCOPED_POOL(scratch);
     watched_solve w;
@@ -95,24 +96,23 @@ static bool trace_built_in(pool *memory, curve *c, const station *at, error *e)
         return fail(e, NOT_MET, "%s", result.message);
     if (result.stop == RSMAR_STOP_MEMORY_LIMIT)
         return too_large(c, at, e);
-    return !c->scenario->spec.marks_own_stop || mark_own_stop(&w, at, x, e);
+    return !c->scenario->spec.settings.marks_own_stop || mark_own_stop(&w, at, x, e);
 }
 
-void curve_trace(pool *memory, curve *c, const station *at)
+void curve_trace(pool *memory, curve *c, const worker *at)
 {
     error e;
     const double started = seconds_now();
     const method_origin origin = c->method->origin;
-    c->history = (history){0};
-    c->mark = (stop_mark){0};
-    c->spacing = EVERY_STEP;
-    c->is_uncounted = c->is_unrepeatable = false;
-    memcpy(c->history.has, c->scenario->spec.wants, sizeof c->history.has);
+    c->history = history_start(memory, &c->scenario->spec.columns);
+    c->outcome.mark = (stop_mark){0};
+    c->outcome.spacing = EVERY_STEP;
+    c->outcome.is_uncounted = c->is_unrepeatable = false;
     if (!(origin == BUILT_IN         ? trace_built_in(memory, c, at, &e)
           : origin == STORED_HISTORY ? load_stored_history(memory, c, &e)
                                      : trace_outside(memory, c, at->task, &e)))
         curve_fail(memory, c, &e);
-    c->seconds = origin == STORED_HISTORY ? 0 : seconds_now() - started;
-    c->shared_basis = at->shared;
-    c->shared_cores = at->task->has_company;
+    c->outcome.seconds = origin == STORED_HISTORY ? 0 : seconds_now() - started;
+    c->outcome.shared_basis = at->shared;
+    c->outcome.shared_cores = at->task->has_company;
 }

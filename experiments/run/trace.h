@@ -3,18 +3,18 @@
 #define EXPERIMENTS_TRACE_H
 
 #include "experiments/run/experiment.h"
-#include "support/crew.h"
+#include "support/thread_pool.h"
 
 /* Where a curve runs. */
 typedef struct {
     const linear_system *system;
     double room;                /* bytes */
     rsmar_shared_basis *shared; /* or NULL */
-    const crew_task *task;
-} station;
+    const thread_task *task;
+} worker;
 
-void curve_trace(pool *memory, curve *c, const station *at);
+void curve_trace(pool *memory, curve *c, const worker *at);
 /* About the bytes that it takes on n unknowns. */
-double curve_memory(const rsmar_options *options, int64_t n, int64_t steps);
+double curve_memory(const method_spec *m, int64_t n, int64_t steps);
 
 #endif

@@ -1,7 +1,9 @@
 /* libFuzzer's entry for the parsers. FUZZ_PARSER names the one to run. */
-#include "experiments/check/baseline.h"
-#include "experiments/check/landmarks.h"
-#include "experiments/outside/curve_file.h"
+#include "experiments/check/band.h"
+#include "experiments/check/milestones.h"
+#include "experiments/config/config.h"
+#include "experiments/model/landmarks.h"
+#include "experiments/run/outside/curve_file.h"
 #include "problems/formats/unpack.h"
 
 #include <math.h>
@@ -38,16 +40,19 @@ static void fuzz_config(pool *memory, const text *contents)
 /* The four line formats, which their first lines tell apart. */
 static void fuzz_stored(pool *memory, text *contents)
 {
-    static measurement steps[3];
     error e;
-    history h = {{true}, steps, COUNT(steps)};
+    metric_list all = request_for(memory, RESIDUAL).metrics;
+    history h = history_start(memory, &all);
+    for (int64_t k = 0; k < 3; k++)
+        history_add_row(memory, &h, k, k);
+    const series residuals = series_of(&h, RESIDUAL);
     baseline b;
     collection_index index;
     if (starts_with(contents->data, "rsmar")) {
         for (size_t i = 0; (i > 0 || baseline_parse(memory, contents, &b, &e)) && i < b.curve_count;
              i++) {
             band_departure(memory, &b.curves[i].band, &h);
-            milestones_missed(memory, &b.curves[i].milestones, &h, RESIDUAL);
+            milestones_missed(memory, &b.curves[i].milestones, &residuals);
         }
     } else if (starts_with(contents->data, "iteration")) {
         history_parse(memory, contents, &h, &e);
@@ -59,12 +64,15 @@ static void fuzz_stored(pool *memory, text *contents)
 }
 
 /* Whatever it accepts has a value of the metric in each row. */
-static void fuzz_curve(pool *memory, text *contents, metric m)
+static void fuzz_curve(pool *memory, text *contents, const metric *m)
 {
     error e;
     curve_file f;
-    if (parse_curve_file(memory, contents, &(curve_request){m, .layout.file = "fuzz"}, &f, &e) &&
-        (f.rows < 1 || !isfinite(f.column[m][f.rows - 1]) || f.line[f.rows - 1] < 1))
+    curve_request asked = request_for(memory, m);
+    asked.layout.file = "fuzz";
+    if (parse_curve_file(memory, contents, &asked, &f, &e) &&
+        (f.rows < 1 || !isfinite(f.column[role_named(&asked, m->name)][f.rows - 1]) ||
+         f.line[f.rows - 1] < 1))
         abort();
 }
 

@@ -90,7 +90,9 @@ def test_shipped_configs_fit_the_schema():
 
 
 def test_the_schema_lists_the_programs_methods_and_generators():
-    methods, generators = rsmar("list").split("Generators")
+    methods, generators, metrics, claims = re.split("Generators|Metrics|Claims", rsmar("list"))
+    assert re.findall(r"^  (\S+)", metrics, re.M) == SCHEMA["$defs"]["metric"]["enum"]
+    assert re.findall(r"^  (\S+)", claims, re.M) == SCHEMA["$defs"]["claim_kind"]["enum"]
     assert re.findall(r"^  (\S+)", methods, re.M) == SCHEMA["$defs"]["method_name"]["examples"]
     listed = [word for branch in SCHEMA["$defs"]["matrix"]["anyOf"]
               if "generator" in branch["properties"]

@@ -1,7 +1,7 @@
 /* From flags to a call of the library, and from its result to an exit status. */
 #include "experiments/commands/solve/solve.h"
-#include "experiments/machine.h"
 #include "support/files.h"
+#include "support/machine.h"
 #include "support/platform.h"
 
 #include <math.h>

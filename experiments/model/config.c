@@ -1,0 +1,69 @@
+#include "experiments/model/config.h"
+
+#include "support/files.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+method_spec method_with_defaults(pool *memory, rsmar_method id)
+{
+    const rsmar_method_info *const info = rsmar_method_describe(id);
+    char *const label = format(memory, "%s", info->name);
+    for (char *c = label; *c; c++)
+        *c = (char)toupper((unsigned char)*c);
+    return (method_spec){.name = info->name,
+                         .label = label,
+                         .place = "methods",
+                         .info = info,
+                         .settings = {.id = id, .lifts = info->lifts}};
+}
+
+const method_spec *methods_with_defaults(pool *memory, const rsmar_method *ids, size_t *count)
+{
+    method_spec *methods = NULL;
+    for (*count = 0; *ids; ids++)
+        *APPEND(memory, methods, *count) = method_with_defaults(memory, *ids);
+    return methods;
+}
+
+const method_spec *sweep_methods(pool *memory, const config *c, size_t *count)
+{
+    static const rsmar_method ids[] = {RSMAR_GMRES,  RSMAR_RRGMRES, RSMAR_RSMAR_II,
+                                       RSMAR_DGMRES, RSMAR_LSMR,    0};
+    *count = c->method_count;
+    return c->methods ? c->methods : methods_with_defaults(memory, ids, count);
+}
+
+int64_t stated_limit(const config *c, const case_spec *s, const char *method, int64_t n)
+{
+    enum { VERSION_1_LIMIT = 500 };
+    for (size_t i = 0; i < s->own_limit_count; i++)
+        if (strcasecmp(s->own_limits[i].method, method) == 0)
+            return s->own_limits[i].steps;
+    if (s->max_iterations >= 0 || c->version > 1)
+        return s->max_iterations;
+    return 2 * n < VERSION_1_LIMIT ? 2 * n : VERSION_1_LIMIT;
+}
+
+static bool is_file(const char *input, const char *path)
+{
+    return input && is_same_file(input, path);
+}
+
+bool is_input(const config *c, const char *path)
+{
+    SCOPED_POOL(memory);
+    bool found = false;
+    if (!file_exists(path))
+        return false;
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
+        for (size_t i = 0; i < m->stored.file_count; i++)
+            found |= is_file(path_beside(&memory, c->path, m->stored.files[i].value), path);
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
+        found |= is_file(s->rhs.file, path) || (s->x0 && is_file(s->x0->file, path)) ||
+                 (s->matrix && is_file(s->matrix->file, path));
+    for (size_t i = 0; i < c->matrix_count; i++)
+        found |= is_file(c->matrices[i].source.file, path);
+    return found;
+}

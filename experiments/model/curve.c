@@ -1,0 +1,85 @@
+#include "experiments/model/curve.h"
+
+#include <inttypes.h>
+
+void curve_fail(pool *memory, curve *c, const error *e)
+{
+    error *const kept = NEW(memory, error, 1);
+    *kept = *e;
+    c->failure = kept;
+    c->outcome.stop = "failed";
+}
+
+bool is_selected(const curve *c)
+{
+    const config *const all = c->scenario->config;
+    return filter_admits(&all->only_cases, c->scenario->spec.name) &&
+           filter_admits(&all->only_methods, c->method->name);
+}
+
+size_t count_selected(const experiment *x)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < x->curve_count; i++)
+        count += is_selected(&x->curves[i]);
+    return count;
+}
+
+bool may_end_early(const curve *c)
+{
+    return c->limit == LIMIT_BUDGET || c->scenario->spec.settings.tolerance > 0;
+}
+
+series main_series(const curve *c)
+{
+    return series_of(&c->history, c->scenario->spec.metric);
+}
+
+bool meets_tolerance(const curve *c, double value)
+{
+    const case_spec *const spec = &c->scenario->spec;
+    return spec->settings.tolerance > 0 &&
+           value <= spec->settings.tolerance * history_values(&c->history, spec->metric)[0];
+}
+
+const linear_system *system_of(const curve *c)
+{
+    return c->method->origin == BUILT_IN ? &c->scenario->system : &c->scenario->given;
+}
+
+bool has_pictures(const scenario *s)
+{
+    return s->system.truth && s->problem->source->generator->is_picture;
+}
+
+/* Baselines hold this hash, so its text may grow only for settings that are new. An outside
+ * method's code and options are not in it: a check is there to catch a change in them. */
+static const char *key_with_limit(pool *memory, const curve *c, int64_t limit)
+{
+    SCOPED_POOL(scratch);
+    const method_settings *const m = &c->method->settings;
+    const case_spec *const spec = &c->scenario->spec;
+    const bool is_built_in = c->method->origin == BUILT_IN;
+    text words = {&scratch};
+    text_printf(&words, "%s %s %" PRId64 " %d %d %d %" PRId64 " %.17g %s", c->scenario->identity,
+                is_built_in ? c->method->info->name : "outside", m->restart, m->index,
+                m->reorthogonalizes, m->is_low_sync, limit, spec->settings.tolerance,
+                spec->metric->name);
+    if (is_preconditioned(c->method))
+        text_printf(&words, " %s %d", m->preconditioner, m->is_on_the_right);
+    if (spec->settings.summation == RSMAR_SUM_SEQUENTIAL)
+        text_add(&words, " sequential");
+    if (!is_built_in)
+        text_printf(&words, " %s", c->method->name);
+    return short_hash(memory, digest_of(words.data, words.length));
+}
+
+const char *baseline_key(pool *memory, const curve *c)
+{
+    return key_with_limit(memory, c, c->limit == LIMIT_BUDGET ? -1 : c->max_iterations);
+}
+
+const char *limit_key(pool *memory, const curve *c)
+{
+    return key_with_limit(memory, c, -1);
+}

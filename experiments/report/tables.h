@@ -1,0 +1,14 @@
+/* The tables of a run, from its manifest. */
+#ifndef EXPERIMENTS_TABLES_H
+#define EXPERIMENTS_TABLES_H
+
+#include "experiments/model/manifest.h"
+
+/* On standard output, with the notes that explain it. */
+void manifest_print(const manifest *run);
+/* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
+bool summary_write(const char *folder, const manifest *run, error *e);
+/* If the plot asks for them, NAME-table.csv and .tex: each curve's steps, products and accuracy. */
+bool table_write(const char *folder, const config *c, const manifest *run, error *e);
+
+#endif
