@@ -12,6 +12,7 @@ import scipy.sparse.linalg
 
 import against_release
 import outside
+import quantities
 import real_systems
 import systems
 from arnoldi import history_config, on_ranks, ours, part_petsc
@@ -120,7 +121,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "petsc": part_petsc, "others": part_others, "growth": part_growth,
     "release": against_release.part_release, "figure2": against_release.part_figure2,
     "figures": against_release.part_figures, "defaults": against_release.part_defaults,
-    "outside": outside.part_outside,
+    "outside": outside.part_outside, "quantities": quantities.part_quantities,
     "reading": part_reading, "mpi": part_mpi}
 
 if __name__ == "__main__":

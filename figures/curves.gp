@@ -47,6 +47,11 @@ do for [format in formats] {
         set ytics panel_y_tick[p] font sans . ",10"
         if (panel_is_profile[p]) {
             set for [k = 0:panel_x_max[p]:panel_x_tick[p]] xtics add (sprintf("%.0f", 2.0**k) k)
+        }
+        if (panel_is_linear[p]) {
+            set ytics format "%g"
+            set ylabel offset 1.4 + (panel_is_profile[p] ? 0 : 0.4), 0
+            set mytics default
         } else {
             set ytics format "10^{%.0f}"
             set mytics panel_y_tick[p]

@@ -163,6 +163,23 @@ typedef struct rsmar_iterate {
 /* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result. */
 typedef int (*rsmar_monitor)(void *context, const rsmar_iterate *iterate);
 
+enum { RSMAR_WANTS_ESTIMATE = 1, RSMAR_WANTS_ORTHOGONALITY = 2, RSMAR_WANTS_CONDITION = 4 };
+
+/* The inner state of a named method at the iterate x_k that the monitor is being shown, where
+ * A V_k = V_(k+1) H is the relation of the current cycle. rsmar_solve sets it before each call of
+ * the monitor. A value is NaN if it is not wanted, at x_0, and in a solve that has a
+ * preconditioner, null vectors or a rank tolerance. No iterate changes by a bit. */
+typedef struct rsmar_diagnostics {
+    uint32_t wanted; /* set by the caller */
+    int32_t power;   /* the method minimises ||A^power r||, with A' for LSMR */
+    double estimate; /* of that norm, by the method's own recurrence */
+    /* ||I - V'V||_F. For this, a short recurrence keeps all its vectors. */
+    double orthogonality;
+    /* The 2-norm of H and its condition number, both estimated from below. */
+    double projected_norm, condition;
+    uint64_t reserved[8];
+} rsmar_diagnostics;
+
 /* Replaces values[0..count) by their sums over all processes, the same on each, and returns 0. */
 typedef int (*rsmar_global_sum)(void *context, double *values, int64_t count);
 
@@ -228,7 +245,9 @@ typedef struct rsmar_options {
      * result gives it. */
     const char *backend;
 
-    uint64_t reserved[2];
+    rsmar_diagnostics *diagnostics; /* optional, beside a monitor; librsmar_sparse ignores it */
+
+    uint64_t reserved[1];
 } rsmar_options;
 
 typedef struct rsmar_result {

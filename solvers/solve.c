@@ -104,6 +104,24 @@ static const char *load_system(job *j, const double *b)
     return NULL;
 }
 
+static void clear_diagnostics(const rsmar_options *o)
+{
+    rsmar_diagnostics *const d = o->diagnostics;
+    const method *const m = method_at(o->method);
+    if (!d)
+        return;
+    d->power = !m || !m->minimises_a_residual ? 0 : o->index > 0 ? o->index : 1;
+    d->estimate = d->orthogonality = d->projected_norm = d->condition = NAN;
+}
+
+static void unscale_diagnostics(const job *j, rsmar_diagnostics *d)
+{
+    d->estimate /= j->b_scale;
+    for (int32_t i = 0; i < d->power; i++)
+        d->estimate /= j->setup->a.scale;
+    d->projected_norm /= j->setup->a.scale;
+}
+
 /* Shows x, which it may overwrite, to the user's monitor. Returns false if the solve is to end. */
 static bool show_iterate(void *context, int64_t iteration, int64_t products, double *x)
 {
@@ -113,7 +131,10 @@ static bool show_iterate(void *context, int64_t iteration, int64_t products, dou
     if (j->x_scale != 1)
         vector_scale(&j->setup->a.domain, x, j->x_scale);
     const rsmar_iterate iterate = {iteration, products, x};
+    if (o->diagnostics)
+        unscale_diagnostics(j, o->diagnostics);
     double stops[2] = {o->monitor(o->monitor_context, &iterate) != 0};
+    clear_diagnostics(o);
     if (work->global_sum)
         reduce(work, stops, 1);
     return stops[0] == 0 && !failed(work);
@@ -180,7 +201,10 @@ static void run(job *j, rsmar_result *result)
 {
     rsmar_setup *const s = j->setup;
     const rsmar_options *const o = &s->options;
-    const cycle_monitor monitor = {j, o->monitor ? show_iterate : NULL};
+    const cycle_monitor monitor = {
+        j, o->monitor ? show_iterate : NULL,
+        o->method && !needs_pipeline(o) && !o->precondition ? o->diagnostics : NULL};
+    clear_diagnostics(o);
     vector_load(&s->a.domain, j->x, j->x0, 1);
     const bool is_stopped = !failed(&s->work) && o->monitor && !show_iterate(j, 0, 0, j->x);
     const bool has_pipeline = needs_pipeline(o) && !is_stopped;

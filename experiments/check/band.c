@@ -106,7 +106,7 @@ band band_measure(pool *memory, const series *copies, size_t count, bool coarse)
 static bool is_finite(const history *h, int64_t k)
 {
     for (size_t i = 0; i < h->width; i++)
-        if (!isfinite(h->columns[i].value[k]))
+        if (h->columns[i].metric->kind != REPORTED && !isfinite(h->columns[i].value[k]))
             return false;
     return true;
 }
@@ -120,10 +120,13 @@ static double excess_of(double level, interval allowed)
 static const char *excess_in_words(pool *memory, const series *s, int64_t k, interval allowed)
 {
     const double level = level_at(s, k);
+    if (s->metric->kind == REPORTED && isnan(s->value[k]))
+        return format(memory, "step %" PRId64 ": %s has no value, where the baseline has one",
+                      s->step[k], s->metric->name);
     return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]",
-                  s->step[k], s->metric->name, s->value[k], excess_of(level, allowed),
-                  level > allowed.high ? "above" : "below", pow(10, allowed.low),
-                  pow(10, allowed.high));
+                  s->step[k], s->metric->name, *s->metric->name == '-' ? -s->value[k] : s->value[k],
+                  excess_of(level, allowed), level > allowed.high ? "above" : "below",
+                  pow(10, allowed.low), pow(10, allowed.high));
 }
 
 static const char *miscount(pool *memory, const band_row *row, const history *h, int64_t k)

@@ -124,6 +124,22 @@ static const char *fault_of_baseline(pool *memory, const baseline *b,
     return NULL;
 }
 
+/* One that the config names. Released baselines may lack a column that judges, and still pass. */
+static const metric *unguarded_column(const baseline *b, const curve *c)
+{
+    const metric_list *const named = &c->scenario->spec.columns;
+    for (size_t i = 0; i < named->count; i++) {
+        bool is_guarded = (named->all[i]->of && named->all[i] <= TRUE_ERROR) ||
+                          !history_gives(&c->history, named->all[i]);
+        for (size_t k = 0; k < b->curve_count && !is_guarded; k++)
+            is_guarded = same(b->curves[k].id, c->id) &&
+                         same(b->curves[k].band.metric->name, named->all[i]->name);
+        if (!is_guarded)
+            return named->all[i];
+    }
+    return NULL;
+}
+
 static void judge_band(judge *j, const curve *c)
 {
     SCOPED_POOL(memory);
@@ -131,6 +147,12 @@ static void judge_band(judge *j, const curve *c)
     const baseline_curve *const stored = compare(&memory, &j->study->baseline, c, &words);
     const char *const stem = format(&memory, "%s/%s-band", j->folder, c->id);
     const bool outdated = !same(stored->settings, baseline_key(&memory, c));
+    if (!words && !outdated && unguarded_column(&j->study->baseline, c)) {
+        add_verdict(j, ON_BASELINE, c->id, without_baseline(j),
+                    format(&memory, "the baseline is outdated: it lacks the quantity %s",
+                           unguarded_column(&j->study->baseline, c)->name));
+        return;
+    }
     if (!words && !outdated) {
         add_verdict(j, ON_BASELINE, c->id, PASSED, "within its band");
         remove(format(&memory, "%s.png", stem));

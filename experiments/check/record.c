@@ -19,9 +19,11 @@ static void add_claim(const recording *r, const scenario *s, const claim *c)
 {
     baseline_claim made = {claim_identity(r->memory, s->id, c)};
     const baseline_claim *const old = baseline_claim_of(r->old, made.identity);
+    made.sentence = claim_sentence(r->memory, s->id, c);
     if (!claim_is_selected(c, r->x->curves + s->first_curve, s->curve_count)) {
         if (old)
-            *APPEND(r->memory, r->made->claims, r->made->claim_count) = *old;
+            *APPEND(r->memory, r->made->claims, r->made->claim_count) =
+                (baseline_claim){old->identity, old->held, made.sentence};
         return;
     }
     for (size_t copy = 0; copy < (size_t)r->made->copies; copy++)
@@ -31,7 +33,7 @@ static void add_claim(const recording *r, const scenario *s, const claim *c)
     if (old && ((old->held == r->old->copies && made.held == 0) ||
                 (old->held == 0 && made.held == r->made->copies)))
         text_printf(r->changes, "  %-8s %s: it now %s\n", made.held ? "better" : "worse",
-                    claim_sentence(r->memory, s->id, c), made.held ? "holds" : "fails");
+                    made.sentence, made.held ? "holds" : "fails");
 }
 
 /* A baseline of version 1 has only a band, whose lowest edges bound the best level. */
@@ -71,33 +73,45 @@ static void describe_change(const recording *r, const baseline_curve *now, const
                     left.worst ? left.worst : left.first);
 }
 
-/* The case's metric comes first, and then the history's other columns. */
-static void add_curve(const recording *r, size_t number)
+static void add_column(const recording *r, size_t number, const metric *m)
 {
     SCOPED_POOL(scratch);
     const curve *const c = &r->x->curves[number];
     const case_spec *const spec = &c->scenario->spec;
     const size_t count = (size_t)r->made->copies;
-    const history *const first = &r->runs[number].history;
     series *const copies = NEW(&scratch, series, count);
+    for (size_t copy = 0; copy < count; copy++)
+        copies[copy] = series_of(&r->runs[copy * r->x->curve_count + number].history, m);
+    baseline_curve made = {
+        copy_of(r->memory, c->id), baseline_key(r->memory, c),
+        band_measure(r->memory, copies, count, m != spec->metric && m->kind == JUDGES)};
+    /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
+    for (size_t k = 0; is_preconditioned_by_library(c->method) && k < made.band.count; k++)
+        made.band.rows[k].products = -1;
+    if (m == spec->metric) {
+        made.milestones = milestones_measure(r->memory, copies, count, spec->settings.tolerance);
+        describe_change(r, &made, &r->runs[number].history);
+    }
+    *APPEND(r->memory, r->made->curves, r->made->curve_count) = made;
+}
+
+/* The case's metric comes first, and then its other columns. A quantity that the config does not
+ * name may be a time, and is not guarded. */
+static void add_curve(const recording *r, size_t number)
+{
+    const case_spec *const spec = &r->x->curves[number].scenario->spec;
+    const history *const h = &r->runs[number].history;
     size_t start = 0;
-    while (first->columns[start].metric != spec->metric)
+    while (spec->columns.all[start] != spec->metric)
         start++;
-    for (size_t i = 0; i < first->width; i++) {
-        const metric *const m = first->columns[(start + i) % first->width].metric;
-        for (size_t copy = 0; copy < count; copy++)
-            copies[copy] = series_of(&r->runs[copy * r->x->curve_count + number].history, m);
-        baseline_curve made = {copy_of(r->memory, c->id), baseline_key(r->memory, c),
-                               band_measure(r->memory, copies, count, i > 0)};
-        /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
-        for (size_t k = 0; is_preconditioned_by_library(c->method) && k < made.band.count; k++)
-            made.band.rows[k].products = -1;
-        if (i == 0) {
-            made.milestones =
-                milestones_measure(r->memory, copies, count, spec->settings.tolerance);
-            describe_change(r, &made, first);
-        }
-        *APPEND(r->memory, r->made->curves, r->made->curve_count) = made;
+    for (size_t i = 0; i < spec->columns.count; i++) {
+        const metric *const m = spec->columns.all[(start + i) % spec->columns.count];
+        if (!history_gives(h, m))
+            continue;
+        add_column(r, number, m);
+        const series values = without_gaps(r->memory, (series[]){series_of(h, m)});
+        if (!m->of && best_value(&values) < 0)
+            add_column(r, number, metric_named(r->memory, format(r->memory, "-%s", m->name)));
     }
 }
 

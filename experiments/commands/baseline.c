@@ -50,7 +50,7 @@ static void print_claims(const baseline *b)
                c->held == b->copies ? "holds"
                : c->held            ? "depends on rounding"
                                     : "fails",
-               c->held, b->copies, c->identity);
+               c->held, b->copies, c->sentence);
 }
 
 static void print_slack(const baseline *b)

@@ -24,8 +24,8 @@ static void list_run(listing *l, const char *matrix_name, int64_t n, int64_t ent
         return;
     const int64_t stated = stated_limit(l->config, spec, m->name, n);
     const int64_t steps = stated >= 0 ? stated : budget_limit(m, (system_size){n, entries});
-    const double bytes =
-        (m->origin == BUILT_IN ? curve_memory(m, n, steps) : 0) + BYTES_PER_ENTRY * (double)entries;
+    const double bytes = (m->origin == BUILT_IN ? curve_memory(m, spec, n, steps) : 0) +
+                         BYTES_PER_ENTRY * (double)entries;
     printf("%-32s %-14s %-20s %10" PRId64 " %8" PRId64 " %10s\n", matrix_name, spec->folder,
            m->name, n, steps, bytes_in_words(bytes).text);
     l->runs++;

@@ -98,7 +98,7 @@ static void compute(runner *r)
         error e;
         if (r->how->stores && c->log && !store_log(r->folder, c, &e))
             note(r, "", &e, true);
-        if (is_gathering && !c->failure && c->scenario->spec.plot.x_axis == BY_SECONDS &&
+        if (is_gathering && !c->failure && needs_times(&c->scenario->spec) &&
             !store_times(r->folder, c, &e))
             curve_fail(&r->memory, c, &e);
         if (c->failure && !c->skipped && !r->how->is_check)
@@ -117,6 +117,10 @@ static void add_outcome(runner *r)
 {
     experiment *const x = &r->experiment;
     error e;
+    if (!check_quantities(x, x->curves, &e)) {
+        note(r, "", &e, true);
+        judge_obstacle(&r->judge, x->config->name, &e);
+    }
     if (r->how->is_check)
         judge_experiment(&r->judge, x);
     if (!r->how->stores)

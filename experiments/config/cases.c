@@ -75,6 +75,10 @@ static bool check_case(const config *c, const cJSON *json, const case_spec *s, e
             return fail(e, BAD_INPUT, "duplicate case name \"%s\"", s->name);
     if (c->is_sweep && (json_get(json, "matrix") || s->methods.count > 0))
         return fail(e, BAD_INPUT, "in a sweep, a case has no \"matrix\" or \"methods\" of its own");
+    if (s->metric && s->metric->kind != JUDGES)
+        return fail(e, BAD_INPUT,
+                    "metric: \"%s\" does not tell how good an iterate is; show it under \"panels\"",
+                    s->metric->name);
     if (s->settings.marks_own_stop && !is_error_to_reference(s->metric))
         return fail(e, BAD_INPUT, "\"own_stop\" needs the metric \"error\" or \"lifted_error\"");
     for (size_t i = 0; i < s->methods.count; i++)
@@ -119,13 +123,15 @@ static bool add_case(pool *memory, config *c, const cJSON *json, int number, err
     inherit(plot, json_get(c->document, "plot"));
     case_spec s = start_case(memory, c, json);
     s.number = number;
-    if (!check_case(c, json, &s, e) || !read_plot(memory, plot, &s.plot, e) ||
+    if (!check_case(c, json, &s, e) || !read_plot(memory, plot, &s.plot, e))
+        return fail_at(e, "cases[%d]", number);
+    s.columns = columns_of(memory, &s);
+    if (!read_panels(memory, c, json_get(json, "panels"), plot, &s, e) ||
         !read_claims(memory, c, json_get(json, "claims"), &s, e))
         return fail_at(e, "cases[%d]", number);
     if (json_get(json, "matrix") &&
         !read_case_matrix(memory, c, json_get(json, "matrix"), &s.matrix, e))
         return fail_at(e, "cases[%d].matrix", number);
-    s.columns = columns_of(memory, &s);
     add_seeds(memory, c, json, s);
     return true;
 }

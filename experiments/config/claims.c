@@ -24,7 +24,9 @@ static bool check_keys(const claim_kind *kind, const cJSON *json, error *e)
     const struct {
         const char *key;
         bool applies;
-    } keys[] = {{"than", kind->of_two},
+    } keys[] = {{"than", kind->of_two && !json_get(json, "against")},
+                {"against", kind->of_two && !(kind->keys & NEEDS_STOP)},
+                {"of", !(kind->keys & (NEEDS_STOP | NEEDS_OWN_STOP))},
                 {"level", kind->keys & TAKES_LEVEL},
                 {"at", kind->keys & TAKES_AT},
                 {"decades", kind->keys & TAKES_DECADES}};
@@ -43,7 +45,9 @@ static bool check_fit(const config *c, const case_spec *s, const claim *made, er
     if (((kind->keys & NEEDS_STOP) || made->at == AT_STOP) && !s->settings.marks_own_stop &&
         s->rhs.noise == 0)
         return fail(e, BAD_INPUT, "a claim on a stop needs a case with \"noise\" or \"own_stop\"");
-    if (kind->of_two && (c->method_count == 1 || s->methods.count == 1))
+    if (made->at == AT_STOP && (made->of || made->against))
+        return fail(e, BAD_INPUT, "a stop has a value of the case's metric only");
+    if (kind->of_two && !made->against && (c->method_count == 1 || s->methods.count == 1))
         return fail(e, BAD_INPUT, "the claim \"%s\" needs a second method to compare with",
                     kind->name);
     for (size_t i = 0; i < made->than.count; i++)
@@ -56,8 +60,11 @@ bool read_claims(pool *memory, const config *c, const cJSON *json, case_spec *s,
 {
     const cJSON *item = NULL;
     cJSON_ArrayForEach (item, json) {
-        const claim made = read_claim(memory, item);
-        if (!check_keys(made.kind, item, e) || !check_fit(c, s, &made, e))
+        claim made = read_claim(memory, item);
+        if (!check_keys(made.kind, item, e) ||
+            !read_quantity(memory, c, json_string(item, "of", NULL), s, &made.of, e) ||
+            !read_quantity(memory, c, json_string(item, "against", NULL), s, &made.against, e) ||
+            !check_fit(c, s, &made, e))
             return fail_at(e, "claims[%zu]", s->claim_count);
         *APPEND(memory, s->claims, s->claim_count) = made;
     }

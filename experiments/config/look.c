@@ -18,7 +18,8 @@ static bool read_view(const cJSON *json, view_spec *view, error *e)
 {
     view->x_tick = json_number(json, "x_tick", 0);
     view->y_tick = json_number(json, "y_tick", 0);
-    return read_bounds(json, "x", &view->x, e) && read_bounds(json, "log10_y", &view->log10_y, e);
+    return read_bounds(json, "x", &view->x, e) && read_bounds(json, "log10_y", &view->log10_y, e) &&
+           read_bounds(json, "y", &view->y, e);
 }
 
 static bool read_inset(const cJSON *json, inset_spec *inset, error *e)
@@ -36,6 +37,9 @@ bool read_plot(pool *memory, const cJSON *json, plot_spec *plot, error *e)
     *plot = (plot_spec){
         .x_axis = (abscissa)read_choice(
             json, "x_axis", (const char *[]){"products", "iterations", "seconds", NULL}),
+        .y_axis = !json_get(json, "y_axis")                      ? Y_ANY
+                  : same(json_string(json, "y_axis", ""), "log") ? Y_LOG
+                                                                 : Y_LINEAR,
         .is_relative = json_flag(json, "relative"),
         .x_label = json_string(json, "x_label", NULL),
         .y_label = json_string(json, "y_label", NULL),
@@ -47,6 +51,15 @@ bool read_plot(pool *memory, const cJSON *json, plot_spec *plot, error *e)
         .legend_at = {json_element(json, "legend", 0, 0), json_element(json, "legend", 1, 0)}};
     if (!read_view(json, &plot->view, e))
         return false;
+    if (plot->view.y.is_given && plot->y_axis == Y_ANY)
+        plot->y_axis = Y_LINEAR;
+    if ((plot->view.log10_y.is_given || json_get(json, "insets")) && plot->y_axis == Y_ANY)
+        plot->y_axis = Y_LOG;
+    if (plot->y_axis == Y_LINEAR ? plot->view.log10_y.is_given || json_get(json, "insets")
+                                 : plot->view.y.is_given)
+        return fail(e, BAD_INPUT,
+                    "plot: \"y\" is for a linear axis, and \"log10_y\" and \"insets\" for a "
+                    "logarithmic one");
     const cJSON *inset = NULL;
     cJSON_ArrayForEach (inset, json_get(json, "insets"))
         if (!read_inset(inset, APPEND(memory, plot->insets, plot->inset_count), e))

@@ -17,6 +17,12 @@ bool read_case_matrix(pool *memory, const config *c, const cJSON *json,
 bool read_cases(pool *memory, config *c, error *e);
 bool read_claims(pool *memory, const config *c, const cJSON *json, case_spec *s, error *e);
 
+bool read_panels(pool *memory, const config *c, const cJSON *json, const cJSON *case_plot,
+                 case_spec *s, error *e);
+/* Adds it to the case's columns. A name that is not in the table needs an outside method. */
+bool read_quantity(pool *memory, const config *c, const char *name, case_spec *s, const metric **m,
+                   error *e);
+
 pen read_pen(const cJSON *method);
 bool read_plot(pool *memory, const cJSON *json, plot_spec *plot, error *e);
 figure_spec read_figure(const cJSON *json);

@@ -170,7 +170,7 @@ static bool parse_line(pool *memory, const char *word, char *line, baseline *b)
         c->settings = next_word(&line);
         const bool counted = parse_count(next_word(&line), &c->band.fewest_steps) &&
                              parse_count(next_word(&line), &c->band.most_steps);
-        c->band.metric = metric_find(next_word(&line));
+        c->band.metric = metric_named(memory, next_word(&line));
         c->id = line;
         return counted && c->band.metric;
     }

@@ -48,6 +48,7 @@ typedef struct {
 typedef struct {
     const char *identity;
     int64_t held;
+    const char *sentence; /* of one that has just been judged; it is not stored */
 } baseline_claim;
 
 typedef struct {

@@ -27,18 +27,21 @@ static const char *in_words(pool *memory, const char *case_id, const claim *c, c
                             int factor_digits)
 {
     text t = {memory};
-    text_printf(&t, "%s: %s ", case_id, c->method);
+    text_printf(&t, "%s: %s%s%s ", case_id, c->method, c->of ? "'s " : "",
+                c->of ? c->of->name : "");
     add_predicate(&t, pattern, factor_digits, c);
     for (size_t i = 0; i < c->than.count; i++)
         text_printf(&t, " %s%s", c->than.names[i], i + 1 < c->than.count ? "," : "");
-    if (c->kind->of_two && c->than.count == 0)
+    if (c->against)
+        text_printf(&t, " its %s", c->against->name);
+    else if (c->kind->of_two && c->than.count == 0)
         text_add(&t, " all others");
     return t.data;
 }
 
 const char *claim_sentence(pool *memory, const char *case_id, const claim *c)
 {
-    return in_words(memory, case_id, c, c->kind->predicate, 4);
+    return in_words(memory, case_id, c, c->kind->predicate, 3);
 }
 
 /* Released baselines hold these words, which are therefore part of their format. */
@@ -63,7 +66,13 @@ const char *claim_identity(pool *memory, const char *case_id, const claim *c)
     for (size_t i = 0; i < COUNT(released); i++)
         if (same(released[i].kind, c->kind->name))
             return in_words(memory, case_id, c, released[i].words, released[i].factor_digits);
-    return in_words(memory, case_id, c,
-                    format(memory, "%s(%g, %g, %d)", c->kind->name, c->level, c->decades, c->at),
-                    0);
+    text words = {memory};
+    text_add(&words, c->kind->name);
+    if (c->kind->keys & TAKES_LEVEL)
+        text_printf(&words, " level=%.10g", c->level);
+    if (c->kind->keys & TAKES_DECADES)
+        text_printf(&words, " decades=%.10g", c->decades);
+    if (c->kind->keys & TAKES_AT)
+        text_printf(&words, " at=%d", c->at);
+    return in_words(memory, case_id, c, words.data, 0);
 }

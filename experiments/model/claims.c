@@ -139,6 +139,32 @@ static bool coincides(const claim *c, const subject *s, const subject *rival)
     return true;
 }
 
+static bool exceeds(const claim *c, const subject *s)
+{
+    for (int64_t k = 0; k < s->values.count; k++)
+        if (s->values.value[k] > c->level)
+            return true;
+    return false;
+}
+
+/* At each step that both have, of which there must be one. */
+static bool stays_above(const claim *c, const subject *s, const subject *rival)
+{
+    const series *const ours = &s->values, *const theirs = &rival->values;
+    bool have_met = false;
+    (void)c;
+    for (int64_t k = 0, j = 0; k < ours->count; k++) {
+        while (j + 1 < theirs->count && theirs->step[j] < ours->step[k])
+            j++;
+        if (theirs->step[j] != ours->step[k])
+            continue;
+        if (!(ours->value[k] >= theirs->value[j]))
+            return false;
+        have_met = true;
+    }
+    return have_met;
+}
+
 const claim_kind claim_kinds[] = {
     {"first", "reaches {level} before", TAKES_LEVEL | NEEDS_LEVEL, .of_two = is_first},
     {"more-accurate", "{at} more accurate than", TAKES_AT, .of_two = is_more_accurate},
@@ -155,6 +181,8 @@ const claim_kind claim_kinds[] = {
     {"stops-near-best", "stops within a factor of {factor} of its best", TAKES_DECADES | NEEDS_STOP,
      .of_one = stops_near_best},
     {"honest", "claims no more accuracy than it has", NEEDS_OWN_STOP, .of_one = is_honest},
+    {"exceeds", "exceeds {level}", TAKES_LEVEL | NEEDS_LEVEL, .of_one = exceeds},
+    {"stays-above", "never falls below", .of_two = stays_above},
     {NULL}};
 
 const claim_kind *claim_kind_find(const char *name)
@@ -172,33 +200,46 @@ static bool is_about(const claim *c, const curve *which)
 
 static bool is_rival(const claim *c, const curve *which)
 {
-    return c->kind->of_two &&
+    return c->kind->of_two && !c->against &&
            (c->than.count > 0 ? is_listed(&c->than, which->method->name) : !is_about(c, which));
 }
 
-static subject subject_of(const curve *which)
+static subject subject_of(pool *memory, const curve *which, const metric *m)
 {
-    return (subject){which, main_series(which)};
+    const series all = m ? series_of(&which->history, m) : main_series(which);
+    return (subject){which, without_gaps(memory, &all)};
+}
+
+/* A rival that lacks the quantity is left out, unless the claim names it. */
+static bool beats_rivals(pool *memory, const claim *c, const subject *s, const curve *curves,
+                         size_t count)
+{
+    bool has_rival = !c->of;
+    for (const curve *other = curves; other < curves + count; other++) {
+        if (c->against ? other != s->curve : !is_rival(c, other))
+            continue;
+        if (other->failure)
+            return false;
+        const subject rival = subject_of(memory, other, c->against ? c->against : c->of);
+        if (rival.values.count > 0 ? !c->kind->of_two(c, s, &rival)
+                                   : c->than.count > 0 || c->against)
+            return false;
+        has_rival |= rival.values.count > 0;
+    }
+    return has_rival;
 }
 
 bool claim_holds(const claim *c, const curve *curves, size_t count)
 {
+    SCOPED_POOL(memory);
     const curve *own = curves;
     while (own < curves + count && !is_about(c, own))
         own++;
     if (own == curves + count || own->failure)
         return false;
-    const subject s = subject_of(own);
-    for (const curve *other = curves; other < curves + count; other++) {
-        if (!is_rival(c, other))
-            continue;
-        if (other->failure)
-            return false;
-        const subject rival = subject_of(other);
-        if (!c->kind->of_two(c, &s, &rival))
-            return false;
-    }
-    return !c->kind->of_one || c->kind->of_one(c, &s);
+    const subject s = subject_of(&memory, own, c->of);
+    return s.values.count > 0 &&
+           (c->kind->of_one ? c->kind->of_one(c, &s) : beats_rivals(&memory, c, &s, curves, count));
 }
 
 bool claim_is_selected(const claim *c, const curve *curves, size_t count)

@@ -46,8 +46,10 @@ typedef enum { AT_END, AT_BEST, AT_STOP } claim_moment;
 struct claim {
     const claim_kind *kind;
     const char *method;
-    name_list than; /* none stands for all others */
-    double level;   /* or 0 */
+    name_list than;        /* none stands for all others */
+    const metric *of;      /* NULL for the case's metric */
+    const metric *against; /* another column of the same curve, which is then the only rival */
+    double level;          /* or 0 */
     double decades;
     claim_moment at;
     claim_outcome expected;

@@ -139,11 +139,21 @@ typedef struct {
     claim *claims;
     size_t claim_count;
     plot_spec plot;
+    panel_spec *panels; /* without any, it has one of its metric */
+    size_t panel_count;
 } case_spec;
 
 static inline bool is_one_of_seeds(const case_spec *s)
 {
     return !same(s->name, s->folder);
+}
+
+static inline bool needs_times(const case_spec *s)
+{
+    bool is_timed = s->plot.x_axis == BY_SECONDS;
+    for (size_t i = 0; i < s->panel_count; i++)
+        is_timed |= s->panels[i].plot.x_axis == BY_SECONDS;
+    return is_timed;
 }
 
 static inline bool needs_reference(const case_spec *s)

@@ -52,6 +52,45 @@ bool has_pictures(const scenario *s)
     return s->system.truth && s->problem->source->generator->is_picture;
 }
 
+bool fail_for_quantity(const char *name, const curve *curves, size_t count, error *e)
+{
+    SCOPED_POOL(memory);
+    name_list known = {0};
+    for (const curve *c = curves; count > 0 && c < curves + count; c++)
+        for (size_t i = 0; i < c->history.width; i++)
+            if (!c->history.columns[i].metric->of &&
+                history_gives(&c->history, c->history.columns[i].metric) &&
+                !is_listed(&known, c->history.columns[i].metric->name))
+                *APPEND(&memory, known.names, known.count) = c->history.columns[i].metric->name;
+    for (const metric *m = metrics; m->name; m++)
+        *APPEND(&memory, known.names, known.count) = m->name;
+    error_set(e, BAD_INPUT, "no method gives the quantity \"%s\"", name);
+    if (!metric_find(name))
+        suggest(e, name, known.names, known.count);
+    return false;
+}
+
+static bool may_be_given(const metric *m, const curve *curves, size_t count)
+{
+    for (const curve *c = curves; c < curves + count; c++)
+        if (c->failure || c->history.count < 2 || history_gives(&c->history, m))
+            return true;
+    return m->kind != REPORTED || count == 0;
+}
+
+bool check_quantities(const experiment *x, const curve *curves, error *e)
+{
+    for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
+        const metric_list *const named = &s->spec.columns;
+        for (size_t i = 0; i < named->count; i++)
+            if (!may_be_given(named->all[i], curves + s->first_curve, s->curve_count))
+                return fail_for_quantity(named->all[i]->name, curves + s->first_curve,
+                                         s->curve_count, e) ||
+                       fail_at(e, "cases[%d]", s->spec.number);
+    }
+    return true;
+}
+
 /* Baselines hold this hash, so its text may grow only for settings that are new. An outside
  * method's code and options are not in it: a check is there to catch a change in them. */
 static const char *key_with_limit(pool *memory, const curve *c, int64_t limit)

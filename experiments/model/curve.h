@@ -24,6 +24,7 @@ typedef struct {
     const char *correction; /* what the system is, if the case's name does not say so; or NULL */
     const metric *unfit_metric; /* one that cannot judge this system of a sweep, and gave way */
     const error *out_of_range;  /* why ||A r|| cannot be measured, or NULL */
+    double a_norm;              /* ||A||_2, once a column has needed it */
     double reference_error;     /* the estimate for system.solution */
 } scenario;
 
@@ -88,6 +89,11 @@ bool meets_tolerance(const curve *c, double value);
 /* The system that the curve's method works on. */
 const linear_system *system_of(const curve *c);
 bool has_pictures(const scenario *s);
+
+/* Fails, and suggests the nearest among the table's names and those that the curves give. */
+bool fail_for_quantity(const char *name, const curve *curves, size_t count, error *e);
+/* That some curve of each case gives each quantity that it names, if all of them have run. */
+bool check_quantities(const experiment *x, const curve *curves, error *e);
 
 /* What a baseline knows the curve's problem and settings by. */
 const char *baseline_key(pool *memory, const curve *c);

@@ -33,13 +33,37 @@ void history_add_iterate(pool *memory, history *h, int64_t step, int64_t product
 {
     const int64_t row = history_add_row(memory, h, step, products);
     for (history_column *c = h->columns; c < h->columns + h->width; c++)
-        c->value[row] = c->metric->of(found);
+        c->value[row] = c->metric->of ? c->metric->of(found) : (double)NAN;
+}
+
+bool history_set(pool *memory, history *h, const metric *m, double value)
+{
+    if (!history_values(h, m)) {
+        if (h->width >= MOST_COLUMNS_OF_HISTORY)
+            return false;
+        history_column *const added = APPEND(memory, h->columns, h->width);
+        added->metric = m;
+        for (size_t k = 0; k < (size_t)h->count; k++)
+            (added->value = pool_extend(memory, added->value, k, sizeof *added->value))[k] = NAN;
+    }
+    history_values(h, m)[h->count - 1] = value;
+    return true;
+}
+
+bool history_gives(const history *h, const metric *m)
+{
+    const double *const value = history_values(h, m);
+    for (int64_t k = 0; value && k < h->count; k++)
+        if (m->kind != REPORTED || !isnan(value[k]))
+            return true;
+    return false;
 }
 
 double *history_values(const history *h, const metric *m)
 {
     for (size_t i = 0; i < h->width; i++)
-        if (h->columns[i].metric == m || same(h->columns[i].metric->name, m->name))
+        if (h->columns[i].metric == m ||
+            (!m->of && same(h->columns[i].metric->name, m->name + (*m->name == '-'))))
             return h->columns[i].value;
     return NULL;
 }
@@ -52,9 +76,12 @@ int64_t history_row_of(const history *h, int64_t step)
     return row >= 0 && h->step[row] == step ? row : -1;
 }
 
-static void add_cell(text *csv, double value)
+static void add_cell(text *csv, const metric *m, double value)
 {
-    text_printf(csv, ",%.17g", fabs(value)); /* never "-nan" */
+    if (isnan(value))
+        text_add(csv, m->kind == REPORTED ? "," : ",nan");
+    else
+        text_printf(csv, ",%.17g", value);
 }
 
 text history_format(pool *memory, const history *h)
@@ -66,7 +93,7 @@ text history_format(pool *memory, const history *h)
     for (int64_t k = 0; k < h->count; k++) {
         text_printf(&csv, "\n%" PRId64 ",%" PRId64, h->step[k], h->products[k]);
         for (size_t i = 0; i < h->width; i++)
-            add_cell(&csv, h->columns[i].value[k]);
+            add_cell(&csv, h->columns[i].metric, h->columns[i].value[k]);
     }
     text_add(&csv, "\n");
     return csv;
@@ -77,16 +104,17 @@ static bool parse_header(pool *memory, char *line, history *h)
     if (!line || !starts_with(line, leading_columns) || line[strlen(leading_columns)] != ',')
         return false;
     for (line += strlen(leading_columns) + 1; line;)
-        if (!(APPEND(memory, h->columns, h->width)->metric = metric_find(strsep(&line, ","))))
+        if (!(APPEND(memory, h->columns, h->width)->metric =
+                  metric_named(memory, strsep(&line, ","))))
             return false;
     return true;
 }
 
 static bool parse_cell(const char *cell, double *value)
 {
-    if (!same(cell, "nan") && !same(cell, "inf"))
+    if (!same(cell, "") && !same(cell, "nan") && !same(cell, "inf") && !same(cell, "-inf"))
         return parse_real(cell, value);
-    *value = strtod(cell, NULL);
+    *value = *cell ? strtod(cell, NULL) : (double)NAN;
     return true;
 }
 
@@ -132,12 +160,34 @@ series series_of(const history *h, const metric *m)
                     .step = h->step,
                     .products = h->products,
                     .value = value,
-                    .least = (value && value[0] > 0 ? log10(value[0]) : 0) - deepest};
+                    .least = m->least > 0
+                                 ? log10(m->least)
+                                 : (value && value[0] > 0 ? log10(value[0]) : 0) - deepest};
+}
+
+series without_gaps(pool *memory, const series *s)
+{
+    int64_t *const step = NEW(memory, int64_t, s->count), *const products =
+                                                              NEW(memory, int64_t, s->count);
+    double *const value = NEW(memory, double, s->count);
+    series kept = {s->metric, 0, step, products, value, s->least};
+    for (int64_t k = 0; s->value && k < s->count; k++) {
+        if (s->metric->kind == REPORTED && isnan(s->value[k]))
+            continue;
+        step[kept.count] = s->step[k];
+        products[kept.count] = s->products[k];
+        value[kept.count++] = s->value[k];
+    }
+    return kept;
 }
 
 double level_at(const series *s, int64_t row)
 {
-    const double level = log10(s->value[row]);
+    const metric *const m = s->metric;
+    const double value = *m->name == '-' ? -s->value[row] : s->value[row];
+    if (m->kind == REPORTED && !(value > 0))
+        return s->least;
+    const double level = log10(m->kind == REPORTED && m->most > 0 ? fmin(value, m->most) : value);
     return level < s->least ? s->least : level;
 }
 

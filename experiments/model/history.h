@@ -23,6 +23,10 @@ history history_start(pool *memory, const metric_list *columns);
 int64_t history_add_row(pool *memory, history *h, int64_t step, int64_t products);
 void history_add_iterate(pool *memory, history *h, int64_t step, int64_t products,
                          const iterate_facts *found);
+/* In the last row. It adds the column if need be; false if there are too many. */
+bool history_set(pool *memory, history *h, const metric *m, double value);
+/* Whether some row has a value of it. */
+bool history_gives(const history *h, const metric *m);
 /* NULL if it has no such column. */
 double *history_values(const history *h, const metric *m);
 /* The row of that step, or -1. */
@@ -48,7 +52,7 @@ bool history_parse(pool *memory, text *contents, history *h, error *e);
 bool history_read(pool *memory, const char *path, history *h, error *e);
 
 /* One column with its steps and products. A level is log10 of a value; values too small to mean
- * anything, zero among them, all have the least level. */
+ * anything, zeros and empty cells among them, all have the least level. */
 typedef struct {
     const metric *metric;
     int64_t count;
@@ -58,6 +62,8 @@ typedef struct {
 } series;
 
 series series_of(const history *h, const metric *m);
+/* Only the rows that have a value. */
+series without_gaps(pool *memory, const series *s);
 double level_at(const series *s, int64_t row);
 /* The row with the least value, and that value. */
 int64_t best_row(const series *s);

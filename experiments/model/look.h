@@ -4,6 +4,7 @@
 
 #include "experiments/model/metrics.h"
 #include "problems/formats/layout.h"
+#include "support/text.h"
 
 /* Any may be NULL. */
 typedef struct {
@@ -17,7 +18,7 @@ typedef struct {
 
 /* A tick of 0 is left open. */
 typedef struct {
-    bounds x, log10_y;
+    bounds x, log10_y, y;
     double x_tick, y_tick;
 } view_spec;
 
@@ -32,6 +33,7 @@ typedef enum { BY_PRODUCTS, BY_ITERATIONS, BY_SECONDS } abscissa;
 typedef struct {
     view_spec view;
     abscissa x_axis;
+    enum { Y_ANY, Y_LOG, Y_LINEAR } y_axis;
     bool is_relative;
     const char *x_label, *y_label; /* or NULL */
     const metric *also;            /* or NULL */
@@ -40,6 +42,14 @@ typedef struct {
     inset_spec *insets;
     size_t inset_count;
 } plot_spec;
+
+/* An entry of a case's "panels". */
+typedef struct {
+    metric_list shown;
+    const char *title; /* or NULL */
+    name_list methods; /* none stands for all */
+    plot_spec plot;
+} panel_spec;
 
 /* Of the whole figure. A size of 0 is left open. */
 typedef struct {

@@ -2,6 +2,10 @@
 
 #include "support/text.h"
 
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
 static double residual(const iterate_facts *i)
 {
     return i->r_norm;
@@ -49,6 +53,44 @@ static double true_error(const iterate_facts *i)
     return distance(i, 0, i->system->truth, i->truth_norm);
 }
 
+static double solution_norm(const iterate_facts *i)
+{
+    return vector_length(i->x, i->system->a.csr.columns);
+}
+
+/* Rigal and Gaches 1967. */
+static double backward_error(const iterate_facts *i)
+{
+    return i->r_norm == 0 ? 0 : i->r_norm / (i->a_norm * solution_norm(i) + i->b_norm);
+}
+
+/* Stewart 1977: x is a least-squares solution for a matrix that is this near. */
+static double ls_backward_error(const iterate_facts *i)
+{
+    return i->transpose_r_norm == 0 ? 0 : i->transpose_r_norm / i->a_norm / i->r_norm;
+}
+
+static double estimate(const iterate_facts *i)
+{
+    return i->inner.estimate;
+}
+
+static double orthogonality(const iterate_facts *i)
+{
+    return i->inner.orthogonality;
+}
+
+static double condition(const iterate_facts *i)
+{
+    return i->inner.condition;
+}
+
+/* Brown and Walker 1997, as in section 3.1 of the paper. */
+static double condition_bound(const iterate_facts *i)
+{
+    return i->inner.projected_norm / i->a_norm * i->previous_excess_ratio;
+}
+
 #define NORM(factor)                                                                               \
     .label = "$\\|" factor "\\mathbf{r}_k\\|$",                                                    \
     .relative_label = "$\\|" factor "\\mathbf{r}_k\\|\\,/\\,\\|" factor "\\mathbf{r}_0\\|$"
@@ -65,6 +107,22 @@ const metric metrics[] = {
     {"error", AGAINST(PSEUDOINVERSE_SOLUTION), .of = plain_error, .needs = NEEDS_SOLUTION},
     {"lifted_error", AGAINST(PSEUDOINVERSE_SOLUTION), .of = lifted_error, .needs = NEEDS_SOLUTION},
     {"true_error", AGAINST("the true $\\mathbf{x}$"), .of = true_error, .needs = NEEDS_TRUTH},
+    {"estimate", "The method's own estimate", "Own estimate, over its first", estimate,
+     RSMAR_WANTS_ESTIMATE, REPORTED},
+    {"solution_norm", "$\\|\\mathbf{x}_k\\|$", .of = solution_norm, .kind = DESCRIBES,
+     .least = 1e-99, .most = 1e300},
+    {"backward_error", "Backward error", "Backward error, over the first", backward_error,
+     NEEDS_A_NORM},
+    {"ls_backward_error", "Least-squares backward error",
+     "Least-squares backward error, over the first", ls_backward_error,
+     NEEDS_A_NORM | NEEDS_TRANSPOSE},
+    {"orthogonality", "$\\|\\mathbf{I} - \\mathbf{V}^T\\mathbf{V}\\|_F$", .of = orthogonality,
+     RSMAR_WANTS_ORTHOGONALITY, REPORTED, .least = 1e-14, .most = 1e17},
+    {"condition", "$\\kappa(\\mathbf{H}_{k+1,k})$", .of = condition, RSMAR_WANTS_CONDITION,
+     REPORTED, .least = 1, .most = 1e15},
+    {"condition_bound", "Lower bound on $\\kappa(\\mathbf{H}_{k+1,k})$", .of = condition_bound,
+     RSMAR_WANTS_CONDITION | NEEDS_A_NORM | NEEDS_SOLUTION | NEEDS_EXCESS, REPORTED, .least = 1e-2,
+     .most = 1e15},
     {NULL}};
 
 const metric *metric_find(const char *name)
@@ -73,6 +131,25 @@ const metric *metric_find(const char *name)
     while (m->name && !same(m->name, name))
         m++;
     return m->name ? m : NULL;
+}
+
+static bool is_own_name(const char *name)
+{
+    bool is_valid = isalpha((unsigned char)*name) && strlen(name) <= 60 &&
+                    !same(name, "iteration") && !same(name, "matvecs");
+    for (const char *c = name; *c; c++)
+        is_valid &= isalnum((unsigned char)*c) || *c == '_';
+    return is_valid;
+}
+
+const metric *metric_named(pool *memory, const char *name)
+{
+    if (!name || metric_find(name) || !is_own_name(name + (*name == '-')))
+        return metric_find(name);
+    metric *const own = NEW(memory, metric, 1);
+    *own = (metric){.kind = REPORTED, .least = 1e-99, .most = 1e300};
+    own->name = own->label = copy_of(memory, name);
+    return own;
 }
 
 bool metrics_include(const metric_list *list, const metric *m)
@@ -91,6 +168,11 @@ metric_list metrics_with(pool *memory, metric_list list, const metric *m)
         if (row == m || metrics_include(&list, row) ||
             (is_error_to_reference(row) && is_error_to_reference(m)))
             *APPEND(memory, longer.all, longer.count) = row;
+    for (size_t i = 0; i < list.count; i++)
+        if (!list.all[i]->of)
+            *APPEND(memory, longer.all, longer.count) = list.all[i];
+    if (m && !metrics_include(&longer, m))
+        *APPEND(memory, longer.all, longer.count) = m;
     return longer;
 }
 

@@ -1,5 +1,5 @@
-/* A figure of curves, as numbers. curves.c or profile.c fills it in; ranges.c, pens.c and layout.c
- * settle what the config leaves open; script.c and tikz.c write it out. */
+/* A figure of curves, as numbers. curves.c (with traces.c) or profile.c fills it in; ranges.c,
+ * pens.c and layout.c settle what the config leaves open; script.c and tikz.c write it out. */
 #ifndef EXPERIMENTS_FIGURE_H
 #define EXPERIMENTS_FIGURE_H
 
@@ -36,9 +36,12 @@ typedef struct {
     const char *label, *method;
     const method_spec *spec;   /* its entry in "methods", or NULL */
     const curve_record *entry; /* in the manifest, if it is one history */
-    history history;           /* then points[k] is its row k */
-    bool is_second;            /* of the metric under "also" */
-    bool is_guide;             /* a dotted grey line, and no method's */
+    history history;
+    int rank;          /* of its quantity among those of the panel, from 0 */
+    bool shares_panel; /* with other quantities, which their lines then tell apart */
+    bool is_main;  /* the case's metric, on a logarithmic axis: points[k] is row k of the history */
+    bool descends; /* as a residual does, so that a climb may leave the panel */
+    bool is_guide; /* a dotted grey line, and no method's */
     bool has_default_limit, is_cut_off, is_at_reference_floor;
     double reference_level; /* of the estimate of the reference solution's error */
     point *points;

@@ -9,7 +9,7 @@ enum { DEEPEST_GROUP = 16 };
 
 const char *metric_label(const metric *m, bool is_relative)
 {
-    return is_relative ? m->relative_label : m->label;
+    return is_relative && m->relative_label ? m->relative_label : m->label;
 }
 
 /* Two errors share a label. A norm and an error do not, so the axis names both. */
@@ -19,6 +19,10 @@ const char *two_metrics_label(pool *memory, const metric *first, const metric *s
     if (is_error_to_reference(first) && is_error_to_reference(second))
         return metric_label(first, is_relative);
     const char *const error_words = is_relative ? "error over the first" : "relative error";
+    if (second == ESTIMATE && !is_error(first))
+        return format(memory, "%s and the own estimate", metric_label(first, is_relative));
+    if (same(second->name, "condition_bound") && same(first->name, "condition"))
+        return format(memory, "%s and its lower bound", first->label);
     if (is_error(first) && is_error(second))
         return is_relative ? "Errors over the first" : "Relative errors";
     const metric *const norm = is_error(first) ? second : first;

@@ -48,12 +48,13 @@ static void lift_above_earlier(const panel *p, const entry_list *list)
     raster *const inks = NEW(&memory, raster, p->trace_count);
     for (size_t i = 0; i < p->trace_count; i++) {
         entry *const own = entry_for(list, &p->traces[i]);
-        if (p->traces[i].is_second || p->traces[i].is_guide)
+        if (p->traces[i].rank > 0 || p->traces[i].shares_panel || p->traces[i].is_guide)
             continue;
         ink_trace(&inks[i], p, &p->traces[i]);
         for (size_t j = 0; j < i; j++) {
             const size_t above = entry_for(list, &p->traces[j])->line + 1;
-            if (above > own->line && overlap(&inks[i], &inks[j]) >= coinciding)
+            if (!p->traces[j].shares_panel && above > own->line &&
+                overlap(&inks[i], &inks[j]) >= coinciding)
                 own->line = above;
         }
     }
@@ -90,6 +91,13 @@ static void fill_pens(const entry_list *list, const figure_spec *look)
     }
 }
 
+/* For a panel's second quantity, its third, and so on. */
+static const char *further_line(const char *first, int rank)
+{
+    static const char *const further[] = {"dashed", "dotted", "dash-dotted", "short-dashed"};
+    return further[(size_t)(rank - same(first, "solid")) % COUNT(further)];
+}
+
 void choose_pens(figure *f)
 {
     entry_list list = {0};
@@ -104,8 +112,10 @@ void choose_pens(figure *f)
     for (const panel *p = f->panels; p < end; p++) {
         for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
             t->pen = t->is_guide ? (pen){"#C0C0C0", "dotted", "none"} : entry_for(&list, t)->pen;
-            if (t->is_second)
-                t->pen.line = same(t->pen.line, "solid") ? "dashed" : "dotted";
+            if (t->shares_panel && !f->config->figure.is_grey)
+                t->pen.line = "solid";
+            if (t->rank > 0)
+                t->pen.line = further_line(t->pen.line, t->rank);
         }
     }
 }

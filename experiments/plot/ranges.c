@@ -40,17 +40,20 @@ static void choose_x(panel *p)
 }
 
 /* All that lies in the x range, except the far end of a curve that blows up after its best. */
-static void choose_y(panel *p)
+static void choose_log_y(panel *p)
 {
-    const double headroom_before = 6, headroom_after = 1.5, margin = 0.2;
+    const double headroom_before = 6, headroom_after = 1.5, margin = 0.2, deepest = 20;
     double low = INFINITY, high = -INFINITY;
     for (const trace *t = p->traces; t < p->traces + p->trace_count; t++) {
         const size_t best = lowest_point(t);
         if (t->stop.exists)
             low = fmin(low, t->stop.at.y);
         for (size_t k = 0; k < t->count && (k == 0 || t->points[k - 1].x < p->x.max); k++) {
-            const double ceiling = t->points[0].y + (k <= best ? headroom_before : headroom_after);
-            low = fmin(low, t->range ? t->range[k].low : t->points[k].y);
+            const double ceiling =
+                !t->descends ? (double)INFINITY
+                             : t->points[0].y + (k <= best ? headroom_before : headroom_after);
+            low = fmin(low, fmax(t->range ? t->range[k].low : t->points[k].y,
+                                 t->descends ? t->points[0].y - deepest : -(double)INFINITY));
             high = fmax(high, fmin(t->points[k].y, ceiling));
         }
     }
@@ -60,6 +63,21 @@ static void choose_y(panel *p)
     p->y.max = p->plot->view.log10_y.is_given ? p->plot->view.log10_y.high
                : isfinite(high)               ? ceil(high + margin)
                                               : 1;
+}
+
+static void choose_linear_y(panel *p)
+{
+    double low = INFINITY, high = -INFINITY;
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++) {
+        for (size_t k = 0; k < t->count && (k == 0 || t->points[k - 1].x < p->x.max); k++) {
+            low = fmin(low, t->range ? t->range[k].low : t->points[k].y);
+            high = fmax(high, t->range ? t->range[k].high : t->points[k].y);
+        }
+    }
+    const double size = fmax(fabs(low), fabs(high));
+    const double margin = size == 0 ? 1 : fmax(0.05 * (high - low), 0.01 * size);
+    p->y.min = p->plot->view.y.is_given ? p->plot->view.y.low : low - margin;
+    p->y.max = p->plot->view.y.is_given ? p->plot->view.y.high : high + margin;
 }
 
 /* 1, 2 or 5 times a power of ten, and at least `least`, so that there are at most `most` intervals.
@@ -78,7 +96,7 @@ static void choose_tick(axis *a, double wanted, double least, double most)
 static void choose_ticks(axis *x, axis *y, const view_spec *view, bool is_whole, double most)
 {
     choose_tick(x, view->x_tick, is_whole, most);
-    choose_tick(y, view->y_tick, 1, most + 1);
+    choose_tick(y, view->y_tick, y->scale != LINEAR, most + 1);
 }
 
 static void add_inset(pool *memory, panel *p, const inset_spec *given, bool is_whole)
@@ -115,7 +133,7 @@ void choose_ranges(figure *f, panel *p)
 {
     const bool is_whole = p->plot->x_axis != BY_SECONDS;
     choose_x(p);
-    choose_y(p);
+    (p->y.scale == LINEAR ? choose_linear_y : choose_log_y)(p);
     /* Long numbers need room, and so does large type on a small page. */
     choose_ticks(&p->x, &p->y, &p->plot->view, is_whole,
                  f->config->figure.width > 0 || f->config->figure.font_size > 0 ? 5.2

@@ -36,7 +36,7 @@ static void add_band(script *s, const trace *t)
 {
     const baseline_curve *const stored =
         t->entry ? baseline_curve_of(s->added->bands, t->entry->id) : NULL;
-    if (!stored || t->is_second || !same(stored->settings, t->entry->settings))
+    if (!stored || !t->is_main || !same(stored->settings, t->entry->settings))
         return;
     const band *const b = &stored->band;
     for (const band_row *row = b->rows; row < b->rows + b->count && row->step < (int64_t)t->count;
@@ -49,7 +49,7 @@ static void add_band(script *s, const trace *t)
 static void add_landmarks(script *s, const trace *t, int number)
 {
     const landmark_list *const list = s->added->landmarks;
-    for (const landmark *l = list->all; l < list->all + list->count && t->entry && !t->is_second;
+    for (const landmark *l = list->all; l < list->all + list->count && t->entry && t->is_main;
          l++) {
         const int64_t row = history_row_of(&t->history, l->step);
         if (same(l->curve, t->entry->id) && row >= 0 && row < (int64_t)t->count)
@@ -77,7 +77,10 @@ static void add_data(script *s, const panel *p, const trace *t, int number)
         const trace line = is_thinned(s, p, t) ? thinned(s->memory, t, &p->x, STRIPS) : *t;
         text_printf(&s->blocks, "$curve_%d << END\nx,y\n", number);
         for (size_t k = 0; k < line.count; k++)
-            text_printf(&s->blocks, "%.10g,%g\n", line.points[k].x, line.points[k].y);
+            text_printf(&s->blocks,
+                        p->y.scale == LINEAR && p->x.scale == LINEAR ? "%.10g,%.12g\n"
+                                                                     : "%.10g,%g\n",
+                        line.points[k].x, line.points[k].y);
         text_add(&s->blocks, "END\n");
     }
     text_printf(&s->blocks, "$shade_%d << END\n0,NaN,NaN\n", number);
@@ -143,6 +146,7 @@ static void add_panel(script *s, const panel *p)
     cJSON_AddStringToObject(row, "x_label", enhanced_text(s->memory, p->x.label, p->x.has_math));
     cJSON_AddStringToObject(row, "y_label", enhanced_text(s->memory, p->y.label, p->y.has_math));
     cJSON_AddNumberToObject(row, "is_profile", p->x.scale == LOG_2);
+    cJSON_AddNumberToObject(row, "is_linear", p->y.scale == LINEAR);
     json_add_count(row, "first", cJSON_GetArraySize(s->curves) + 1);
     for (size_t i = 0; i < p->trace_count; i++)
         add_curve(s, p, &p->traces[i]);

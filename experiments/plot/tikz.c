@@ -53,7 +53,8 @@ static void add_font(text *t, double size)
 static void add_point(text *t, const axis *x, const axis *y, point at)
 {
     const double width = x->max - x->min, height = y->max - y->min;
-    text_printf(t, "(%.6g,%.5g)\n", fmin(fmax(at.x, x->min - width), x->max + width),
+    text_printf(t, y->scale == LINEAR && x->scale == LINEAR ? "(%.6g,%.9g)\n" : "(%.6g,%.5g)\n",
+                fmin(fmax(at.x, x->min - width), x->max + width),
                 fmax(fmin(at.y, y->max + 2 * height), y->min - 2 * height));
 }
 

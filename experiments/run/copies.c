@@ -71,5 +71,5 @@ const curve *run_copies(pool *memory, experiment *x, int64_t copies, error *e)
     for (size_t k = 0; k < count; k++)
         if (!is_sound(&runs[k], e))
             return NULL;
-    return runs;
+    return check_quantities(x, runs, e) ? runs : NULL;
 }

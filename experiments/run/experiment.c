@@ -2,6 +2,7 @@
 
 #include "experiments/run/defaults.h"
 #include "experiments/run/measure.h"
+#include "problems/two_norm.h"
 #include "support/files.h"
 #include "support/numbers.h"
 
@@ -240,6 +241,8 @@ void review_curves(experiment *x)
 
 bool scenario_complete(scenario *s, error *e)
 {
+    if ((needs_of(&s->spec.columns) & NEEDS_A_NORM) && s->a_norm == 0)
+        s->a_norm = two_norm(&s->problem->a);
     if (!needs_reference(&s->spec) || s->system.solution)
         return true;
     const reference_solution found = account_solve(s->problem->account, s->given.b, s->given.x0);

@@ -9,7 +9,7 @@
 bool experiment_prepare(pool *memory, const config *c, const collection *from,
                         const matrix_source *source, const choice_list *recorded, experiment *x,
                         error *e);
-/* Computes A^+ b if the scenario measures errors and has none yet. */
+/* Computes ||A|| and A^+ b, if its columns need them and it has none yet. */
 bool scenario_complete(scenario *s, error *e);
 /* Once the curves are there: marks those whose floor may be the reference's, and those of a sweep
  * that fell short of the tolerance through no fault of their method. */

@@ -19,6 +19,13 @@ measurer measurer_create(pool *memory, const linear_system *system, unsigned nee
                     .solution_norm =
                         system->solution ? vector_length(system->solution, a->columns) : 0,
                     .truth_norm = system->truth ? vector_length(system->truth, a->columns) : 0,
+                    .a_norm = NAN,
+                    .b_norm = vector_length(system->b, a->rows),
+                    .previous_excess_ratio = NAN,
+                    .inner = {.estimate = NAN,
+                              .orthogonality = NAN,
+                              .projected_norm = NAN,
+                              .condition = NAN},
                     .lifts = lifts,
                     .scratch = NEW(memory, double, a->columns)},
         .needs = needs,
@@ -95,6 +102,16 @@ iterate_facts measure(const measurer *m, const double *x)
     if (!is_square(a))
         found.a_r_norm = found.transpose_r_norm;
     return found;
+}
+
+/* r - r* = A (x* - x), which is free of the cancellation in ||r||^2 - ||r*||^2. */
+double excess_residual(const measurer *m, const double *x)
+{
+    const linear_system *const s = m->lasting.system;
+    for (int64_t j = 0; j < s->a.csr.columns; j++)
+        m->lasting.scratch[j] = s->solution[j] - x[j];
+    matrix_multiply(&s->a, m->lasting.scratch, m->r);
+    return vector_length(m->r, s->a.csr.rows);
 }
 
 iterate_facts measure_start(pool *memory, const linear_system *system, unsigned needs)

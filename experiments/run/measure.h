@@ -14,6 +14,8 @@ typedef struct {
 measurer measurer_create(pool *memory, const linear_system *system, unsigned needs, bool lifts);
 /* They last until the next call. */
 iterate_facts measure(const measurer *m, const double *x);
+/* ||r - r*||, where r* is the least-squares residual. It ends the facts of the last call. */
+double excess_residual(const measurer *m, const double *x);
 /* At x0. */
 iterate_facts measure_start(pool *memory, const linear_system *system, unsigned needs);
 

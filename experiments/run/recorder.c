@@ -17,7 +17,7 @@ recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_syst
         (reference_note){system->solution, facts.is_close_call, s->reference_error, facts.rank};
     c->has_levelled_off = false;
     omp_set_num_threads(task->threads);
-    return (recorder){
+    recorder r = {
         memory,
         c,
         task,
@@ -27,6 +27,8 @@ recorder recorder_start(pool *memory, pool *scratch, curve *c, const linear_syst
         has_pictures(c->scenario) && c->copy == 0 ? NEW(memory, double, n) : NULL,
         progress_start(c->id),
         descent_start(m, c->scenario->spec.metric, c->scenario->system.a.csr.rows)};
+    r.measurer.lasting.a_norm = s->a_norm;
+    return r;
 }
 
 const double *recorder_x(const recorder *r, const double *d)
@@ -80,6 +82,12 @@ bool recorder_would_finish(const recorder *r, const double *d)
     return meets_tolerance(r->curve, r->curve->scenario->spec.metric->of(&found));
 }
 
+static bool has_condition_bound(const method_spec *m)
+{
+    return (m->settings.id == RSMAR_GMRES || m->settings.id == RSMAR_MINRES) &&
+           !is_preconditioned(m);
+}
+
 bool recorder_take(recorder *r, const double *d, int64_t step, int64_t products)
 {
     curve *const c = r->curve;
@@ -88,6 +96,8 @@ bool recorder_take(recorder *r, const double *d, int64_t step, int64_t products)
     const bool took_residual = r->measurer.lasting.system->x0 && h->count > 0; /* b - A x0 */
     const iterate_facts found = measure(&r->measurer, x);
     history_add_iterate(r->memory, h, step, products + took_residual, &found);
+    if ((r->measurer.needs & NEEDS_EXCESS) && has_condition_bound(c->method))
+        r->measurer.lasting.previous_excess_ratio = found.r_norm / excess_residual(&r->measurer, x);
     watch_discrepancy(r, x);
     keep_up(r, step);
     r->reached_tolerance =

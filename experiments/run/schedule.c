@@ -76,8 +76,8 @@ static double bytes_of(const curve *c)
     if (c->method->origin != BUILT_IN)
         return 64 * (double)(nonzeros(a) + a->csr.rows + a->csr.columns);
     const double k = rsmar_can_share_basis(&options, &options) ? (double)c->max_iterations : 0;
-    return curve_memory(c->method, a->csr.columns, c->max_iterations) + 8 * k * k +
-           (c->copy > 0 ? 32 * (double)nonzeros(a) : 0) +
+    return curve_memory(c->method, &c->scenario->spec, a->csr.columns, c->max_iterations) +
+           8 * k * k + (c->copy > 0 ? 32 * (double)nonzeros(a) : 0) +
            32 * (double)(a->csr.rows + a->csr.columns);
 }
 

@@ -15,6 +15,6 @@ typedef struct {
 
 void curve_trace(pool *memory, curve *c, const worker *at);
 /* About the bytes that it takes on n unknowns. */
-double curve_memory(const method_spec *m, int64_t n, int64_t steps);
+double curve_memory(const method_spec *m, const case_spec *s, int64_t n, int64_t steps);
 
 #endif

@@ -1,5 +1,7 @@
 #include "arnoldi/engine.h"
 
+#include "core/diagnosis.h"
+
 #include <string.h>
 
 typedef struct {
@@ -16,6 +18,7 @@ typedef struct {
     double *iterates;
     double *y;
     int64_t y_stride;
+    diagnosis diagnosis;
 } engine;
 
 /* Makes room a step ahead, so that a fault is shared before the room is needed. */
@@ -56,6 +59,7 @@ static void add_column(engine *e)
         e->exhausted = e->p.h[j + 1] == 0;
         map_saw_norm(e->c->a, short_norm(e->p.h, j + 2));
     }
+    diagnosis_add_column(&e->diagnosis, e->p.h, j + 2);
     if (j == 0)
         e->method->right_hand_side(&e->p);
     projection_absorb(&e->p);
@@ -94,8 +98,12 @@ static void show_iterates(engine *e)
     const int64_t count = c->steps - e->shown;
     if (count > 0)
         form_iterates(e, e->shown + 1, count, 1, e->iterates);
+    const basis *const v = e->v;
+    diagnosis_see_vectors(&e->diagnosis, &(vector_list){v->vector, least(c->steps + 1, v->count),
+                                                        v->stride, v->chunk_size});
     for (int64_t j = 0; j < count; j++) {
         const int64_t k = ++e->shown;
+        diagnosis_report(&e->diagnosis, k, projection_minimum(&e->p, k));
         if (!c->monitor.show(c->monitor.context, k, products_for(e, k),
                              e->iterates + j * e->v->stride)) {
             c->steps = k;
@@ -178,7 +186,8 @@ void arnoldi_cycle(const arnoldi_method *m, basis *v, cycle *c)
                 .work = v->space->work,
                 .start_power = m->by_index ? c->index : m->start_power,
                 .memory = {v->space->work, NULL},
-                .block = c->monitor.show ? block : 1};
+                .block = c->monitor.show ? block : 1,
+                .diagnosis = diagnosis_start(c->monitor.diagnostics, v->space, 0)};
     const int depth = m->by_index ? c->index : m->depth;
     const int top = c->test.review ? (int)greatest(depth, m->look_ahead) : depth;
     projection_init(&e.p, &e.memory, depth, top, m->uses_r0);
@@ -186,5 +195,6 @@ void arnoldi_cycle(const arnoldi_method *m, basis *v, cycle *c)
         run(&e);
     else
         c->end = CYCLE_EXHAUSTED;
+    diagnosis_free(&e.diagnosis);
     arena_free(&e.memory);
 }

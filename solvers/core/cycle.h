@@ -39,6 +39,8 @@ typedef struct {
 typedef struct {
     void *context;
     bool (*show)(void *context, int64_t k, int64_t products, double *x);
+    rsmar_diagnostics
+        *diagnostics; /* optional: is set before each call, in the scale of the cycle */
 } cycle_monitor;
 
 /* A run of a method from x, whose residual is r0. It leaves the correction to x in dx. */

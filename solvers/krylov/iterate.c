@@ -99,7 +99,9 @@ static cycle run_cycle(krylov *k, const linear_system *system, const norms *n, c
                .x = system->x,
                .r0 = k->r,
                .a_r0 = k->a_r,
-               .monitor = {k, system->counted && k->monitor.show ? show : NULL},
+               .monitor = system->counted && k->monitor.show
+                              ? (cycle_monitor){k, show, k->monitor.diagnostics}
+                              : (cycle_monitor){0},
                .like_x = k->like_x,
                .like_b = k->like_b,
                .dx = k->dx};

@@ -1,13 +1,19 @@
 #include "krylov/plan.h"
 
+#include "core/diagnosis.h"
+
 double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *options)
 {
     enum { SOLVER_VECTORS = 12, RECURRENCE_VECTORS = 9, BEYOND_LAST_STEP = 3 };
     enum { PRECONDITIONED_VECTORS = 18 };
     const int extra = options && options->precondition ? PRECONDITIONED_VECTORS : 0;
     const method *const m = method_at(options && options->method ? options->method : RSMAR_RRGMRES);
+    const uint32_t wanted =
+        options && options->monitor && options->diagnostics ? options->diagnostics->wanted : 0;
     if (!m || !m->arnoldi)
-        return (double)sizeof(double) * (double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS + extra);
+        return (double)sizeof(double) *
+               ((double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS + extra) +
+                diagnosis_size(wanted, (double)n, (double)iterations, false));
     const int64_t restart = options && options->restart > 0 ? options->restart : iterations;
     const double k = (double)least(iterations, restart);
     const int depth = options && options->index > 0 ? options->index : 1;
@@ -15,7 +21,8 @@ double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *o
     const double vectors = SOLVER_VECTORS + extra + k + depth + BEYOND_LAST_STEP + shown;
     const double triangles =
         depth + 1 + (options && (options->global_sum || options->shared_basis));
-    return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2);
+    return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2 +
+                                     diagnosis_size(wanted, (double)n, k, true));
 }
 
 /* The most steps of a cycle that fit in the memory allowed. */
@@ -38,10 +45,10 @@ bool prefers_lanczos(const linear_map *a)
 plan plan_for(rsmar_method id, int64_t n, const rsmar_options *o)
 {
     plan p = {id, method_at(id), INT64_MAX, INT64_MAX};
+    if (o->max_memory > 0 && (p.method->arnoldi || o->diagnostics))
+        p.memory_steps = steps_in_memory(id, n, *o);
     if (!p.method->arnoldi)
         return p;
-    if (o->max_memory > 0)
-        p.memory_steps = steps_in_memory(id, n, *o);
     if (o->restart > 0)
         p.restart = o->restart;
     if (o->stop_at_floor) /* past n steps a basis holds only noise */

@@ -9,6 +9,7 @@ typedef struct {
     rsmar_method_info info;
     const arnoldi_method *arnoldi; /* one of these two */
     const recurrence_method *recurrence;
+    bool minimises_a_residual; /* with A' or a power of A if it works with that */
 } method;
 
 /* NULL for RSMAR_AUTOMATIC and for values past the last method. */

@@ -1,5 +1,6 @@
 #include "recurrences/engine.h"
 
+#include "core/diagnosis.h"
 #include "recurrences/second_qr.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     estimate copied;
     tridiagonal_qr qr; /* these two are for the singular values alone */
     second_qr second;
+    diagnosis diagnosis;
 } engine;
 
 static int64_t products_for(const engine *e, int64_t k)
@@ -50,6 +52,18 @@ static void submit(engine *e, estimate *now)
         keep_if_worthwhile(e, now);
 }
 
+static void diagnose(engine *e, const estimate *now)
+{
+    const process *const p = &e->p;
+    const double column[] = {p->kind == GOLUB_KAHAN ? 0 : p->beta, p->alpha, p->beta_next};
+    if (e->c->steps == 1)
+        diagnosis_keep_vector(&e->diagnosis, p->v.entries, p->v.norm);
+    diagnosis_keep_vector(&e->diagnosis, p->v_next.entries, p->v_next.norm);
+    diagnosis_add_column(&e->diagnosis, column, sizeof column / sizeof *column);
+    diagnosis_report(&e->diagnosis, e->c->steps,
+                     e->diagnosis.out->power > 0 ? now->a_residual : now->residual);
+}
+
 static void take_step(engine *e)
 {
     cycle *const c = e->c;
@@ -61,6 +75,8 @@ static void take_step(engine *e)
         return;
     }
     c->products = products_for(e, ++c->steps);
+    if (e->diagnosis.wanted)
+        diagnose(e, &now);
     if (c->test.review)
         submit(e, &now);
     if (c->end == CYCLE_RUNNING && process_is_exhausted(&e->p))
@@ -99,6 +115,7 @@ void recurrence_cycle(const recurrence_method *m, cycle *c)
     const space *const domain = &c->a->domain;
     arena memory = {domain->work, NULL};
     engine e = {.c = c, .method = m, .copied = c->best, .second = SECOND_QR_START};
+    e.diagnosis = diagnosis_start(c->monitor.diagnostics, domain, TRIDIAGONAL_BAND);
     process_init(&e.p, c->a, c->m, m->process, &memory);
     e.p.x = c->dx;
     e.p.measures_x = c->test.review && !c->m; /* with M, no norm of x matches those of r */
@@ -109,5 +126,6 @@ void recurrence_cycle(const recurrence_method *m, cycle *c)
         e.best = vector_new(domain, &memory);
     if (all_well(domain->work))
         run(&e);
+    diagnosis_free(&e.diagnosis);
     arena_free(&memory);
 }

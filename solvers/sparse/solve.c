@@ -189,6 +189,7 @@ static rsmar_status solve_columns(const request *r, int64_t first, int64_t count
     o.absolute_tolerance *= b_scale[0];
     o.monitor = o.monitor ? relay_iterate : NULL;
     o.monitor_context = &shown;
+    o.diagnostics = NULL;
 
     const rsmar_status status = solve_scaled(r, &o, &columns, results);
     if (status != RSMAR_OK)

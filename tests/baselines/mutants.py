@@ -7,24 +7,12 @@ from scratch import build, check, scratch_copy
 
 FAULTS = {
     "The recurrence's estimate in place of the residual": [
-        ("solvers/arnoldi/engine.c", "static void show_iterates(",
-         "_Thread_local double planted;\nstatic void show_iterates("),
-        ("solvers/arnoldi/engine.c", "const int64_t k = ++e->shown;",
-         "const int64_t k = ++e->shown;\n"
-         "planted = projection_minimum(&e->p, k);\n"
-         "if (e->method->look_ahead == 0) planted /= -e->c->a->scale;"),
-        ("solvers/rsmar.h", "typedef struct rsmar_iterate {",
-         "typedef struct rsmar_iterate {\nconst double *estimate;"),
-        ("solvers/solve.c", "const rsmar_iterate iterate = {",
-         "extern _Thread_local double planted;\nplanted /= j->b_scale;\n"
-         "const rsmar_iterate iterate = {&planted, "),
-        ("experiments/run/trace.c", "    return recorder_take(&w->recorder, posed_x(&w->posed, "
-         "iterate->x), iterate->products);",
-         "const bool ends = recorder_take(&w->recorder, iterate->x, iterate->products);\n"
-         "double *row = w->recorder.curve->history.at[iterate->iteration].value;\n"
-         "if (iterate->iteration && *iterate->estimate != 0)\n"
-         "row[*iterate->estimate > 0 ? RESIDUAL : A_RESIDUAL] = fabs(*iterate->estimate);\n"
-         "return ends;")],
+        ("experiments/run/trace.c", "? 0 : needs_of(&s->columns) & all;",
+         "? 0 : (needs_of(&s->columns) & all) | RSMAR_WANTS_ESTIMATE;"),
+        ("experiments/run/recorder.c", "    const iterate_facts found = measure(&r->measurer, x);",
+         "iterate_facts found = measure(&r->measurer, x);\n"
+         "if (!isnan(found.inner.estimate))\n"
+         "*(found.inner.power ? &found.a_r_norm : &found.r_norm) = found.inner.estimate;")],
     "RSMAR-I and RSMAR-II swapped": [
         ("solvers/methods/table.c", "ARNOLDI(rsmar_i)", "ARNOLDI( rsmar_ii )"),
         ("solvers/methods/table.c", "ARNOLDI(rsmar_ii)", "ARNOLDI(rsmar_i)")],
@@ -60,12 +48,12 @@ SUBTLE_FAULTS = {
          "return w->norm;")],
     "Past ten decades, every iterate is a tenth late": [
         ("experiments/run/recorder.c", "    watch_discrepancy(r, x);",
-         "static _Thread_local measurement on_time[30000];\n"
-         "const int64_t k = h->count - 1, late = k - k / 11, products_now = row->products;\n"
-         "on_time[k] = *row;\n"
-         "if (on_time[late].value[spec->metric] < 1e-9 * h->at[0].value[spec->metric] ||\n"
-         "    row->value[spec->metric] < 1e-10 * h->at[0].value[spec->metric])\n"
-         "*row = on_time[late], row->products = products_now;\n"
+         "static _Thread_local double on_time[30000];\n"
+         "double *const value = history_values(h, c->scenario->spec.metric);\n"
+         "const int64_t k = h->count - 1, late = k - k / 11;\n"
+         "on_time[k] = value[k];\n"
+         "if (on_time[late] < 1e-9 * value[0] || value[k] < 1e-10 * value[0])\n"
+         "value[k] = on_time[late];\n"
          "watch_discrepancy(r, x);")],
 }
 

@@ -142,3 +142,12 @@ def test_a_curve_depends_on_every_file_that_its_function_loaded(file, factor, li
 def test_a_function_that_only_writes_a_file_is_reused():
     richardson("mine.m", 1, "save('out.txt', 'x');")
     assert [run([{"octave": "mine.m"}])[0]["reused"] for _ in range(2)] == [False, True]
+
+
+def test_report_takes_named_numbers():
+    rsmar("run", method("for k = 1:3, x = k * A(b); report(x, 'tau', -k / 3, 'gap', []); end"),
+          "--allow-code", "--no-plot")
+    h = history("results/x/c/mine.csv")
+    assert list(h["tau"][1:]) == [-1 / 3, -2 / 3, -1] and "gap" not in h.dtype.names
+    for call, words in ("'tau'", "pairs of a name"), ("'tau', [1 2]", "one real number"):
+        assert words in rsmar("run", method(f"report(A(b), {call});"), "--allow-code", status=1)

@@ -15,8 +15,8 @@ STEPS = np.arange(201)
 def stored(slope=0.1, floor=-14):
     """A config whose one curve falls by `slope` decades a step, down to `floor`."""
     np.savetxt("curve.txt", 10.0 ** np.maximum(-slope * STEPS, floor))
-    return config(methods=[{"name": "m", "history": {"c": "curve.txt"}}], cases=[{"name": "c"}],
-                  rounding_copies=2)
+    return config(methods=[{"name": "m", "history": {"c": "curve.txt"}, "relative": False}],
+                  cases=[{"name": "c"}], rounding_copies=2)
 
 
 def widen_band():

@@ -23,7 +23,8 @@ curve_request request_for(pool *memory, const metric *m)
 {
     curve_request asked = {m};
     for (const metric *row = metrics; row->name; row++)
-        asked.metrics = metrics_with(memory, asked.metrics, row);
+        if (row <= TRUE_ERROR || row == m)
+            asked.metrics = metrics_with(memory, asked.metrics, row);
     return asked;
 }
 
@@ -87,6 +88,8 @@ static int role_of(pool *memory, const curve_request *asked, const char *heading
         {"matvecs", " matvec products mv mvs mvp mvps nmv spmv matmults "},
         {"seconds", " time secs times "}};
     char *name = bare(memory, heading);
+    if (role_named(asked, heading) < ROLES)
+        return role_named(asked, heading);
     *is_relative = drop_prefix(&name, "relative") || drop_prefix(&name, "rel");
     for (size_t i = 0; i < COUNT(usual) && *name; i++)
         if (strstr(usual[i][1], format(memory, " %s ", name)))
@@ -355,13 +358,23 @@ static bool read_cell(const char *word, int role, double *number)
     return true;
 }
 
+/* A method need not report a quantity at every step. */
+static bool is_gap(const table *t, int role, const char *word)
+{
+    return role >= FIRST_METRIC_COLUMN &&
+           t->asked->metrics.all[role - FIRST_METRIC_COLUMN]->kind == REPORTED &&
+           (kind_of_cell(word) == EMPTY || kind_of_cell(word) == MISSING);
+}
+
 static bool read_column(const table *t, int role, curve_file *f, error *e)
 {
     const int64_t j = t->column_of[role];
     f->column[role] = NEW(t->memory, double, f->rows);
     for (int64_t i = 0; i < f->rows; i++) {
         f->line[i] = line_of(t, i, j);
-        if (!read_cell(cell(t, i, j), role, &f->column[role][i]))
+        if (is_gap(t, role, cell(t, i, j)))
+            f->column[role][i] = NAN;
+        else if (!read_cell(cell(t, i, j), role, &f->column[role][i]))
             return fail(e, BAD_INPUT,
                         "line %" PRId64 ", column %s: \"%.40s\" is not a plain number", f->line[i],
                         heading_of(t, j), cell(t, i, j));

@@ -18,7 +18,7 @@ typedef struct {
     int64_t solve;          /* of a PETSc log, from 1; or 0 */
 } curve_request;
 
-/* With the metrics that can be recomputed from an iterate. */
+/* With m, the residuals and the errors. */
 curve_request request_for(pool *memory, const metric *m);
 /* NULL for a role that the request does not have. */
 const char *role_name(const curve_request *asked, int role);

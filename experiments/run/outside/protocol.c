@@ -20,6 +20,11 @@
 enum { PROTOCOL_VERSION = 1, LONGEST_REQUEST = 4200 };
 
 typedef struct {
+    const metric *quantity;
+    double value;
+} own_value;
+
+typedef struct {
     pool *memory; /* of what outlasts the session */
     curve *curve;
     const matrix *a;
@@ -30,6 +35,9 @@ typedef struct {
     double timeout;
     int64_t steps, most_steps, products;
     bool is_complete, is_past_limit, has_broken_down, has_declared, has_copied, has_named_sources;
+
+    own_value values[MOST_COLUMNS_OF_HISTORY]; /* of the next iterate */
+    size_t value_count;
 
     /* Of a method that is called again for each limit. */
     bool is_rerun;
@@ -172,6 +180,8 @@ static void measure_iterate(session *s, int64_t step, int64_t products)
     s->steps = step;
     if (recorder_take(s->recorder, s->in, step, products))
         s->most_steps = step;
+    for (const own_value *v = s->values; v < s->values + s->value_count; v++)
+        (void)history_set(s->memory, &s->curve->history, v->quantity, v->value);
     s->child->deadline = seconds_now() + s->timeout;
 }
 
@@ -213,6 +223,45 @@ static bool serve_iterate(session *s, char *words, error *e)
     } else {
         time_iterate(s, step, arrived);
     }
+    s->value_count = 0;
+    return true;
+}
+
+static const metric *quantity_named(const session *s, const char *name)
+{
+    const history *const h = &s->curve->history;
+    for (size_t i = 0; i < h->width; i++)
+        if (same(h->columns[i].metric->name, name))
+            return h->columns[i].metric;
+    return name && *name != '-' ? metric_named(s->memory, name) : NULL;
+}
+
+static bool serve_value(session *s, char *words, error *e)
+{
+    const char *const name = next_word(&words), *const number = next_word(&words);
+    const metric *const quantity = quantity_named(s, name);
+    size_t columns = s->curve->history.width;
+    if (!quantity)
+        return fail(e, NOT_MET, "it reported a value named \"%.80s\"; " WHAT_A_NAME_IS,
+                    name ? name : "");
+    if (quantity->kind != REPORTED)
+        return fail(e, NOT_MET,
+                    "it reported \"%s\", which rsmar computes from the iterate; choose another "
+                    "name, such as \"estimate\"",
+                    name);
+    char *end = NULL;
+    const double value = number ? strtod(number, &end) : 0;
+    if (!number || *end || next_word(&words))
+        return fail(e, NOT_MET, "it reported \"%s\" without one number for its value", name);
+    for (size_t i = 0; i < s->value_count; i++) {
+        if (same(s->values[i].quantity->name, name))
+            return fail(e, NOT_MET, "it reported \"%s\" twice for one iterate", name);
+        columns += !history_values(&s->curve->history, s->values[i].quantity);
+    }
+    if (columns + !history_values(&s->curve->history, quantity) > MOST_COLUMNS_OF_HISTORY)
+        return fail(e, NOT_MET, "it reported more names than fit in %d columns",
+                    MOST_COLUMNS_OF_HISTORY);
+    s->values[s->value_count++] = (own_value){quantity, value};
     return true;
 }
 
@@ -254,14 +303,15 @@ static bool serve(session *s, char *line, error *e)
 {
     static const struct {
         const char *name;
-        bool (*with_vector)(session *s, char *words, error *e);
+        bool (*with_words)(session *s, char *words, error *e);
         void (*alone)(session *s);
-    } requests[] = {{"iterate ", serve_iterate},         {"multiply ", serve_multiply},
-                    {"transpose ", serve_transpose},     {"start", .alone = serve_start},
-                    {"entries", .alone = serve_entries}, {"limit", .alone = serve_limit}};
+    } requests[] = {{"iterate ", serve_iterate},     {"multiply ", serve_multiply},
+                    {"transpose ", serve_transpose}, {"value ", serve_value},
+                    {"start", .alone = serve_start}, {"entries", .alone = serve_entries},
+                    {"limit", .alone = serve_limit}};
     for (size_t i = 0; i < COUNT(requests); i++) {
-        if (requests[i].with_vector && starts_with(line, requests[i].name))
-            return requests[i].with_vector(s, line + strlen(requests[i].name), e);
+        if (requests[i].with_words && starts_with(line, requests[i].name))
+            return requests[i].with_words(s, line + strlen(requests[i].name), e);
         if (requests[i].alone && same(line, requests[i].name)) {
             requests[i].alone(s);
             return true;

@@ -25,6 +25,8 @@ static bool read_request(pool *memory, const curve *c, const char *told_as, curv
 {
     const stored_spec *const given = &c->method->stored;
     *asked = request_for(memory, c->scenario->spec.metric);
+    for (size_t i = 0; i < c->scenario->spec.columns.count; i++)
+        asked->metrics = metrics_with(memory, asked->metrics, c->scenario->spec.columns.all[i]);
     asked->layout = given->layout;
     asked->layout.file = told_as;
     asked->solve = given->solve > 0 ? given->solve : 0;
@@ -155,7 +157,7 @@ static double factor_for(const stored_curve *s, const metric *m)
 {
     const bool is_stated = s->given->is_relative != NOT_SAID;
     bool is_sure = false;
-    if (m > TRANSPOSE_RESIDUAL || s->file.may_be_preconditioned)
+    if (!m->of || m > TRANSPOSE_RESIDUAL || s->file.may_be_preconditioned)
         return 1;
     const bool seems = seems_relative(s, m, &is_sure);
     const bool is_relative =
@@ -216,6 +218,7 @@ static bool read_stored(pool *memory, const curve *c, bool tells, stored_curve *
                        .start = measure_start(memory, system, needs_of(&c->scenario->spec.columns)),
                        .b_norm = vector_length(system->b, system->a.csr.rows),
                        .guesses = c->scenario->config->version > 2};
+    s->start.a_norm = c->scenario->a_norm;
     if (!read_request(memory, c, tells ? path : NULL, &s->asked, e) ||
         !read_as_text(memory, path, &contents, e))
         return false;

@@ -27,6 +27,19 @@ def as_iterate(x: Any) -> Any:
     return np.ascontiguousarray(x, float).ravel()
 
 
+def as_name(name: str) -> str:
+    if not name.isidentifier():
+        raise ValueError(f"the callback got a value named {name!r}, which is not one word")
+    return name
+
+
+def as_number(name: str, value: Any) -> float:
+    number = np.asarray(value)
+    if number.size != 1 or number.dtype.kind not in "biuf":
+        raise TypeError(f"the callback's {name} must be one real number; found {value!r:.60}")
+    return float(number.item())
+
+
 class Curve:
     def __init__(self, harness: Harness, a: CountingOperator) -> None:
         self.harness, self.a = harness, a
@@ -35,7 +48,8 @@ class Curve:
         self.last, self.step = np.zeros(columns), 0
         self._calls_after_end = 0
 
-    def take(self, x: Any, step: Optional[int] = None) -> None:
+    def take(self, x: Any, step: Optional[int] = None,
+             values: Optional[dict[str, Any]] = None) -> None:
         """A method that has reached its own limit is left to return. One that goes on although it
         was stopped twice must have caught the exception."""
         if self.harness.is_complete:
@@ -47,6 +61,9 @@ class Curve:
         if self.step == 0 and tally.products == 0 and not np.any(x) and not IS_BEFORE_3:
             return  # x0 is no step
         self.last, self.step = as_iterate(x).copy(), step or self.step + 1
+        for name, value in (values or {}).items():
+            if value is not None:
+                self.harness.request(f"value {as_name(name)} {as_number(name, value)!r}")
         self.harness.iterate(self.last, tally.products, self.step)
         if self.harness.is_complete and self.step < self.limit:
             raise Stop

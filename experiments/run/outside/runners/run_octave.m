@@ -78,13 +78,28 @@ function rsmar_hand_over(x, step)
   rsmar_state("last", struct("x", x(:), "step", step, "is_complete", ~rsmar_answer(1)));
 end
 
+function rsmar_send_values(pairs)
+  if mod(numel(pairs), 2) ~= 0 || ~all(cellfun(@isvarname, pairs(1:2:end)))
+    error("after x, report takes pairs of a name and a number, as in report(x, 'tau', 0.3)");
+  end
+  for i = 1:2:numel(pairs)
+    value = pairs{i + 1};
+    if ~(isnumeric(value) || islogical(value)) || ~isreal(value) || numel(value) > 1
+      error("report's %s must be one real number", pairs{i});
+    elseif ~isempty(value)
+      rsmar_request(sprintf("value %s %.17g", pairs{i}, full(double(value))));
+    end
+  end
+end
+
 % A method that has reached its own limit is left to return. One that goes on although it was stopped
 % twice must have caught the error.
-function rsmar_report(maxit, x)
+function rsmar_report(maxit, x, varargin)
   last = rsmar_state("last");
   if last.step == 0 && rsmar_state("products") == 0 && ~any(x(:)) && ~rsmar_is_before_3()
     return % x0 is no step
   elseif ~last.is_complete
+    rsmar_send_values(varargin);
     rsmar_hand_over(x, last.step + 1);
     if ~rsmar_state("last").is_complete || last.step + 1 >= maxit
       return
@@ -213,7 +228,7 @@ function rsmar_call(name)
     error('the function takes no `report`; give it one, or set "rerun": true');
   else
     returned = {[]};
-    [returned{1:0}] = feval(name, A, b, header(4), @(x) rsmar_report(header(4), x), options{:});
+    [returned{1:0}] = feval(name, A, b, header(4), @(varargin) rsmar_report(header(4), varargin{:}), options{:});
     rsmar_take_returned(returned{1}, entries, b);
   end
 end

@@ -96,7 +96,8 @@ def call(function: Callable[..., Any], curve: Curve) -> None:
         raise TypeError('the function takes no `callback`; give it one, or set "rerun": true')
     else:
         curve.take_returned(function(curve.a, curve.b.copy(), **{
-            "maxiter": curve.limit, "callback": lambda x: curve.take(x), **options}))
+            "maxiter": curve.limit,
+            "callback": lambda x, **values: curve.take(x, values=values), **options}))
 
 
 def describe(error: BaseException) -> str:
