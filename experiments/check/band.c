@@ -123,10 +123,15 @@ static const char *excess_in_words(pool *memory, const series *s, int64_t k, int
     if (s->metric->kind == REPORTED && isnan(s->value[k]))
         return format(memory, "step %" PRId64 ": %s has no value, where the baseline has one",
                       s->step[k], s->metric->name);
+    const double value = *s->metric->name == '-' ? -s->value[k] : s->value[k];
+    if (!s->metric->of && (value <= 0 || allowed.high < s->least + 1))
+        return format(memory,
+                      "step %" PRId64 ": %s is %.4e, where the baseline has %s positive value",
+                      s->step[k], s->metric->name, value, value <= 0 ? "a" : "no");
     return format(memory, "step %" PRId64 ": %s is %.4e, %.3g decades %s its band [%.4e, %.4e]",
-                  s->step[k], s->metric->name, *s->metric->name == '-' ? -s->value[k] : s->value[k],
-                  excess_of(level, allowed), level > allowed.high ? "above" : "below",
-                  pow(10, allowed.low), pow(10, allowed.high));
+                  s->step[k], s->metric->name, value, excess_of(level, allowed),
+                  level > allowed.high ? "above" : "below", pow(10, allowed.low),
+                  pow(10, allowed.high));
 }
 
 static const char *miscount(pool *memory, const band_row *row, const history *h, int64_t k)

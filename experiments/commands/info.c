@@ -130,7 +130,7 @@ static exit_status list(const invocation *call)
     }
     puts("\nMetrics");
     for (const metric *m = metrics; m->name; m++)
-        printf("  %s\n", m->name);
+        printf("  %s%s\n", m->name, m->kind == JUDGES ? "" : " (for panels and claims)");
     puts("\nClaims");
     for (const claim_kind *kind = claim_kinds; kind->name; kind++)
         printf("  %s\n", kind->name);

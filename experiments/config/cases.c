@@ -92,11 +92,9 @@ static bool check_case(const config *c, const cJSON *json, const case_spec *s, e
 
 static metric_list columns_of(pool *memory, const case_spec *s)
 {
-    const metric *const wanted[] = {RESIDUAL, A_RESIDUAL, s->metric, s->plot.also};
-    metric_list columns = {0};
-    for (size_t i = 0; i < COUNT(wanted); i++)
-        columns = metrics_with(memory, columns, wanted[i]);
-    return columns;
+    const metric_list residuals =
+        metrics_with(memory, metrics_with(memory, (metric_list){0}, RESIDUAL), A_RESIDUAL);
+    return metrics_with(memory, metrics_with(memory, residuals, s->metric), s->plot.also);
 }
 
 static void add_seeds(pool *memory, config *c, const cJSON *json, case_spec s)

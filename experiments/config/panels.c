@@ -47,12 +47,12 @@ static bool read_panel(pool *memory, const config *c, const cJSON *json, case_sp
         if (!check_curve_name(c, &s->methods, p->methods.names[i], e))
             return false;
     for (int i = 0; i < json_choices(names); i++) {
-        const metric *m = NULL;
+        const metric *m = RESIDUAL;
         if (!read_quantity(memory, c, json_choice(names, i)->valuestring, s, &m, e))
             return false;
         if (metrics_include(&p->shown, m))
             return fail(e, BAD_INPUT, "\"%s\" is listed twice", m->name);
-        *APPEND(memory, p->shown.all, p->shown.count) = m;
+        metrics_append(memory, &p->shown, m);
     }
     return !p->plot.also || fail(e, BAD_INPUT, "list the quantities under \"show\", not \"also\"");
 }
@@ -61,6 +61,9 @@ bool read_panels(pool *memory, const config *c, const cJSON *json, const cJSON *
                  case_spec *s, error *e)
 {
     const cJSON *item = NULL;
+    if (json && s->plot.also)
+        return fail(e, BAD_INPUT,
+                    "with \"panels\", list both metrics in one entry, and leave out \"also\"");
     cJSON_ArrayForEach (item, json) {
         panel_spec *const p = APPEND(memory, s->panels, s->panel_count);
         if (!read_plot(memory, plot_of_panel(memory, item, case_plot), &p->plot, e) ||

@@ -44,16 +44,27 @@ static double largest_climb(const series *v, double level)
     double best = v->value[0];
     double climb = 1;
     for (int64_t k = 1; k < v->count && best > level; k++) {
-        climb = isnan(v->value[k]) ? (double)INFINITY : fmax(climb, v->value[k] / best);
+        climb = isnan(v->value[k]) ? (double)INFINITY
+                                   : fmax(climb, 1 + (v->value[k] - best) / fabs(best));
         best = fmin(best, v->value[k]);
     }
     return climb;
 }
 
+/* A curve that starts below a level never comes down to it, and is looked at whole. */
+static double if_below_start(const subject *s, double level)
+{
+    return s->values.value[0] > level && (level > 0 || descends(s->values.metric))
+               ? level
+               : -(double)INFINITY;
+}
+
 /* The claim's own level, or else the curve's attainable accuracy. */
 static double final_level(const claim *c, const subject *s)
 {
-    return c->level > 0 ? c->level : attained * best_value(&s->values);
+    return if_below_start(s, c->level > 0 || !descends(s->values.metric)
+                                 ? c->level
+                                 : attained * best_value(&s->values));
 }
 
 static double factor_of(const claim *c)
@@ -63,7 +74,7 @@ static double factor_of(const claim *c)
 
 static bool is_monotone(const claim *c, const subject *s)
 {
-    return largest_climb(&s->values, c->level) <= monotone_slack;
+    return largest_climb(&s->values, if_below_start(s, c->level)) <= monotone_slack;
 }
 
 static bool is_smooth(const claim *c, const subject *s)
@@ -82,7 +93,7 @@ static bool is_erratic(const claim *c, const subject *s)
 
 static bool is_unstable(const claim *c, const subject *s)
 {
-    return largest_climb(&s->values, 0) >= factor_of(c);
+    return largest_climb(&s->values, if_below_start(s, 0)) >= factor_of(c);
 }
 
 static bool stops_near_best(const claim *c, const subject *s)
@@ -116,7 +127,7 @@ static bool is_more_accurate(const claim *c, const subject *s, const subject *ri
 
 static bool are_close(const claim *c, double a, double b)
 {
-    return fmax(a, b) <= factor_of(c) * fmin(a, b);
+    return (a < 0) == (b < 0) && fmax(fabs(a), fabs(b)) <= factor_of(c) * fmin(fabs(a), fabs(b));
 }
 
 static bool is_as_accurate(const claim *c, const subject *s, const subject *rival)
@@ -127,16 +138,18 @@ static bool is_as_accurate(const claim *c, const subject *s, const subject *riva
 static bool coincides(const claim *c, const subject *s, const subject *rival)
 {
     const series *const ours = &s->values, *const theirs = &rival->values;
-    const double level = fmax(final_level(c, s), final_level(c, rival));
+    const double level = if_below_start(s, fmax(final_level(c, s), final_level(c, rival)));
+    bool have_met = false;
     for (int64_t k = 0, j = 0; k < ours->count; k++) {
         while (j + 1 < theirs->count && theirs->step[j] < ours->step[k])
             j++;
         if (theirs->step[j] == ours->step[k] && !are_close(c, ours->value[k], theirs->value[j]))
             return false;
+        have_met |= theirs->step[j] == ours->step[k];
         if (ours->value[k] <= level)
             break;
     }
-    return true;
+    return have_met;
 }
 
 static bool exceeds(const claim *c, const subject *s)

@@ -1,6 +1,7 @@
 #include "experiments/model/curve.h"
 
 #include <inttypes.h>
+#include <strings.h>
 
 void curve_fail(pool *memory, curve *c, const error *e)
 {
@@ -65,7 +66,9 @@ bool fail_for_quantity(const char *name, const curve *curves, size_t count, erro
     for (const metric *m = metrics; m->name; m++)
         *APPEND(&memory, known.names, known.count) = m->name;
     error_set(e, BAD_INPUT, "no method gives the quantity \"%s\"", name);
-    if (!metric_find(name))
+    if (metric_find(name))
+        error_append(e, "; docs/quantities.md says which methods have it");
+    else
         suggest(e, name, known.names, known.count);
     return false;
 }
@@ -78,6 +81,19 @@ static bool may_be_given(const metric *m, const curve *curves, size_t count)
     return m->kind != REPORTED || count == 0;
 }
 
+static bool check_claim(const claim *c, const curve *curves, size_t count, error *e)
+{
+    for (const curve *own = curves; own < curves + count; own++) {
+        const metric *const lacking = c->of && !may_be_given(c->of, own, 1)             ? c->of
+                                      : c->against && !may_be_given(c->against, own, 1) ? c->against
+                                                                                        : NULL;
+        if (lacking && strcasecmp(own->method->name, c->method) == 0)
+            return fail(e, BAD_INPUT, "%s does not give the quantity \"%s\"", c->method,
+                        lacking->name);
+    }
+    return true;
+}
+
 bool check_quantities(const experiment *x, const curve *curves, error *e)
 {
     for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
@@ -87,6 +103,9 @@ bool check_quantities(const experiment *x, const curve *curves, error *e)
                 return fail_for_quantity(named->all[i]->name, curves + s->first_curve,
                                          s->curve_count, e) ||
                        fail_at(e, "cases[%d]", s->spec.number);
+        for (size_t i = 0; i < s->spec.claim_count; i++)
+            if (!check_claim(&s->spec.claims[i], curves + s->first_curve, s->curve_count, e))
+                return fail_at(e, "cases[%d]: claims[%zu]", s->spec.number, i);
     }
     return true;
 }

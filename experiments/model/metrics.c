@@ -152,6 +152,12 @@ const metric *metric_named(pool *memory, const char *name)
     return own;
 }
 
+void metrics_append(pool *memory, metric_list *list, const metric *m)
+{
+    list->all = pool_extend(memory, list->all, list->count, sizeof(const metric *));
+    list->all[list->count++] = m;
+}
+
 bool metrics_include(const metric_list *list, const metric *m)
 {
     for (size_t i = 0; i < list->count; i++)
@@ -167,12 +173,12 @@ metric_list metrics_with(pool *memory, metric_list list, const metric *m)
     for (const metric *row = metrics; row->name; row++)
         if (row == m || metrics_include(&list, row) ||
             (is_error_to_reference(row) && is_error_to_reference(m)))
-            *APPEND(memory, longer.all, longer.count) = row;
+            metrics_append(memory, &longer, row);
     for (size_t i = 0; i < list.count; i++)
         if (!list.all[i]->of)
-            *APPEND(memory, longer.all, longer.count) = list.all[i];
+            metrics_append(memory, &longer, list.all[i]);
     if (m && !metrics_include(&longer, m))
-        *APPEND(memory, longer.all, longer.count) = m;
+        metrics_append(memory, &longer, m);
     return longer;
 }
 

@@ -63,7 +63,8 @@ const metric *metric_find(const char *name);
  * stands for its negative part. NULL if the name cannot be a column's. */
 const metric *metric_named(pool *memory, const char *name);
 #define WHAT_A_NAME_IS                                                                             \
-    "a name has up to 60 letters, digits and underscores, and starts with a letter"
+    "a name has up to 60 letters, digits and underscores, starts with a letter, and is not "       \
+    "iteration or matvecs"
 enum { MOST_COLUMNS_OF_HISTORY = 64 };
 
 /* Whether it is measured against the reference solution, A^+ b. */
@@ -77,6 +78,12 @@ static inline bool is_error(const metric *m)
     return is_error_to_reference(m) || m == TRUE_ERROR;
 }
 
+/* Whether it falls to a floor as a method converges. */
+static inline bool descends(const metric *m)
+{
+    return m->kind == JUDGES || m == ESTIMATE;
+}
+
 /* What its column holds: a rectangular matrix has no A r, and its a_residual is ||A' r||. */
 static inline const metric *as_measured(const metric *m, bool is_rectangular)
 {
@@ -88,6 +95,7 @@ typedef struct {
     size_t count;
 } metric_list;
 
+void metrics_append(pool *memory, metric_list *list, const metric *m);
 bool metrics_include(const metric_list *list, const metric *m);
 /* The list with m too, unless that is NULL, in the order of the table; own ones last. */
 metric_list metrics_with(pool *memory, metric_list list, const metric *m);

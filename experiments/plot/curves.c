@@ -47,9 +47,11 @@ static const char *y_label_of(const panel_source *s, const curve_record *entry)
     const metric *const first = as_measured(shown->all[0], is_rectangular);
     const metric *const second =
         shown->count > 1 ? as_measured(shown->all[1], is_rectangular) : NULL;
-    if (shown->count > 2)
-        return s->plot->is_relative ? "Value; norms over their first" : "Value";
-    return label_of_metric(s, first, second);
+    const double longest = 20; /* in ems */
+    const char *const label = label_of_metric(s, first, second);
+    if (shown->count > 2 || (second && measure_label(label, true).ems > longest))
+        return s->plot->is_relative ? "Value; metrics over their first" : "Value";
+    return label;
 }
 
 static void label_panel(const panel_source *s, panel *p, const curve_record *entry)
@@ -100,16 +102,21 @@ static bool add_panel(const panel_source *s, error *e)
 {
     const case_spec *const spec = s->spec;
     panel p = {.plot = s->plot};
-    bool was_run = false;
+    bool was_run = false, has_failures = false;
     for (const curve_record *entry = s->run->curves; entry < s->run->curves + s->run->curve_count;
          entry++) {
         was_run |= same(entry->case_name, spec->name);
+        has_failures |= entry->failure && same(entry->case_name, spec->name);
         if (!is_drawn(s, entry) || has_trace(&p, entry->name))
             continue;
         if (!add_traces(s, &p, entry, e))
             return false;
         label_panel(s, &p, entry);
     }
+    if (p.trace_count == 0 && s->listed && was_run && !has_failures)
+        return fail(e, BAD_INPUT,
+                    "cases[%d]: panels[%td]: none of its methods has a value to draw on its axis",
+                    spec->number, s->listed - spec->panels);
     if (p.trace_count > 0) {
         choose_ranges(s->figure, &p);
         add_reference_line(s->figure, &p);
@@ -126,7 +133,7 @@ static bool add_panels_of_case(figure *f, const char *folder, const manifest *ru
         const panel_spec *const listed = spec->panels ? &spec->panels[i] : NULL;
         panel_source s = {f, folder, run, spec, listed ? &listed->plot : &spec->plot, listed};
         s.is_linear =
-            s.plot->y_axis == Y_LINEAR || (s.plot->y_axis == Y_ANY && has_negative_values(&s));
+            s.plot->y_axis == Y_LINEAR || (s.plot->y_axis == Y_ANY && needs_linear_axis(&s));
         if (!add_panel(&s, e))
             return false;
     }

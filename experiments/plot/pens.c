@@ -26,6 +26,7 @@ static const double coinciding = 0.35;
 typedef struct {
     const trace *first; /* of that name */
     size_t line;
+    bool is_hidden; /* by a later curve, in a panel whose lines tell the quantities */
     pen pen;
 } entry;
 
@@ -57,6 +58,19 @@ static void lift_above_earlier(const panel *p, const entry_list *list)
                 overlap(&inks[i], &inks[j]) >= coinciding)
                 own->line = above;
         }
+    }
+}
+
+static void note_hidden(const panel *p, const entry_list *list)
+{
+    SCOPED_POOL(memory);
+    raster *const inks = NEW(&memory, raster, p->trace_count);
+    for (size_t i = 0; i < p->trace_count && p->traces[i].shares_panel; i++) {
+        ink_trace(&inks[i], p, &p->traces[i]);
+        for (size_t j = 0; j < i; j++)
+            if (!same(p->traces[i].name, p->traces[j].name) &&
+                overlap(&inks[i], &inks[j]) >= coinciding)
+                entry_for(list, &p->traces[j])->is_hidden = true;
     }
 }
 
@@ -98,6 +112,26 @@ static const char *further_line(const char *first, int rank)
     return further[(size_t)(rank - same(first, "solid")) % COUNT(further)];
 }
 
+static bool is_one_point(const trace *t)
+{
+    return t->count == 1 && !t->is_main;
+}
+
+static pen pen_of(const figure *f, const entry_list *list, const trace *t)
+{
+    if (t->is_guide)
+        return (pen){"#C0C0C0", "dotted", "none"};
+    const entry *const e = entry_for(list, t);
+    pen chosen = e->pen;
+    if (t->shares_panel && !f->config->figure.is_grey)
+        chosen.line = "solid";
+    if (t->rank > 0)
+        chosen.line = further_line(chosen.line, t->rank);
+    if (same(chosen.marker, "none") && ((t->shares_panel && e->is_hidden) || is_one_point(t)))
+        chosen.marker = markers[(size_t)(e - list->all) % COUNT(markers)];
+    return chosen;
+}
+
 void choose_pens(figure *f)
 {
     entry_list list = {0};
@@ -106,18 +140,14 @@ void choose_pens(figure *f)
         for (const trace *t = p->traces; t < p->traces + p->trace_count; t++)
             if (!t->is_guide && !entry_for(&list, t))
                 APPEND(f->memory, list.all, list.count)->first = t;
-    for (const panel *p = f->panels; p < end; p++)
-        lift_above_earlier(p, &list);
-    fill_pens(&list, &f->config->figure);
     for (const panel *p = f->panels; p < end; p++) {
-        for (trace *t = p->traces; t < p->traces + p->trace_count; t++) {
-            t->pen = t->is_guide ? (pen){"#C0C0C0", "dotted", "none"} : entry_for(&list, t)->pen;
-            if (t->shares_panel && !f->config->figure.is_grey)
-                t->pen.line = "solid";
-            if (t->rank > 0)
-                t->pen.line = further_line(t->pen.line, t->rank);
-        }
+        lift_above_earlier(p, &list);
+        note_hidden(p, &list);
     }
+    fill_pens(&list, &f->config->figure);
+    for (const panel *p = f->panels; p < end; p++)
+        for (trace *t = p->traces; t < p->traces + p->trace_count; t++)
+            t->pen = pen_of(f, &list, t);
 }
 
 /* The length of the step before point k, as far as it lies in the panel. Only new lows count as
@@ -136,6 +166,8 @@ size_t marker_points(const panel *p, const trace *t, point *points)
     double next = spacing * (double)(t - p->traces + 1) / (double)p->trace_count;
     double length = 0, lowest = panel_point(p, t->points[0]).y;
     size_t count = 0;
+    if (is_one_point(t))
+        points[count++] = t->points[0];
     for (size_t k = 1; k < t->count && count < MOST_MARKERS && !same(t->pen.marker, "none"); k++) {
         if ((length += progress_at(p, t, k, &lowest)) >= next) {
             points[count++] = t->points[k];

@@ -143,6 +143,8 @@ static void start_axes(text *t, const figure *f, point corner, point size, const
     text_add(t, "},\n");
     add_axis_options(t, 'x', x);
     add_axis_options(t, 'y', y);
+    if (y->scale == LINEAR && x->scale == LINEAR)
+        text_add(t, "  yticklabel={\\pgfmathprintnumber[std, precision=6]{\\tick}},\n");
 }
 
 static void add_label_option(text *t, const char *key, const char *label, bool has_math,

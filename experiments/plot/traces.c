@@ -74,13 +74,31 @@ static void choose_columns(const panel_source *s, const series *values, trace *t
     t->least = pow(10, values->least);
 }
 
-/* NaN where it has no place on the axis. */
-static double height_of(const panel_source *s, const trace *t, const series *values, int64_t k)
+/* An outside method's estimate has no value at step 0, so it takes that of the norm beside it. */
+static double divisor_of(const panel_source *s, const trace *t, const series *values)
 {
-    const bool is_relative = s->plot->is_relative && values->metric->relative_label;
+    if (!s->plot->is_relative || !values->metric->relative_label)
+        return 1;
+    const metric *beside = first_metric(s, t->entry);
+    for (size_t i = s->listed ? s->listed->shown.count : 0; i-- > 0;)
+        beside = s->listed->shown.all[i]->kind == JUDGES ? s->listed->shown.all[i] : beside;
+    if (!isnan(values->value[0]) || !history_gives(&t->history, values->metric) ||
+        !history_values(&t->history, beside))
+        return values->value[0];
+    add_footnote(s->figure, "none",
+                 format(s->figure->memory,
+                        "An estimate with no value at step 0 is divided by the first %s",
+                        beside->name));
+    return history_values(&t->history, beside)[0];
+}
+
+/* NaN where it has no place on the axis. */
+static double height_of(const panel_source *s, const trace *t, const series *values, int64_t k,
+                        double divisor)
+{
     if (t->y_column)
         return level_at(values, k) - t->offset;
-    const double value = values->value[k] / (is_relative ? values->value[0] : 1);
+    const double value = values->value[k] / divisor;
     if (!s->is_linear && value < 0)
         add_footnote(s->figure, "none", "A logarithmic axis leaves out negative values");
     return s->is_linear ? value : log10(value);
@@ -102,12 +120,13 @@ static bool read_trace(const panel_source *s, const curve_record *entry, const m
     t->has_default_limit = entry->has_default_limit && !s->listed;
     t->is_cut_off = same(entry->outcome.stop, "work-budget");
     choose_columns(s, &values, t);
+    const double divisor = divisor_of(s, t, &values);
     t->offset = s->plot->is_relative && t->y_column ? level_at(&values, 0) : 0;
     for (int64_t k = 0; k < values.count && (x_axis != BY_SECONDS || k < times.count); k++) {
         const double x = x_axis == BY_SECONDS ? times.seconds[k]
                                               : (double)(x_axis == BY_PRODUCTS ? values.products[k]
                                                                                : values.step[k]);
-        const double y = height_of(s, t, &values, k);
+        const double y = height_of(s, t, &values, k, divisor);
         if (t->y_column || isfinite(y))
             *APPEND(memory, t->points, t->count) = (point){x, y};
     }
@@ -188,7 +207,7 @@ static trace start_trace(const panel_source *s, const curve_record *entry, const
     t.rank = rank;
     t.shares_panel = s->listed && s->listed->shown.count > 1;
     t.is_main = m == first_metric(s, entry) && !s->is_linear;
-    t.descends = m->kind == JUDGES || m == ESTIMATE;
+    t.descends = descends(m);
     if (same(t.method, "history"))
         t.label = format(memory, "%s (stored%s)", t.label,
                          entry->outcome.is_preconditioned_norm ? ", preconditioned" : "");
@@ -231,7 +250,21 @@ bool add_trace(const panel_source *s, panel *p, const curve_record *first, const
     return true;
 }
 
-bool has_negative_values(const panel_source *s)
+static bool has_no_logarithm(const history *h, const metric *m)
+{
+    const double *const value = history_values(h, m);
+    bool has_positive = false;
+    if (m->kind == JUDGES || !history_gives(h, m))
+        return false;
+    for (int64_t k = 0; k < h->count; k++) {
+        if (value[k] < 0)
+            return true;
+        has_positive |= value[k] > 0;
+    }
+    return !has_positive;
+}
+
+bool needs_linear_axis(const panel_source *s)
 {
     SCOPED_POOL(memory);
     for (const curve_record *c = s->run->curves; c < s->run->curves + s->run->curve_count; c++) {
@@ -241,12 +274,9 @@ bool has_negative_values(const panel_source *s)
             !history_read(&memory, format(&memory, "%s/%s", s->folder, history_file_of(&memory, c)),
                           &h, &ignored))
             continue;
-        for (size_t i = 0; i < s->listed->shown.count; i++) {
-            const double *const value = history_values(&h, s->listed->shown.all[i]);
-            for (int64_t k = 0; value && k < h.count; k++)
-                if (value[k] < 0)
-                    return true;
-        }
+        for (size_t i = 0; i < s->listed->shown.count; i++)
+            if (has_no_logarithm(&h, s->listed->shown.all[i]))
+                return true;
     }
     return false;
 }

@@ -22,7 +22,8 @@ const metric *first_metric(const panel_source *s, const curve_record *entry);
  * lacks the quantity adds nothing. */
 bool add_trace(const panel_source *s, panel *p, const curve_record *first, const metric *m,
                int rank, error *e);
-/* Whether a curve of the panel has a negative value of one of its quantities. */
-bool has_negative_values(const panel_source *s);
+/* Whether one of the panel's quantities is somewhere negative, or zero throughout, in some curve.
+ */
+bool needs_linear_axis(const panel_source *s);
 
 #endif

@@ -60,7 +60,7 @@ static void note_gains(descent *d, const history *h)
 {
     const metric *const watched[] = {RESIDUAL, A_RESIDUAL, d->metric};
     const bool is_early = may_be_on_plateau(d);
-    for (size_t i = 0; i < COUNT(watched); i++) {
+    for (size_t i = 0; i < COUNT(d->at_last_gain); i++) {
         const double now = last_value(h, watched[i]);
         const double gain = is_early && watched[i] == d->metric ? 1.2 : 2;
         if (d->steps == 0 ||

@@ -41,7 +41,7 @@ static void fuzz_config(pool *memory, const text *contents)
 static void fuzz_stored(pool *memory, text *contents)
 {
     error e;
-    metric_list all = request_for(memory, RESIDUAL).metrics;
+    metric_list all = usual_metrics(memory);
     history h = history_start(memory, &all);
     for (int64_t k = 0; k < 3; k++)
         history_add_row(memory, &h, k, k);
@@ -68,7 +68,8 @@ static void fuzz_curve(pool *memory, text *contents, const metric *m)
 {
     error e;
     curve_file f;
-    curve_request asked = request_for(memory, m);
+    curve_request asked = {
+        m, metrics_with(memory, usual_metrics(memory), metric_named(memory, "tau"))};
     asked.layout.file = "fuzz";
     if (parse_curve_file(memory, contents, &asked, &f, &e) &&
         (f.rows < 1 || !isfinite(f.column[role_named(&asked, m->name)][f.rows - 1]) ||

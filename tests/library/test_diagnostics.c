@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { N = 150, STEPS = 140, MOST_PRODUCTS = 200 };
+enum { N = 150, STEPS = 140, MOST_PRODUCTS = 400 };
 
 typedef struct {
     double scale;
@@ -65,7 +65,13 @@ static int first_basis_vector(const spy *s, const double *start)
 
 static void solve_watched(spy *s, rsmar_method method, const double *b)
 {
-    const rsmar_operator a = {N, N, multiply_seen, s, multiply_unseen, RSMAR_SYMMETRIC};
+    const rsmar_operator a = {
+        N,
+        N,
+        multiply_seen,
+        s,
+        multiply_unseen,
+        rsmar_method_describe(method)->needs_symmetry ? RSMAR_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN};
     double x[N];
     rsmar_options o;
     rsmar_result result;

@@ -259,7 +259,11 @@ def test_a_baseline_guards_a_negative_value():
     ({"claim": "stays-above", "of": "tau", "against": "sparse"}, False),
     ({"claim": "stays-above", "of": "estimate"}, True),
     ({"claim": "stays-above", "of": "tau"}, False),
-    ({"claim": "monotone", "of": "condition"}, False)])
+    ({"claim": "smooth", "of": "sparse"}, False),
+    ({"claim": "monotone", "of": "y"}, False),
+    ({"claim": "coincides", "of": "solution_norm", "decades": 0.01}, False),
+    ({"claim": "coincides", "of": "sparse", "against": "tau", "decades": 1}, False),
+    ({"claim": "coincides", "of": "sparse", "against": "tau", "decades": 2}, True)])
 def test_a_claim_may_be_about_a_quantity(claim, holds):
     said = rsmar("baseline", own(["tau"], claims=[{"method": "richardson", **claim}]),
                  "--allow-code")
@@ -272,3 +276,28 @@ def test_a_backward_error_can_judge_and_a_condition_number_cannot():
     *_, before, last = history("results/x/c/gmres.csv")["backward_error"]
     assert before > 1e-6 >= last
     assert "panels" in rsmar("run", config(cases=[{**case, "metric": "condition"}]), status=2)
+
+
+def test_a_claim_on_a_quantity_that_its_method_lacks_is_an_error():
+    claim = {"claim": "monotone", "method": "richardson", "of": "condition"}
+    said = rsmar("run", own(["tau"], claims=[claim]), "--allow-code", status=2)
+    assert 'claims[0]: richardson does not give the quantity "condition"' in said
+
+
+def test_no_curve_and_no_panel_vanishes():
+    rsmar("run", own([["residual", "estimate"], "tau", "sparse"], 0, max_iterations=4,
+                     plot={"relative": True}), "--allow-code")
+    assert setting("results/x/x.gp", "curve_label")[3:] == ["richardson, estimate"] + [
+        "richardson"] * 2
+    assert setting("results/x/x.gp", "panel_is_linear") == [0, 1, 0]
+    assert setting("results/x/x.gp", "curve_marker")[-1] != "none"
+    panel = {"show": "tau", "methods": ["gmres"]}
+    assert "panels[1]" in rsmar("run", own(["tau", panel]), "--allow-code", status=2)
+
+
+def test_a_stored_estimate_is_scaled_with_its_residual():
+    write("h.csv", "residual,estimate\n1,1\n0.5,0.25\n")
+    rsmar("run", config(methods=[{"name": "m", "history": {"c": "h.csv"}, "relative": True}],
+                        cases=[{"name": "c", "panels": ["estimate"]}]))
+    h = history("results/x/c/m.csv")
+    assert h["residual"][0] > 10 and list(h["estimate"] / h["residual"]) == [1, 0.5]

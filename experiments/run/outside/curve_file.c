@@ -19,13 +19,12 @@ typedef struct {
     int64_t column_of[ROLES];
 } table;
 
-curve_request request_for(pool *memory, const metric *m)
+metric_list usual_metrics(pool *memory)
 {
-    curve_request asked = {m};
-    for (const metric *row = metrics; row->name; row++)
-        if (row <= TRUE_ERROR || row == m)
-            asked.metrics = metrics_with(memory, asked.metrics, row);
-    return asked;
+    metric_list usual = {0};
+    for (const metric *row = metrics; row <= TRUE_ERROR; row++)
+        metrics_append(memory, &usual, row);
+    return usual;
 }
 
 const char *role_name(const curve_request *asked, int role)

@@ -18,8 +18,8 @@ typedef struct {
     int64_t solve;          /* of a PETSc log, from 1; or 0 */
 } curve_request;
 
-/* With m, the residuals and the errors. */
-curve_request request_for(pool *memory, const metric *m);
+/* The residuals and the errors, whose columns are known even if the case does not ask for them. */
+metric_list usual_metrics(pool *memory);
 /* NULL for a role that the request does not have. */
 const char *role_name(const curve_request *asked, int role);
 /* ROLES if it has none of that name. */

@@ -24,7 +24,7 @@ static bool read_request(pool *memory, const curve *c, const char *told_as, curv
                          error *e)
 {
     const stored_spec *const given = &c->method->stored;
-    *asked = request_for(memory, c->scenario->spec.metric);
+    *asked = (curve_request){c->scenario->spec.metric, usual_metrics(memory)};
     for (size_t i = 0; i < c->scenario->spec.columns.count; i++)
         asked->metrics = metrics_with(memory, asked->metrics, c->scenario->spec.columns.all[i]);
     asked->layout = given->layout;
@@ -173,6 +173,20 @@ static double factor_for(const stored_curve *s, const metric *m)
     return s->steps[0] == 0 && values_of(s, m)[0] == 1 ? at_start(s, m) : usual_divisor(s, m);
 }
 
+/* An estimate that starts where the case's metric does is in the same units. */
+static double factor_for_estimate(const stored_curve *s)
+{
+    stored_curve quiet = *s;
+    quiet.asked.layout.file = NULL;
+    const double factor = factor_for(&quiet, s->asked.metric);
+    if (factor == 1 || is_near(values_of(s, ESTIMATE)[0], values_of(s, s->asked.metric)[0]))
+        return factor;
+    tell(&s->asked.layout, NULL,
+         "its estimate does not start where its %s does, and was taken as absolute",
+         s->asked.metric->name);
+    return 1;
+}
+
 /* Room for all steps may have been set aside before the run. */
 static void drop_padding(stored_curve *s)
 {
@@ -266,9 +280,10 @@ static const char *add_rows(pool *memory, curve *c, const stored_curve *s)
     double factor[ROLES] = {0};
     for (size_t i = 0; i < wanted->count; i++)
         if (values_of(s, wanted->all[i]))
-            *APPEND(memory, present.all, present.count) = wanted->all[i];
+            metrics_append(memory, &present, wanted->all[i]);
     for (size_t i = 0; i < present.count; i++)
-        factor[i] = factor_for(s, present.all[i]);
+        factor[i] =
+            present.all[i] == ESTIMATE ? factor_for_estimate(s) : factor_for(s, present.all[i]);
     *h = history_start(memory, &present);
     if (s->steps[0] > 0)
         history_add_iterate(memory, h, 0, 0, &s->start);
