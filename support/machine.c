@@ -53,11 +53,20 @@ static const char *processor_name(pool *memory)
     return format(memory, "%s", uname(&system) == 0 ? system.machine : "unknown");
 }
 
+/* OpenBLAS writes these words into one buffer for all threads. */
+static const char *blas_in_words(pool *memory)
+{
+    const char *words = NULL;
+#pragma omp critical(blas_config)
+    words = copy_of(memory, openblas_get_config());
+    return words;
+}
+
 machine_facts describe_machine(pool *memory)
 {
     return (machine_facts){.rsmar = rsmar_version(),
                            .compiler = compiler,
-                           .blas = openblas_get_config(),
+                           .blas = blas_in_words(memory),
                            .cpu = processor_name(memory),
                            .vector_path = rsmar_vector_path_name(chosen_vector_path()),
                            .threads = omp_get_max_threads()};
@@ -65,7 +74,7 @@ machine_facts describe_machine(pool *memory)
 
 const char *arithmetic_in_words(pool *memory)
 {
-    return format(memory, "%s, %s. CPU: %s, %s", compiler, openblas_get_config(),
+    return format(memory, "%s, %s. CPU: %s, %s", compiler, blas_in_words(memory),
                   processor_name(memory), rsmar_vector_path_name(chosen_vector_path()));
 }
 
