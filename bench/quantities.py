@@ -11,11 +11,12 @@ ALL = ["solution_norm", "backward_error", "ls_backward_error", "estimate", "orth
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    case = {"name": "c", "rhs": "A*rand", "max_iterations": 700}
-    for name, keys in ("none", case), ("all", {**case, "panels": ALL}):
+    plain: dict[str, object] = {"name": "c", "rhs": "A*rand", "max_iterations": 700}
+    with_panels = dict(plain, panels=ALL)
+    for name, case in ("none", plain), ("all", with_panels):
         (folder / f"{name}.json").write_text(json.dumps({
             "matrix": {"generator": "convection-diffusion", "m": 100}, "methods": ["gmres"],
-            "cases": [keys]}))
+            "cases": [case]}))
     for threads in sorted({1, THREADS}):
         pairs = [[seconds(RSMAR, "run", folder / f"{name}.json", "--out", folder, "--force",
                           "--no-plot", threads=threads) for name in ("all", "none")]

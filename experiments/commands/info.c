@@ -161,5 +161,6 @@ const command fetch_command = {
     (const flag[]){{0}},
     fetch};
 
-const command list_command = {
-    "list", "", "List the methods and the generators", 0, 0, (const flag[]){{0}}, list};
+const command list_command = {"list", "", "List the methods, generators, metrics and claims",
+                              0,      0,  (const flag[]){{0}},
+                              list};
