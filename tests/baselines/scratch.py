@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PARTS = "mk solvers support problems experiments figures runners study schema configs".split()
+PARTS = "mk solvers support problems experiments figures schema configs".split()
 
 
 @contextmanager
