@@ -35,10 +35,11 @@ run/%: %
 test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
 	$(Q)$(PYTEST) -n auto --maxprocesses 8 tests/program
 
-# A config whose matrix is not at hand is skipped. bcsstm36 takes minutes: `make check` has it.
+# It ends by naming the configs that it skipped: those whose matrix is not at hand, and bcsstm36.
 test-curves: program
-	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] || set -- "$$@" "$$c"; done; \
-	    $(EMULATOR) $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS)
+	$(Q)for c in $(CONFIGS); do [ "$$c" = configs/bcsstm36.json ] && long=$$c || set -- "$$@" "$$c"; done; \
+	    $(EMULATOR) $(RSMAR) check "$$@" --out $(BUILD)/check --offline $(RUN_FLAGS) || exit; \
+	    echo "$${long:+Skipped $$long: it takes minutes. }To skip nothing, run: make check STRICT=1" >&2
 
 # The report in a browser, and the figures and tables in LaTeX.
 test-pages: program | have-test-packages have-pages-packages

@@ -152,6 +152,11 @@ char *next_word(char **cursor)
     return end > word ? word : NULL;
 }
 
+const char *joined(pool *memory, const char *first, const char *second)
+{
+    return first && second ? format(memory, "%s; %s", first, second) : first ? first : second;
+}
+
 const char *copy_of(pool *memory, const char *string)
 {
     return string ? format(memory, "%s", string) : NULL;

@@ -17,6 +17,8 @@ void text_append(text *t, const void *bytes, size_t length);
 void text_add(text *t, const char *string);
 PRINTS(2) void text_printf(text *t, const char *format, ...);
 PRINTS(2) char *format(pool *memory, const char *format, ...);
+/* With a semicolon between them. Either may be NULL, and then it is the other. */
+const char *joined(pool *memory, const char *first, const char *second);
 /* A copy that lasts as long as the pool. NULL stays NULL. */
 const char *copy_of(pool *memory, const char *string);
 
@@ -33,6 +35,10 @@ char *next_word(char **cursor);
 bool same(const char *a, const char *b);
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
+
+typedef struct {
+    const char *key, *value;
+} text_pair;
 
 typedef struct {
     const char **names;

@@ -5,23 +5,26 @@
 
 /* In decades. */
 static const double least_margin = 0.002;
-static const double noise_depth = 13,
-                    noise_margin = 0.5; /* that far below the start, at least this */
+static const double floor_depth = 13,
+                    floor_margin = 0.5; /* that far below the start, at least this */
 static const double agreement = 0.01;   /* copies closer than this get no room sideways */
 static const double wide = 1;
+/* Beyond this spread a curve is erratic, and the copies show less of how far it can go. */
+static const double erratic = 0.3, most_erratic_margin = 2;
 /* A curve that jumps about may leave a wide band on this fraction of its steps, by `wide` at most.
  */
 static const double stray_fraction = 0.01;
 
 enum { ROWS_PER_CURVE = 100, ROWS_PER_DOUBLING = 16, COARSENESS = 5, COARSE_SPREAD = 3 };
 
-typedef struct {
-    double low, high;
-} interval;
-
-static interval hull(interval a, interval b)
+interval hull(interval a, interval b)
 {
     return (interval){fmin(a.low, b.low), fmax(a.high, b.high)};
+}
+
+double erratic_margin(double spread)
+{
+    return fmin(1.5 * fmax(0, spread - erratic), most_erratic_margin);
 }
 
 /* The hull of the intervals within `reach` steps of k, and in *spread the widest of them. */
@@ -45,9 +48,10 @@ static interval allowed_at(const interval *seen, int64_t last, int64_t k, bool c
     spread *= coarse ? COARSE_SPREAD : 1;
     const double shift = spread < agreement ? 0 : fmin(1, 2 * spread) * (2 + (double)k / 6);
     const interval near = around(seen, last, k, (int64_t)ceil(shift), &unused);
-    const bool is_noise = near.low < seen[0].low - noise_depth;
+    const bool is_at_floor = near.low < seen[0].low - floor_depth;
     const double margin =
-        fmax(least_margin + fmin(4 * spread, 0.4 + spread / 2), is_noise ? noise_margin : 0);
+        fmax(least_margin + fmin(4 * spread, 0.4 + spread / 2), is_at_floor ? floor_margin : 0) +
+        erratic_margin(spread);
     return (interval){near.low - margin, near.high + margin};
 }
 
@@ -69,10 +73,10 @@ static void measure_length(band *b, const series *copies, size_t count)
     }
 }
 
-band band_measure(pool *memory, const series *copies, size_t count, bool coarse)
+band band_measure(pool *memory, const series *copies, size_t count, int64_t exhausted, bool coarse)
 {
     SCOPED_POOL(scratch);
-    band b = {.metric = copies->metric};
+    band b = {.metric = copies->metric, .has_range = true, .exhausted = exhausted};
     measure_length(&b, copies, count);
     const int64_t last = b.most_steps;
     interval *const seen = NEW(&scratch, interval, last + 1);
@@ -86,12 +90,15 @@ band band_measure(pool *memory, const series *copies, size_t count, bool coarse)
     }
     interval between = {INFINITY, -INFINITY};
     for (int64_t k = 0, next_row = 0; k <= last; k++) {
-        const interval here = allowed_at(seen, last, k, coarse);
+        /* The noise after an exhaustion does not widen the band before it. */
+        const int64_t end = is_noise(&b, last) && k < exhausted ? exhausted - 1 : last;
+        const interval here = allowed_at(seen, end, k, coarse);
         between = hull(between, here);
         if (k < next_row && k < last)
             continue;
-        *APPEND(memory, b.rows, b.count) = (band_row){
-            k, products_at(copies, count, k), here.low, here.high, between.low, between.high};
+        *APPEND(memory, b.rows, b.count) =
+            (band_row){k, products_at(copies, count, k), rounded_outward(here),
+                       rounded_outward(between), seen[k]};
         between = (interval){INFINITY, -INFINITY};
         const int64_t gap = k / ROWS_PER_DOUBLING < last / ROWS_PER_CURVE ? k / ROWS_PER_DOUBLING
                                                                           : last / ROWS_PER_CURVE;
@@ -144,7 +151,9 @@ static const char *miscount(pool *memory, const band_row *row, const history *h,
 
 static const char *wrong_length(pool *memory, const band *b, const history *h)
 {
-    if (h->count - 1 >= b->fewest_steps && h->count - 1 <= b->most_steps)
+    /* Rounding decides whether a breakdown is exact, and so whether any step follows it. */
+    const bool has_broken_down = is_noise(b, h->count);
+    if (has_broken_down || (h->count - 1 >= b->fewest_steps && h->count - 1 <= b->most_steps))
         return NULL;
     return format(memory,
                   "the history ends at %s %" PRId64 ", where the baseline has %" PRId64
@@ -159,7 +168,7 @@ departure band_departure(pool *memory, const band *b, const history *h)
     departure found = {0};
     double strays_left = stray_fraction * (double)h->count, worth_telling = 0;
     const band_row *row = b->rows;
-    for (int64_t k = 0; k < h->count; k++) {
+    for (int64_t k = 0; k < h->count && !is_noise(b, k); k++) {
         row += k > row->step && row + 1 < b->rows + b->count;
         const char *const fault =
             is_finite(h, k)
@@ -170,8 +179,7 @@ departure band_departure(pool *memory, const band *b, const history *h)
             found.first = fault;
         if (fault)
             strays_left = -1;
-        const interval allowed =
-            k == row->step ? (interval){row->low, row->high} : (interval){row->floor, row->ceiling};
+        const interval allowed = k == row->step ? row->allowed : row->between;
         const double excess = excess_of(level_at(&s, k), allowed);
         if (!(excess > 0) || !is_finite(h, k))
             continue;
@@ -179,7 +187,8 @@ departure band_departure(pool *memory, const band *b, const history *h)
             *(found.first ? &found.worst : &found.first) = excess_in_words(memory, &s, k, allowed);
             worth_telling = 1.05 * excess;
         }
-        strays_left = row->high - row->low >= wide && excess <= wide ? strays_left - 1 : -1;
+        strays_left =
+            row->allowed.high - row->allowed.low >= wide && excess <= wide ? strays_left - 1 : -1;
     }
     return strays_left < 0 ? found : (departure){wrong_length(memory, b, h)};
 }

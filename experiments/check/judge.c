@@ -1,7 +1,6 @@
 #include "experiments/check/judge.h"
 
-#include "experiments/check/band.h"
-#include "experiments/check/milestones.h"
+#include "experiments/check/compare.h"
 #include "experiments/check/published.h"
 #include "support/files.h"
 
@@ -9,11 +8,14 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 bool judge_start(judge *j, error *e)
 {
     j->verdicts = (verdict_list){j->study->config.name};
+    j->has_curve = NEW(j->memory, bool, j->study->baseline.curve_count);
+    j->has_claim = NEW(j->memory, bool, j->study->baseline.claim_count);
     return landmarks_read(j->memory, &j->study->config, &j->landmarks, e);
 }
 
@@ -28,7 +30,14 @@ static verdict *add_verdict(judge *j, verdict_kind kind, const char *name, verdi
 
 void judge_obstacle(judge *j, const char *name, const error *cause)
 {
+    SCOPED_POOL(memory);
+    const baseline *const b = &j->study->baseline;
+    const char *const prefix = format(&memory, "%s/", name);
     add_verdict(j, ON_BASELINE, name, cause->missing ? SKIPPED : FAILED, cause->message);
+    for (size_t i = 0; i < b->curve_count; i++)
+        j->has_curve[i] |= starts_with(b->curves[i].id, prefix);
+    for (size_t i = 0; i < b->claim_count; i++)
+        j->has_claim[i] |= starts_with(b->claims[i].identity, prefix);
 }
 
 static verdict_finding without_baseline(const judge *j)
@@ -36,139 +45,54 @@ static verdict_finding without_baseline(const judge *j)
     return j->is_check ? FAILED : UNCHECKED;
 }
 
-/* The worst comes first, since a curve's first step outside its band is always close to it. */
-static const char *departure_from(pool *memory, const baseline_curve *stored, const history *h)
-{
-    const departure left = band_departure(memory, &stored->band, h);
-    const series values = series_of(h, stored->band.metric);
-    const char *worst = milestones_missed(memory, &stored->milestones, &values);
-    if (!worst && left.worst)
-        worst = format(memory, "furthest outside at %s", left.worst);
-    if (!worst || !left.first)
-        return worst ? worst : left.first;
-    return format(memory, "%s; %s%s", worst,
-                  starts_with(left.first, "step") ? "first outside at " : "", left.first);
-}
-
-static bool has_unverified_errors(const baseline *b, const baseline_curve *stored, const curve *c)
-{
-    return is_error_to_reference(stored->band.metric) && c->outcome.reference.exists &&
-           !has_verified_reference(b, c->scenario->id);
-}
-
-/* An unverified reference had rounding errors of its own. Where they were the floor, the curve may
- * now lie lower. */
-static baseline_curve without_floor(pool *memory, const baseline_curve *stored, const curve *c)
-{
-    const double level = log10(fmax(reference_floor(c->outcome.reference.error_estimate), 1e-12));
-    const double least = series_of(&c->history, stored->band.metric).least;
-    baseline_curve opened = *stored;
-    opened.band.rows = NEW(memory, band_row, stored->band.count);
-    for (size_t i = 0; i < stored->band.count; i++) {
-        band_row *const row = &opened.band.rows[i];
-        *row = stored->band.rows[i];
-        row->low = row->low < level ? least : row->low;
-        row->floor = row->floor < level ? least : row->floor;
-    }
-    return opened;
-}
-
-/* Returns the first of the curve's columns from which it departs, or else the first of all. */
-static const baseline_curve *compare(pool *memory, const baseline *b, const curve *c,
-                                     const char **words)
-{
-    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++) {
-        if (!same(stored->id, c->id) || !history_values(&c->history, stored->band.metric))
-            continue;
-        const baseline_curve held =
-            has_unverified_errors(b, stored, c) ? without_floor(memory, stored, c) : *stored;
-        if ((*words = departure_from(memory, &held, &c->history)))
-            return stored;
-    }
-    return baseline_curve_of(b, c->id);
-}
-
-/* Over the steps that both have. */
-static bool has_recorded_residuals(const baseline *b, const curve *c)
+/* Before version 3, a baseline could hold more than its config. */
+static void add_dropped(judge *j, const char *name, const char *what)
 {
     SCOPED_POOL(memory);
-    for (const baseline_curve *stored = b->curves; stored < b->curves + b->curve_count; stored++) {
-        if (!same(stored->id, c->id) || stored->band.metric != RESIDUAL)
-            continue;
-        history shared = c->history;
-        const int64_t recorded = stored->band.rows[stored->band.count - 1].step + 1;
-        shared.count = shared.count < recorded ? shared.count : recorded;
-        const char *const first = band_departure(&memory, &stored->band, &shared).first;
-        return !first || !starts_with(first, "step");
-    }
-    return false;
+    add_verdict(j, ON_BASELINE, name,
+                j->study->baseline.version < 3 ? UNCHECKED : without_baseline(j),
+                format(&memory,
+                       "the baseline has %s, and the config no longer does; if that is intended, "
+                       "record the baseline again",
+                       what));
 }
 
-/* Why the baseline, and not the curve, is at fault; or NULL. */
-static const char *fault_of_baseline(pool *memory, const baseline *b,
-                                     const baseline_curve *departed, const curve *c,
-                                     bool is_outdated)
+static verdict *add_failure(judge *j, const curve *c, const char *fault)
 {
-    const metric *const unfit = c->scenario->unfit_metric;
-    if (is_outdated && baseline_curve_of(b, c->id)->band.metric == unfit)
-        return format(
-            memory,
-            "the baseline recorded a false value: it judged this system by %s, which does "
-            "not vanish at its solution; record the baseline again",
-            unfit->name);
-    if (is_outdated)
-        return "the baseline is outdated: the matrix, b or a setting has changed";
-    if (has_unverified_errors(b, departed, c) && has_recorded_residuals(b, c))
-        return "the residuals are as recorded, so the baseline probably recorded false errors: its "
-               "reference solution was not verified, as today's is; record the baseline again";
-    return NULL;
-}
-
-/* One that the config names. Released baselines may lack a column that judges, and still pass. */
-static const metric *unguarded_column(const baseline *b, const curve *c)
-{
-    const metric_list *const named = &c->scenario->spec.columns;
-    for (size_t i = 0; i < named->count; i++) {
-        bool is_guarded = (named->all[i]->of && named->all[i] <= TRUE_ERROR) ||
-                          !history_gives(&c->history, named->all[i]);
-        for (size_t k = 0; k < b->curve_count && !is_guarded; k++)
-            is_guarded = same(b->curves[k].id, c->id) &&
-                         same(b->curves[k].band.metric->name, named->all[i]->name);
-        if (!is_guarded)
-            return named->all[i];
-    }
-    return NULL;
+    SCOPED_POOL(memory);
+    const baseline_curve *const stored = baseline_curve_of(&j->study->baseline, c->id);
+    const char *const changed =
+        stored ? versions_differ(&memory, &c->outcome.versions, &stored->versions) : NULL;
+    return add_verdict(
+        j, ON_BASELINE, c->id, FAILED,
+        changed ? format(&memory, "%s; versions differ from the baseline's: %s", fault, changed)
+                : fault);
 }
 
 static void judge_band(judge *j, const curve *c)
 {
     SCOPED_POOL(memory);
-    const char *words = NULL;
-    const baseline_curve *const stored = compare(&memory, &j->study->baseline, c, &words);
+    const comparison found = compare_with_baseline(&memory, &j->study->baseline, c);
     const char *const stem = format(&memory, "%s/%s-band", j->folder, c->id);
-    const bool outdated = !same(stored->settings, baseline_key(&memory, c));
-    if (!words && !outdated && unguarded_column(&j->study->baseline, c)) {
+    if (found.fault) {
+        verdict *const v = add_failure(j, c, found.fault);
+        error e;
+        if (j->is_check && j->draw_band(stem, c, found.band, &e))
+            v->picture = format(j->memory, "%s-band.png", c->id);
+        else if (j->is_check)
+            error_print(&e);
+        return;
+    }
+    remove(format(&memory, "%s.png", stem));
+    remove(format(&memory, "%s.gp", stem));
+    if (found.unguarded)
         add_verdict(j, ON_BASELINE, c->id, without_baseline(j),
                     format(&memory, "the baseline is outdated: it lacks the quantity %s",
-                           unguarded_column(&j->study->baseline, c)->name));
-        return;
-    }
-    if (!words && !outdated) {
+                           found.unguarded->name));
+    else if (found.dropped)
+        add_dropped(j, c->id, format(&memory, "its quantity %s", found.dropped->name));
+    else
         add_verdict(j, ON_BASELINE, c->id, PASSED, "within its band");
-        remove(format(&memory, "%s.png", stem));
-        remove(format(&memory, "%s.gp", stem));
-        return;
-    }
-    const char *const fault = fault_of_baseline(&memory, &j->study->baseline, stored, c, outdated);
-    const char *const detail = fault && words ? format(&memory, "%s; %s", fault, words)
-                               : fault        ? fault
-                                              : words;
-    verdict *const v = add_verdict(j, ON_BASELINE, c->id, FAILED, detail);
-    error e;
-    if (j->is_check && j->draw_band(stem, c, &stored->band, &e))
-        v->picture = format(j->memory, "%s-band.png", c->id);
-    else if (j->is_check)
-        error_print(&e);
 }
 
 static void judge_landmarks(judge *j, const curve *c)
@@ -194,7 +118,10 @@ static void judge_curve(judge *j, const curve *c)
     if (c->failure) {
         const bool never_ran =
             j->study->config.is_sweep && !is_recorded && c->failure->status == BAD_INPUT;
-        add_verdict(j, ON_BASELINE, c->id, never_ran ? SKIPPED : FAILED, c->failure->message);
+        if (never_ran)
+            add_verdict(j, ON_BASELINE, c->id, SKIPPED, c->failure->message);
+        else
+            add_failure(j, c, c->failure->message);
         return;
     }
     if (is_recorded)
@@ -250,8 +177,25 @@ static void judge_missing_baseline(judge *j, const experiment *x)
                     j->study->baseline_fault);
 }
 
+static void note_contents(judge *j, const experiment *x)
+{
+    SCOPED_POOL(memory);
+    const baseline *const b = &j->study->baseline;
+    for (const curve *c = x->curves; c < x->curves + x->curve_count; c++)
+        for (size_t i = 0; i < b->curve_count; i++)
+            j->has_curve[i] |= same(b->curves[i].id, c->id);
+    for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {
+        for (const claim *c = s->spec.claims; c < s->spec.claims + s->spec.claim_count; c++) {
+            const char *const identity = claim_identity(&memory, s->id, c);
+            for (size_t i = 0; i < b->claim_count; i++)
+                j->has_claim[i] |= same(b->claims[i].identity, identity);
+        }
+    }
+}
+
 void judge_experiment(judge *j, const experiment *x)
 {
+    note_contents(j, x);
     if (j->study->baseline_fault)
         judge_missing_baseline(j, x);
     for (size_t i = 0; i < x->curve_count; i++)
@@ -262,6 +206,43 @@ void judge_experiment(judge *j, const experiment *x)
             if (s->curve_count > 0 && claim_is_selected(c, curves, s->curve_count))
                 judge_claim(j, c, curves, s->curve_count);
     }
+}
+
+/* Whether --case admits the scenario of that id, which is [MATRIX/]CASE[/seed-N]. */
+static bool is_case_selected(const config *c, char *id)
+{
+    if (c->is_sweep)
+        (void)strsep(&id, "/");
+    return filter_admits(&c->only_cases, id ? strsep(&id, "/") : "");
+}
+
+void judge_dropped(judge *j)
+{
+    SCOPED_POOL(memory);
+    const config *const c = &j->study->config;
+    const baseline *const b = &j->study->baseline;
+    for (size_t i = 0; i < b->curve_count; i++) {
+        const char *const id = b->curves[i].id;
+        if (!j->has_curve[i] && baseline_curve_of(b, id) == &b->curves[i] &&
+            filter_admits(&c->only_methods, base_name(id)) &&
+            is_case_selected(c, folder_of(&memory, id)))
+            add_dropped(j, id, "this curve");
+    }
+    for (size_t i = 0; i < b->claim_count && c->only_methods.count == 0; i++) {
+        const char *const identity = b->claims[i].identity;
+        if (!j->has_claim[i] &&
+            is_case_selected(c, format(&memory, "%.*s", (int)strcspn(identity, ":"), identity)))
+            add_dropped(j, identity, "this claim");
+    }
+}
+
+static void print_age(const study *s)
+{
+    if (count_ranges(&s->baseline) < s->baseline.curve_count)
+        printf("%-9s %s: the baseline has curves from before format version 3. Record it again, "
+               "and a check also catches a lasting change anywhere on a curve, fails on a dropped "
+               "curve or claim, and names the package versions that differ.\n",
+               "note", s->config.name);
 }
 
 void verdicts_print(const judge *j)
@@ -277,6 +258,7 @@ void verdicts_print(const judge *j)
         if (v->picture)
             printf("%-9s see %s/%s\n", "", j->folder, v->picture);
     }
+    print_age(j->study);
     printf("%s: %d of %zu checks passed\n", list->name, verdicts_count(list, ON_ANYTHING, PASSED),
            list->count);
     fflush(stdout);

@@ -14,6 +14,7 @@ typedef struct {
     bool (*draw_band)(const char *stem, const curve *c, const band *b, error *e);
     landmark_list landmarks;
     verdict_list verdicts;
+    bool *has_curve, *has_claim; /* whether the config has each one of the baseline's */
 } judge;
 
 /* The first five members are set. */
@@ -21,6 +22,8 @@ bool judge_start(judge *j, error *e);
 void judge_experiment(judge *j, const experiment *x);
 /* Something kept a matrix from being judged. */
 void judge_obstacle(judge *j, const char *name, const error *cause);
+/* After the last matrix: what the baseline has, and the config lacks. */
+void judge_dropped(judge *j);
 /* Those that did not pass, and then their count. */
 void verdicts_print(const judge *j);
 

@@ -33,6 +33,15 @@ static double products_to(const series *s, double level)
     return products_to_reach(s, pow(10, level));
 }
 
+/* A dip of one step is luck, which another run need not have. */
+static double products_to_stay_under(const series *s, double level)
+{
+    for (int64_t k = 0; k < s->count; k++)
+        if (level_at(s, k) <= level && (k + 1 == s->count || level_at(s, k + 1) <= level))
+            return (double)s->products[k];
+    return INFINITY;
+}
+
 static allowance measure_best(const series *copies, size_t count, double tolerance)
 {
     SCOPED_POOL(memory);
@@ -53,7 +62,7 @@ static allowance measure_products(const series *copies, size_t count, double lev
     double further = 0;
     for (size_t i = 0; i < count; i++) {
         needed[i] = products_to(&copies[i], level);
-        further = fmax(further, products_to(&copies[i], level - plateau_margin));
+        further = fmax(further, products_to_stay_under(&copies[i], level - plateau_margin));
     }
     const double typical = sort_for_median(needed, count);
     const double spread = needed[count - 1] - needed[0];
@@ -70,11 +79,6 @@ milestones milestones_measure(pool *memory, const series *copies, size_t count, 
             *APPEND(memory, kept.decades, kept.decade_count) = (decade){level, products};
     }
     return kept;
-}
-
-static const char *joined(pool *memory, const char *first, const char *second)
-{
-    return first && second ? format(memory, "%s; %s", first, second) : first ? first : second;
 }
 
 const char *milestones_missed(pool *memory, const milestones *kept, const series *s)

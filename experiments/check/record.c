@@ -1,7 +1,10 @@
 #include "experiments/check/record.h"
 
 #include "experiments/check/band.h"
+#include "experiments/check/coverage.h"
+#include "experiments/check/exhaustion.h"
 #include "experiments/check/milestones.h"
+#include "experiments/check/stretches.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -12,7 +15,7 @@ typedef struct {
     const baseline *old;
     const experiment *x;
     const curve *runs; /* by copy, then as the experiment's curves */
-    text *changes;
+    findings *found;
 } recording;
 
 static void add_claim(const recording *r, const scenario *s, const claim *c)
@@ -30,9 +33,11 @@ static void add_claim(const recording *r, const scenario *s, const claim *c)
         made.held +=
             claim_holds(c, r->runs + copy * r->x->curve_count + s->first_curve, s->curve_count);
     *APPEND(r->memory, r->made->claims, r->made->claim_count) = made;
+    if (c->expected == CLAIM_DEPENDS && made.held == r->made->copies)
+        text_printf(&r->found->idle_claims, "  %s\n", made.sentence);
     if (old && ((old->held == r->old->copies && made.held == 0) ||
                 (old->held == 0 && made.held == r->made->copies)))
-        text_printf(r->changes, "  %-8s %s: it now %s\n", made.held ? "better" : "worse",
+        text_printf(&r->found->changes, "  %-8s %s: it now %s\n", made.held ? "better" : "worse",
                     made.sentence, made.held ? "holds" : "fails");
 }
 
@@ -43,8 +48,8 @@ static milestones milestones_of(const baseline_curve *c, bool as_the_better)
         return c->milestones;
     double low = INFINITY, high = INFINITY;
     for (const band_row *row = c->band.rows; row < c->band.rows + c->band.count; row++) {
-        low = fmin(low, fmin(row->low, row->floor));
-        high = fmin(high, row->high);
+        low = fmin(low, fmin(row->allowed.low, row->between.low));
+        high = fmin(high, row->allowed.high);
     }
     return (milestones){true, {as_the_better ? high : low, high}};
 }
@@ -56,7 +61,7 @@ static void describe_change(const recording *r, const baseline_curve *now, const
     const metric *const m = now->band.metric;
     if (!old || old->band.metric != m) {
         if (r->old->curve_count > 0)
-            text_printf(r->changes, "  %-8s %s\n", "new", now->id);
+            text_printf(&r->found->changes, "  %-8s %s\n", "new", now->id);
         return;
     }
     const milestones *const ours = &now->milestones;
@@ -65,32 +70,77 @@ static void describe_change(const recording *r, const baseline_curve *now, const
     const char *const better = milestones_differ(&memory, ours, &as_worse, ours, m);
     const departure left = band_departure(&memory, &old->band, h);
     if (worse)
-        text_printf(r->changes, "  %-8s %s: %s\n", "worse", now->id, worse);
+        text_printf(&r->found->changes, "  %-8s %s: %s\n", "worse", now->id, worse);
     if (better)
-        text_printf(r->changes, "  %-8s %s: %s\n", "better", now->id, better);
-    if (!worse && !better && left.first)
-        text_printf(r->changes, "  %-8s %s: %s\n", "changed", now->id,
-                    left.worst ? left.worst : left.first);
+        text_printf(&r->found->changes, "  %-8s %s: %s\n", "better", now->id, better);
+    const series values = series_of(h, m);
+    const char *const shifted = stretches_missed(&memory, &old->band, &values);
+    if (!worse && !better && (shifted || left.first))
+        text_printf(&r->found->changes, "  %-8s %s: %s\n", "changed", now->id,
+                    shifted      ? shifted
+                    : left.worst ? left.worst
+                                 : left.first);
+}
+
+static void describe_coverage(const recording *r, const baseline_curve *made, const history *h)
+{
+    SCOPED_POOL(memory);
+    const coverage seen = coverage_of(&memory, &made->band, h);
+    const char *const slack = milestones_slack(&memory, &made->milestones, made->band.metric);
+    r->found->stretches += seen.stretches;
+    r->found->guarded += seen.guarded;
+    if (slack)
+        text_printf(&r->found->slack, "  %s: %s\n", made->id, slack);
+    if (seen.blind)
+        text_printf(&r->found->slack, "  %s: a change of two decades passes on %s\n", made->id,
+                    seen.blind);
+}
+
+static const curve *run_of(const recording *r, size_t number, size_t copy)
+{
+    return &r->runs[copy * r->x->curve_count + number];
+}
+
+/* A stored history has no rounding of its own. */
+static int64_t exhaustion_of(const recording *r, size_t number)
+{
+    SCOPED_POOL(scratch);
+    const curve *const c = run_of(r, number, 0);
+    const size_t count = (size_t)r->made->copies;
+    history *const copies = NEW(&scratch, history, count);
+    for (size_t copy = 0; copy < count; copy++)
+        copies[copy] = run_of(r, number, copy)->history;
+    return c->method->origin == STORED_HISTORY
+               ? 0
+               : exhaustion_row(copies, count, c->scenario->spec.metric);
 }
 
 static void add_column(const recording *r, size_t number, const metric *m)
 {
     SCOPED_POOL(scratch);
-    const curve *const c = &r->x->curves[number];
+    const curve *const c = run_of(r, number, 0);
     const case_spec *const spec = &c->scenario->spec;
     const size_t count = (size_t)r->made->copies;
+    const int64_t exhausted = exhaustion_of(r, number);
     series *const copies = NEW(&scratch, series, count);
     for (size_t copy = 0; copy < count; copy++)
-        copies[copy] = series_of(&r->runs[copy * r->x->curve_count + number].history, m);
+        copies[copy] = series_of(&run_of(r, number, copy)->history, m);
     baseline_curve made = {
         copy_of(r->memory, c->id), baseline_key(r->memory, c),
-        band_measure(r->memory, copies, count, m != spec->metric && m->kind == JUDGES)};
+        band_measure(r->memory, copies, count, exhausted, m != spec->metric && m->kind == JUDGES)};
+    stretches_measure(r->memory, &made.band, copies, count);
     /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
     for (size_t k = 0; is_preconditioned_by_library(c->method) && k < made.band.count; k++)
         made.band.rows[k].products = -1;
     if (m == spec->metric) {
+        /* Other arithmetic may gain nothing from the steps that follow an exhaustion. */
+        const bool knows_noise = have_sampled_noise(copies, count, exhausted);
+        for (series *s = copies; s < copies + count && !knows_noise; s++)
+            s->count = is_noise(&made.band, s->count - 1) ? exhausted + 1 : s->count;
         made.milestones = milestones_measure(r->memory, copies, count, spec->settings.tolerance);
-        describe_change(r, &made, &r->runs[number].history);
+        made.versions = versions_copy(r->memory, &c->outcome.versions);
+        describe_change(r, &made, &c->history);
+        describe_coverage(r, &made, &c->history);
     }
     *APPEND(r->memory, r->made->curves, r->made->curve_count) = made;
 }
@@ -130,9 +180,9 @@ static void add_or_keep_curve(const recording *r, size_t number)
 }
 
 void baseline_record(pool *memory, baseline *b, const baseline *old, const experiment *x,
-                     const curve *runs, text *changes)
+                     const curve *runs, findings *found)
 {
-    const recording r = {memory, b, old, x, runs, changes};
+    const recording r = {memory, b, old, x, runs, found};
     for (size_t i = 0; i < x->chosen.count; i++)
         choice_set(memory, &b->choices, x->chosen.all[i]);
     for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++) {

@@ -1,5 +1,4 @@
 /* rsmar baseline. */
-#include "experiments/check/milestones.h"
 #include "experiments/check/record.h"
 #include "experiments/commands/studies.h"
 #include "experiments/run/copies.h"
@@ -24,7 +23,7 @@ static bool check_fit(const study *s, const baseline *made, error *e)
 
 typedef struct {
     baseline made;
-    text changes;
+    findings found;
     size_t selected; /* curves */
 } recording;
 
@@ -39,7 +38,7 @@ static bool record_matrix(const invocation *call, const study *s, const matrix_s
     r->selected += count_selected(&x);
     const curve *const runs = run_copies(&memory, &x, r->made.copies, e);
     if (runs)
-        baseline_record(call->memory, &r->made, &s->baseline, &x, runs, &r->changes);
+        baseline_record(call->memory, &r->made, &s->baseline, &x, runs, &r->found);
     return runs;
 }
 
@@ -53,17 +52,19 @@ static void print_claims(const baseline *b)
                c->held, b->copies, c->sentence);
 }
 
-static void print_slack(const baseline *b)
+static void print_coverage(const findings *found)
 {
-    SCOPED_POOL(memory);
-    const char *heading = "Only loosely guarded, because rounding alone moves them far:\n";
-    for (const baseline_curve *c = b->curves; c < b->curves + b->curve_count; c++) {
-        const char *const slack = milestones_slack(&memory, &c->milestones, c->band.metric);
-        if (!slack)
-            continue;
-        printf("%s  %s: %s\n", heading, c->id, slack);
-        heading = "";
-    }
+    if (found->idle_claims.length > 0)
+        printf("These held in every copy, but cannot fail while they say \"expect\": "
+               "\"depends\":\n%s",
+               found->idle_claims.data);
+    if (found->stretches > 0)
+        printf("A lasting change of one decade fails the check on %" PRId64
+               "%% of the curves' length.\n",
+               100 * found->guarded / found->stretches);
+    if (found->slack.length > 0)
+        printf("Only loosely guarded, because rounding alone moves them far:\n%s",
+               found->slack.data);
 }
 
 static void print_changes(const baseline *old, const baseline *made, text *changes)
@@ -80,7 +81,8 @@ static void print_changes(const baseline *old, const baseline *made, text *chang
 static bool record_config(const invocation *call, const study *s, size_t *selected, error *e)
 {
     const config *const c = &s->config;
-    recording r = {{c->version, c->rounding_copies}, {call->memory}};
+    recording r = {{c->version, c->rounding_copies},
+                   {{call->memory}, {call->memory}, {call->memory}}};
     source_list sources;
     if (!check_fit(s, &r.made, e) ||
         !config_sources(call->memory, c, &call->collection, &sources, e))
@@ -96,8 +98,8 @@ static bool record_config(const invocation *call, const study *s, size_t *select
     printf("Recorded %s: %zu bands over %" PRId64 " rounding copies\n", s->baseline_path,
            r.made.curve_count, r.made.copies);
     print_claims(&r.made);
-    print_slack(&r.made);
-    print_changes(&s->baseline, &r.made, &r.changes);
+    print_coverage(&r.found);
+    print_changes(&s->baseline, &r.made, &r.found.changes);
     fflush(stdout);
     return true;
 }

@@ -27,14 +27,15 @@ static bool read_settings(const invocation *call, run_settings *how, error *e)
     const bool reports = flag_value(call, "--report", NULL);
     if (!flag_count(call, "--copy", 0, UINT32_MAX, &copy, e))
         return false;
-    *how = (run_settings){call,
-                          true,
-                          false,
-                          reports,
-                          reports,
-                          reports,
+    *how = (run_settings){.call = call,
+                          .is_check = true,
+                          .stores = reports,
+                          .draws = reports,
+                          .reports = reports,
                           .copy = (uint32_t)copy,
-                          NEW(call->memory, verdict_lists, 1)};
+                          .verdicts = NEW(call->memory, verdict_lists, 1),
+                          .skipped = NEW(call->memory, text, 1)};
+    how->skipped->memory = call->memory;
     return copy == 0 || !reports ||
            fail(e, BAD_INPUT, "--report stores the problem's own curves, so it takes no --copy");
 }
@@ -58,6 +59,9 @@ static exit_status check(const invocation *call)
         return status;
     const int failed = total(how.verdicts, FAILED), passed = total(how.verdicts, PASSED);
     printf("%d passed, %d failed, %d skipped\n", passed, failed, total(how.verdicts, SKIPPED));
+    fflush(stdout);
+    if (how.skipped->length > 0)
+        fprintf(stderr, "\nNot checked:\n%s", how.skipped->data);
     return failed > 0 && status != BAD_INPUT ? NOT_MET : status;
 }
 

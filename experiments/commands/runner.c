@@ -2,6 +2,7 @@
 
 #include "experiments/plot/figures.h"
 #include "experiments/report/tables.h"
+#include "experiments/run/checkout.h"
 #include "experiments/run/outside/outside.h"
 #include "experiments/run/records.h"
 #include "experiments/run/schedule.h"
@@ -31,7 +32,7 @@ static void note_obstacle(runner *r, const char *name, const error *e)
 {
     const config *const c = &r->study->config;
     judge_obstacle(&r->judge, *name ? name : c->name, e);
-    if (!r->how->is_check && e->missing)
+    if (e->missing)
         text_printf(r->how->skipped, "Skipped %s: %s\n", c->path, e->message);
     else if (!r->how->is_check)
         note(r, c->is_sweep ? name : "", e, false);
@@ -222,6 +223,10 @@ void runner_finish(runner *r)
     }
     if (!goes_on || r->how->shard.count > 0 || (is_partial(&r->study->config) && r->selected == 0))
         return;
+    judge_dropped(&r->judge);
+    if (r->how->stores)
+        r->manifest.checkout = checkout_of(r->how->call->memory, r->study->config.path,
+                                           flag_value(r->how->call, "--out", "results"));
     const bool is_published = r->how->stores && publish(r, &e);
     if (r->how->stores && !is_published)
         note(r, "", &e, true);

@@ -7,8 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { VERSION = 2 };
-
 const baseline_curve *baseline_curve_of(const baseline *b, const char *id)
 {
     for (size_t i = 0; i < b->curve_count; i++)
@@ -23,6 +21,14 @@ const baseline_claim *baseline_claim_of(const baseline *b, const char *identity)
         if (same(b->claims[i].identity, identity))
             return &b->claims[i];
     return NULL;
+}
+
+size_t count_ranges(const baseline *b)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < b->curve_count; i++)
+        count += b->curves[i].band.has_range;
+    return count;
 }
 
 static const char *key_of_case(pool *memory, const char *case_id)
@@ -48,12 +54,50 @@ static double rounded_up(double value, int digits)
     return ceil(value * pow(10, digits) - 1e-6) / pow(10, digits) + 0.0;
 }
 
-/* Rounded outward, and to fewer digits where the band is wide, which keeps diffs quiet. */
-static const char *interval_in_words(pool *memory, double low, double high)
+/* A wide band has fewer digits, which keeps diffs quiet. */
+static int digits_for(interval limits)
 {
-    const int digits = rounded_up(high, 3) + rounded_up(-low, 3) < 0.4995 ? 3 : 1;
-    return format(memory, " %.*f %.*f", digits, 0 - rounded_up(-low, digits), digits,
-                  rounded_up(high, digits));
+    return rounded_up(limits.high, 3) + rounded_up(-limits.low, 3) < 0.4995 ? 3 : 1;
+}
+
+interval rounded_outward(interval limits)
+{
+    const int digits = digits_for(limits);
+    return (interval){0 - rounded_up(-limits.low, digits), rounded_up(limits.high, digits)};
+}
+
+static const char *limits_in_words(pool *memory, interval limits)
+{
+    const int digits = digits_for(limits);
+    const interval kept = rounded_outward(limits);
+    return format(memory, " %.*f %.*f", digits, kept.low, digits, kept.high);
+}
+
+static void add_range(text *t, interval seen)
+{
+    text_printf(t, " | %.2f %.2f", round(100 * seen.low) / 100 + 0.0,
+                round(100 * seen.high) / 100 + 0.0);
+}
+
+static void add_stretch(text *t, const stretch *s)
+{
+    text_printf(t, "mean %" PRId64 " %" PRId64 " %s %.2f", s->first, s->last,
+                isinf(s->allowed.low) ? "-" : format(t->memory, "%.2f", s->allowed.low),
+                s->allowed.high);
+    add_range(t, s->seen);
+    text_add(t, "\n");
+}
+
+static void add_row(text *t, const band_row *row, bool has_range)
+{
+    const char *const at = limits_in_words(t->memory, row->allowed);
+    const char *const before = limits_in_words(t->memory, row->between);
+    text_printf(t, "%" PRId64 " %s%s%s", row->step,
+                row->products < 0 ? "-" : format(t->memory, "%" PRId64, row->products), at,
+                same(at, before) ? "" : before);
+    if (has_range)
+        add_range(t, row->seen);
+    text_add(t, "\n");
 }
 
 static void add_milestones(text *t, const milestones *m)
@@ -68,18 +112,15 @@ static void add_curve(text *t, const baseline_curve *c)
 {
     text_printf(t, "\ncurve %s %" PRId64 " %" PRId64 " %s %s\n", c->settings, c->band.fewest_steps,
                 c->band.most_steps, c->band.metric->name, c->id);
+    for (size_t i = 0; i < c->versions.count; i++)
+        text_printf(t, "uses %s %s\n", c->versions.all[i].key, c->versions.all[i].value);
+    if (c->band.exhausted > 0)
+        text_printf(t, "exhausted %" PRId64 "\n", c->band.exhausted);
     add_milestones(t, &c->milestones);
-    for (const band_row *row = c->band.rows; row < c->band.rows + c->band.count; row++) {
-        text_printf(t, "%" PRId64, row->step);
-        if (row->products < 0)
-            text_add(t, " -");
-        else
-            text_printf(t, " %" PRId64, row->products);
-        const char *const at = interval_in_words(t->memory, row->low, row->high);
-        const char *const before = interval_in_words(t->memory, row->floor, row->ceiling);
-        text_printf(t, "%s%s", at, same(at, before) ? "" : before);
-        text_add(t, "\n");
-    }
+    for (size_t i = 0; i < c->band.stretch_count; i++)
+        add_stretch(t, &c->band.stretches[i]);
+    for (size_t i = 0; i < c->band.count; i++)
+        add_row(t, &c->band.rows[i], c->band.has_range);
 }
 
 bool baseline_write(const char *path, const baseline *b, error *e)
@@ -88,15 +129,18 @@ bool baseline_write(const char *path, const baseline *b, error *e)
     text t = {&memory};
     text_printf(&t,
                 "rsmar-baseline %d\n"
-                "# Levels are log10 of the metric.\n"
+                "# Levels are log10 of the metric. After a | stands the range of the copies.\n"
                 "# chose WHAT VALUE KEY NAME\n"
                 "# claim COPIES-IN-WHICH-IT-HELD STATEMENT\n"
                 "# curve SETTINGS FEWEST-STEPS MOST-STEPS METRIC NAME\n"
+                "# uses PACKAGE VERSION\n"
+                "# exhausted STEP\n"
                 "# best TYPICAL-LEVEL HIGHEST-LEVEL\n"
                 "# reach LEVEL TYPICAL-PRODUCTS MOST-PRODUCTS\n"
-                "# STEP PRODUCTS LOW HIGH [LOW HIGH since the row before]\n"
+                "# mean FIRST-STEP LAST-STEP LOW HIGH | LOW HIGH\n"
+                "# STEP PRODUCTS LOW HIGH [LOW HIGH since the row before] | LOW HIGH\n"
                 "config-version %" PRId64 "\ncopies %" PRId64 "\n",
-                VERSION, b->config_version, b->copies);
+                NEWEST_BASELINE_VERSION, b->config_version, b->copies);
     for (const choice *c = b->choices.all; c < b->choices.all + b->choices.count; c++)
         text_printf(&t, "chose %s %s %s %s\n", c->what, c->value, c->key, c->name);
     for (size_t i = 0; i < b->claim_count; i++)
@@ -107,22 +151,42 @@ bool baseline_write(const char *path, const baseline *b, error *e)
     return write_file(path, &t, e);
 }
 
+static bool parse_interval(char **words, interval *i)
+{
+    return parse_real(next_word(words), &i->low) && parse_real(next_word(words), &i->high);
+}
+
 static bool parse_row(pool *memory, const char *step, char *line, band *b)
 {
     band_row row = {.products = -1};
-    const char *const products = next_word(&line);
+    char *limits = strsep(&line, "|");
+    const char *const products = next_word(&limits);
     if (!parse_count(step, &row.step) ||
         (!same(products, "-") && !parse_count(products, &row.products)) ||
-        !parse_real(next_word(&line), &row.low) || !parse_real(next_word(&line), &row.high))
+        !parse_interval(&limits, &row.allowed))
         return false;
-    row.floor = row.low;
-    row.ceiling = row.high;
-    const char *const more = next_word(&line);
-    if (more && (!parse_real(more, &row.floor) || !parse_real(next_word(&line), &row.ceiling)))
+    row.between = row.allowed;
+    if (limits[strspn(limits, " \t")] && !parse_interval(&limits, &row.between))
+        return false;
+    if (b->count == 0)
+        b->has_range = line;
+    if (b->has_range && !(line && parse_interval(&line, &row.seen)))
         return false;
     const bool in_order = b->count == 0 ? row.step == 0 : row.step > b->rows[b->count - 1].step;
     *APPEND(memory, b->rows, b->count) = row;
     return in_order;
+}
+
+static bool parse_stretch(char *line, const band *b, stretch *s)
+{
+    if (!parse_count(next_word(&line), &s->first) || !parse_count(next_word(&line), &s->last) ||
+        s->last < s->first || s->last > b->most_steps)
+        return false;
+    const char *const low = next_word(&line);
+    s->allowed.low = -INFINITY;
+    return (same(low, "-") || parse_real(low, &s->allowed.low)) &&
+           parse_real(next_word(&line), &s->allowed.high) && same(next_word(&line), "|") &&
+           parse_interval(&line, &s->seen);
 }
 
 static bool parse_allowance(char *line, allowance *a)
@@ -133,10 +197,17 @@ static bool parse_allowance(char *line, allowance *a)
 static bool parse_curve_line(pool *memory, const char *word, char *line, baseline_curve *c)
 {
     milestones *const m = &c->milestones;
+    band *const b = &c->band;
+    if (same(word, "uses"))
+        return versions_add(memory, &c->versions, line);
+    if (same(word, "exhausted"))
+        return parse_count(next_word(&line), &b->exhausted);
+    if (same(word, "mean"))
+        return parse_stretch(line, b, APPEND(memory, b->stretches, b->stretch_count));
     if (same(word, "best"))
         return m->has_best = parse_allowance(line, &m->best);
     if (!same(word, "reach"))
-        return parse_row(memory, word, line, &c->band);
+        return parse_row(memory, word, line, b);
     decade *const d = APPEND(memory, m->decades, m->decade_count);
     return parse_real(next_word(&line), &d->level) && parse_allowance(line, &d->products);
 }
@@ -183,13 +254,12 @@ bool baseline_parse(pool *memory, text *contents, baseline *b, error *e)
     *b = (baseline){.config_version = NEWEST_CONFIG_VERSION};
     char *rest = contents->data;
     char *line = next_line(&rest);
-    int64_t version = 0;
     if (!line || !same(next_word(&line), "rsmar-baseline") ||
-        !parse_count(next_word(&line), &version))
+        !parse_count(next_word(&line), &b->version))
         return fail(e, BAD_INPUT, "line 1: not a baseline");
-    if (version > VERSION)
+    if (b->version > NEWEST_BASELINE_VERSION)
         return fail(e, BAD_INPUT, "written by a later rsmar; please upgrade");
-    if (version == 1)
+    if (b->version == 1)
         b->config_version = 1;
     for (size_t number = 2; (line = next_line(&rest)); number++) {
         const char *const word = next_word(&line);

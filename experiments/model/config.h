@@ -36,10 +36,6 @@ typedef struct {
     double timeout;
 } code_spec;
 
-typedef struct {
-    const char *key, *value;
-} text_pair;
-
 /* Which column of a file holds a step, a count of products, a time or a metric. */
 typedef struct {
     const char *role, *name; /* the second may be NULL, and then: */

@@ -25,6 +25,10 @@ static const field environment_fields[] = {
     {"threads", FIELD_COUNT, offsetof(manifest, machine.threads)},
     {NULL}};
 
+static const field checkout_fields[] = {{"commit", FIELD_OPTIONAL_TEXT, offsetof(checkout, commit)},
+                                        {"clean", FIELD_FLAG, offsetof(checkout, is_clean)},
+                                        {NULL}};
+
 /* These are only read: the config's document has them. */
 static const field config_fields[] = {{"notes", FIELD_OPTIONAL_TEXT, offsetof(manifest, notes)},
                                       {"section", FIELD_TEXT, offsetof(manifest, section)},
@@ -93,6 +97,8 @@ bool manifest_write(const char *folder, const manifest *m, const cJSON *resolved
     record_write(document, run_fields, m);
     cJSON_AddItemToObject(document, "config", cJSON_Duplicate(resolved, true));
     record_write(cJSON_AddObjectToObject(document, "environment"), environment_fields, m);
+    if (m->checkout.commit)
+        record_write(cJSON_AddObjectToObject(document, "git"), checkout_fields, &m->checkout);
     records_write(document, "matrices", matrix_fields, m->matrices, m->matrix_count,
                   sizeof *m->matrices);
     cJSON *const curves = cJSON_AddArrayToObject(document, "curves");
@@ -111,6 +117,7 @@ manifest *manifest_read(pool *memory, const char *folder, error *e)
     record_read(document, run_fields, m);
     record_read(json_get(document, "config"), config_fields, m);
     record_read(json_get(document, "environment"), environment_fields, m);
+    record_read(json_get(document, "git"), checkout_fields, &m->checkout);
     m->matrices = records_read(memory, document, "matrices", matrix_fields, &m->matrix_count,
                                sizeof *m->matrices);
     const cJSON *row = NULL;
@@ -118,7 +125,7 @@ manifest *manifest_read(pool *memory, const char *folder, error *e)
         curve_record *const c = APPEND(memory, m->curves, m->curve_count);
         record_read(row, curve_fields, c);
         record_read(row, measured_fields, c);
-        c->outcome = outcome_read(row);
+        c->outcome = outcome_read(memory, row);
     }
     return m;
 }

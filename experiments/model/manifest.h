@@ -29,12 +29,19 @@ typedef struct {
     bool has_default_limit, reused, is_drawn_relative, has_picture;
 } curve_record;
 
+/* The git repository that holds a config. */
+typedef struct {
+    const char *commit; /* NULL if there is none, or git cannot tell */
+    bool is_clean;
+} checkout;
+
 typedef struct {
     const char *name, *title;
     bool is_sweep;
     const char *notes, *section;             /* from the config; the first may be NULL */
     const char *config_path, *config_sha256; /* NULL in the first release's */
     int64_t config_version;
+    checkout checkout;
     machine_facts machine;
     const char *solver_code;
     matrix_record *matrices;

@@ -45,14 +45,23 @@ void outcome_write(cJSON *object, const curve_outcome *o)
         record_write(cJSON_AddObjectToObject(object, "mark"), mark_fields, &o->mark);
     if (o->reference.exists)
         record_write(cJSON_AddObjectToObject(object, "reference"), reference_fields, &o->reference);
+    cJSON *const versions =
+        o->versions.count > 0 ? cJSON_AddObjectToObject(object, "versions") : NULL;
+    for (size_t i = 0; i < o->versions.count; i++)
+        cJSON_AddStringToObject(versions, o->versions.all[i].key, o->versions.all[i].value);
 }
 
-curve_outcome outcome_read(const cJSON *object)
+curve_outcome outcome_read(pool *memory, const cJSON *object)
 {
     curve_outcome o = {.reference.exists = json_get(object, "reference")};
     record_read(object, outcome_fields, &o);
     record_read(json_get(object, "mark"), mark_fields, &o.mark);
     record_read(json_get(object, "reference"), reference_fields, &o.reference);
+    const cJSON *version = NULL;
+    cJSON_ArrayForEach (version, json_get(object, "versions"))
+        if (version->string && version->valuestring)
+            *APPEND(memory, o.versions.all, o.versions.count) =
+                (text_pair){version->string, version->valuestring};
     return o;
 }
 
@@ -63,5 +72,6 @@ curve_outcome outcome_copy(pool *memory, const curve_outcome *o)
     copy.sha256 = copy_of(memory, o->sha256);
     copy.arithmetic = copy_of(memory, o->arithmetic);
     copy.mark.reason = copy_of(memory, o->mark.reason);
+    copy.versions = versions_copy(memory, &o->versions);
     return copy;
 }

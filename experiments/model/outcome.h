@@ -2,6 +2,7 @@
 #ifndef EXPERIMENTS_OUTCOME_H
 #define EXPERIMENTS_OUTCOME_H
 
+#include "experiments/model/versions.h"
 #include "support/record.h"
 
 /* Where a curve is stopped: by the discrepancy principle, or by the library left to itself. */
@@ -40,11 +41,12 @@ typedef struct {
     double seconds;
     bool shared_basis, shared_cores; /* with other curves, during those seconds */
     const char *arithmetic;          /* NULL if it is this machine's */
+    version_list versions;           /* of an outside method */
 } curve_outcome;
 
 void outcome_write(cJSON *object, const curve_outcome *o);
 /* Its texts point into the object. */
-curve_outcome outcome_read(const cJSON *object);
+curve_outcome outcome_read(pool *memory, const cJSON *object);
 /* With texts that last as long as the pool. */
 curve_outcome outcome_copy(pool *memory, const curve_outcome *o);
 

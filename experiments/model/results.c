@@ -31,7 +31,7 @@ bool stamp_read(pool *memory, const char *folder, const char *id, stamp *s)
     error ignored;
     const cJSON *const document =
         json_read_document(memory, stamp_path(memory, folder, id), stamp_format, VERSION, &ignored);
-    *s = (stamp){json_string(document, "inputs", ""), outcome_read(document)};
+    *s = (stamp){json_string(document, "inputs", ""), outcome_read(memory, document)};
     const cJSON *source = NULL;
     cJSON_ArrayForEach (source, json_get(document, "sources"))
         *APPEND(memory, s->sources, s->source_count) =
@@ -91,21 +91,23 @@ static const char *drawn_path(pool *memory, const char *folder)
     return format(memory, "%s/.drawn.json", folder);
 }
 
-bool drawn_write(const char *folder, const manifest *m, error *e)
+bool drawn_write(const char *folder, const manifest *m, bool shades_range, error *e)
 {
     SCOPED_POOL(memory);
     cJSON *const drawn = json_document(&memory, drawn_format, VERSION);
     cJSON_AddStringToObject(drawn, "histories", manifest_hash(&memory, m));
+    cJSON_AddBoolToObject(drawn, "shades_range", shades_range);
     return json_write(drawn_path(&memory, folder), drawn, e);
 }
 
 /* A manifest that does not give its config's hash is from a release that kept no such record. */
-bool are_figures_current(const char *folder, const manifest *m)
+bool are_figures_current(const char *folder, const manifest *m, bool *shades_range)
 {
     SCOPED_POOL(memory);
     error ignored;
     const cJSON *const drawn =
         json_read_document(&memory, drawn_path(&memory, folder), drawn_format, VERSION, &ignored);
+    *shades_range = json_flag(drawn, "shades_range");
     return !m->config_sha256 ||
            same(json_string(drawn, "histories", ""), manifest_hash(&memory, m));
 }

@@ -33,9 +33,10 @@ bool times_read(pool *memory, const char *folder, const char *id, time_list *tim
 const char *picture_path(pool *memory, const char *folder, const char *id);
 const char *given_picture_path(pool *memory, const char *folder, const char *case_id, bool is_true);
 
-/* Which histories the figures in the folder show. */
-bool drawn_write(const char *folder, const manifest *m, error *e);
-bool are_figures_current(const char *folder, const manifest *m);
+/* Which histories the figures in the folder show, and whether they shade the range of the rounding
+ * copies or the limits of an older baseline. */
+bool drawn_write(const char *folder, const manifest *m, bool shades_range, error *e);
+bool are_figures_current(const char *folder, const manifest *m, bool *shades_range);
 
 /* It stands there while the config's matrix cannot be had, or a long run is under way. */
 typedef struct {

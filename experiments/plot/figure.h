@@ -132,6 +132,7 @@ enum { MOST_MARKERS = 8 };
 typedef struct {
     const landmark_list *landmarks;
     const baseline *bands;
+    bool shades_range; /* of their copies; an older baseline has only its limits */
 } overlay;
 
 /* The copy, beside the figure, of the config's own gnuplot commands. */

@@ -96,16 +96,17 @@ bool draw_figures(const char *folder, const study *s, const manifest *run, error
         (c->is_sweep && !complete(&profile, e)) || !landmarks_read(&memory, c, &landmarks, e) ||
         !copy_own_commands(folder, c, e))
         return false;
+    const bool shades_range = count_ranges(&s->baseline) > 0;
     view views[VIEWS] = {
         [MAIN] = {has_curves ? &curves : &profile},
         [PROFILE] = {has_curves && c->is_sweep ? &profile : NULL},
         [LANDMARKS] = {has_curves && landmarks.count > 0 ? &curves : NULL, &(overlay){&landmarks}},
         [BANDS] = {has_curves && has_band(&s->baseline, run) ? &curves : NULL,
-                   &(overlay){NULL, &s->baseline}}};
+                   &(overlay){NULL, &s->baseline, shades_range}}};
     for (int i = 0; i < VIEWS; i++)
         views[i].stem = format(&memory, "%s/%s%s", folder, c->name, view_endings[i]);
     if (!draw_views(views, e) || (has_curves && !draw_pictures(folder, c, run, e)) ||
-        !drawn_write(folder, run, e))
+        !drawn_write(folder, run, shades_range, e))
         return false;
     printf("Drew %s.pdf, .png and .svg\n", views[MAIN].stem);
     fflush(stdout);

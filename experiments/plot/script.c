@@ -39,10 +39,14 @@ static void add_band(script *s, const trace *t)
     if (!stored || !t->is_main || !same(stored->settings, t->entry->settings))
         return;
     const band *const b = &stored->band;
+    if (s->added->shades_range && !b->has_range)
+        return;
     for (const band_row *row = b->rows; row < b->rows + b->count && row->step < (int64_t)t->count;
-         row++)
-        text_printf(&s->blocks, "%.10g,%g,%g\n", t->points[row->step].x, row->low - t->offset,
-                    row->high - t->offset);
+         row++) {
+        const interval shaded = s->added->shades_range ? row->seen : row->allowed;
+        text_printf(&s->blocks, "%.10g,%g,%g\n", t->points[row->step].x, shaded.low - t->offset,
+                    shaded.high - t->offset);
+    }
 }
 
 /* A landmark is at the products that its step took here. */

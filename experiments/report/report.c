@@ -120,7 +120,7 @@ static void add_verdicts(text *page, const result *r, verdict_kind kind, const c
         markup_add(page, "<li><span class=\"badge %s\">%s</span><div>%s<p class=quiet>%s</p>\n",
                    finding, finding, v->name, v->detail);
         if (v->picture)
-            add_picture(page, r, v->picture, "The curve over its band.");
+            add_picture(page, r, v->picture, "The curve over its baseline.");
         text_add(page, "</div>\n");
     }
     text_add(page, "</ul></details>\n");
@@ -137,6 +137,9 @@ static void add_provenance(text *page, const manifest *run)
                     about->columns, about->nonzeros);
         markup_add(page, "fingerprint %s.<br>", about->fingerprint);
     }
+    if (run->checkout.commit)
+        markup_add(page, "Commit %s%s.<br>", run->checkout.commit,
+                   run->checkout.is_clean ? "" : ", with uncommitted changes");
     markup_add(page, "rsmar %s, %s, %s. CPU: %s, %s, ", machine->rsmar, machine->compiler,
                machine->blas, machine->cpu, machine->vector_path);
     text_printf(page, "threads: %" PRId64 ".</p>\n", machine->threads);
@@ -226,10 +229,14 @@ static void add_figures(text *page, const result *r)
     static const char profiles[] =
         "Performance profiles: the share of systems solved within a factor of "
         "the fewest products. A method is judged on the systems where it applies.";
-    static const char *const views[][2] = {
-        {"-bands",
-         "The same, with each curve's rounding band shaded. Rounding alone can move a curve "
-         "anywhere in its band, so only differences beyond the bands mean something."},
+    static const char range[] =
+        "The same, with the range of the baseline's rounding copies shaded. These are runs that "
+        "differ only in rounding, so a difference within the shade means nothing.";
+    static const char limits[] =
+        "The same, with the limits of the check shaded. They are wider than what rounding does. "
+        "Record the baseline again to see the range of its rounding copies instead.";
+    const char *const views[][2] = {
+        {"-bands", r->shades_range ? range : limits},
         {"-landmarks",
          "The same, with the published points as circles, and their bands for rounding as bars."},
         {"-profile", profiles},

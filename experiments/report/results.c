@@ -42,8 +42,8 @@ static void read_result(pool *memory, const char *out, result *r)
     r->title = r->manifest ? r->manifest->title : r->skip ? r->skip->title : r->name;
     r->section = r->manifest ? r->manifest->section : r->skip ? r->skip->section : "";
     r->is_superseded = r->manifest && r->verdicts && !verdicts_fit(r->verdicts, r->manifest);
-    r->has_figures =
-        r->manifest && !r->is_superseded && are_figures_current(r->folder, r->manifest);
+    r->has_figures = r->manifest && !r->is_superseded &&
+                     are_figures_current(r->folder, r->manifest, &r->shades_range);
     const char *const path = r->skip && r->skip->config_path ? r->skip->config_path
                              : r->manifest                   ? r->manifest->config_path
                                                              : NULL;

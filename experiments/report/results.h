@@ -16,6 +16,7 @@ typedef struct {
 
     bool is_superseded; /* the verdicts are on other curves than the manifest's */
     bool has_figures;   /* of the manifest's curves */
+    bool shades_range;  /* of the rounding copies, and not the limits of a check */
     enum { CONFIG_SAME, CONFIG_CHANGED, CONFIG_GONE } config_state;
 } result;
 

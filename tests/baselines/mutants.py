@@ -58,6 +58,30 @@ SUBTLE_FAULTS = {
 }
 
 
+def past_the_best(statement):
+    """It changes the value of a step that is worse than an earlier one, and keeps it so."""
+    return [("experiments/run/recorder.c", "    watch_discrepancy(r, x);",
+             "double *const value = history_values(h, c->scenario->spec.metric);\n"
+             "const int64_t k = h->count - 1;\n"
+             "double best = value[0];\n"
+             "for (int64_t i = 1; i < k; i++) best = fmin(best, value[i]);\n"
+             f"if (value[k] > 2 * best) {{ {statement} }}\n"
+             "watch_discrepancy(r, x);")]
+
+
+# These leave the best level, and the way down to it, alone.
+LATE_FAULTS = {
+    "MINRES-QLP's rank tolerance is 1e-15, not 1e-12": [
+        ("solvers/methods/minres_qlp.c", "rank_level = 1e-12", "rank_level = 1e-15")],
+    "A curve that has turned upward is ten times too high": past_the_best("value[k] *= 10;"),
+    "It is so only on the last tenth of its steps": past_the_best(
+        "if (10 * k > 9 * c->max_iterations) value[k] *= 10;"),
+    "A climb is only half as steep": past_the_best("value[k] = sqrt(value[k] * best);"),
+    "A climb is cut off one decade above the best": past_the_best(
+        "value[k] = fmin(value[k], 10 * best);"),
+}
+
+
 def add_own_matrix(folder, n=40):
     entries = [f"{i} {j} {2 if i == j else -1}\n"
                for i in range(1, n + 1) for j in (i, i + 1) if j <= n]
@@ -95,10 +119,13 @@ with scratch_copy() as scratch:
     add_plain_config(scratch, "zenios", {"suitesparse": "HB/zenios"})
     add_plain_config(scratch, "grid", {"generator": "neumann-laplacian", "m": 30})
     missed = 0
-    for faults, configs in (FAULTS, ["configs/bvp", "own"]), (SUBTLE_FAULTS, ["zenios", "grid"]):
+    for faults, configs in ((FAULTS, ["configs/bvp", "own"]), (SUBTLE_FAULTS, ["zenios", "grid"]),
+                            (LATE_FAULTS, ["configs/bvp", "grid"])):
         assert not departures(scratch, [], configs), "the check fails with nothing planted"
         for fault, changes in faults.items():
             found = departures(scratch, changes, configs)
+            if faults is LATE_FAULTS:
+                assert not any(": best " in line or "to reach" in line for line in found), found
             missed += not found
             print(f"{fault}: {len(found)} curves fail\n  {found[0] if found else 'MISSED'}",
                   flush=True)

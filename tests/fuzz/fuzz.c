@@ -1,6 +1,7 @@
 /* libFuzzer's entry for the parsers. FUZZ_PARSER names the one to run. */
 #include "experiments/check/band.h"
 #include "experiments/check/milestones.h"
+#include "experiments/check/stretches.h"
 #include "experiments/config/config.h"
 #include "experiments/model/landmarks.h"
 #include "experiments/run/outside/curve_file.h"
@@ -52,6 +53,7 @@ static void fuzz_stored(pool *memory, text *contents)
         for (size_t i = 0; (i > 0 || baseline_parse(memory, contents, &b, &e)) && i < b.curve_count;
              i++) {
             band_departure(memory, &b.curves[i].band, &h);
+            stretches_missed(memory, &b.curves[i].band, &residuals);
             milestones_missed(memory, &b.curves[i].milestones, &residuals);
         }
     } else if (starts_with(contents->data, "iteration")) {

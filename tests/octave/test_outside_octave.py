@@ -151,3 +151,10 @@ def test_report_takes_named_numbers():
     assert list(h["tau"][1:]) == [-1 / 3, -2 / 3, -1] and "gap" not in h.dtype.names
     for call, words in ("'tau'", "pairs of a name"), ("'tau', [1 2]", "one real number"):
         assert words in rsmar("run", method(f"report(A(b), {call});"), "--allow-code", status=1)
+
+
+def test_the_manifest_has_the_versions_of_octave_and_of_its_loaded_packages():
+    write("steps/packinfo/DESCRIPTION", "Name: steps\nVersion: 1.2.3\nDate: 2024-01-01\n")
+    rsmar("run", method('addpath("steps"); x = b; report(x);'), "--allow-code", "--no-plot")
+    octave = subprocess.check_output(["octave-cli", "--eval", "disp(version)"], text=True).strip()
+    assert manifest()["curves"][0]["versions"] == {"octave": octave, "steps": "1.2.3"}

@@ -10,9 +10,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 import scipy.io
 
 ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
 BUILD = Path(os.environ.get("RSMAR_BUILD", ROOT / "build"))
 RSMAR = str(BUILD / "rsmar")
 GRID = {"generator": "convection-diffusion", "m": 12}
@@ -125,3 +127,12 @@ def program_solves(folder, a, b, options):
     done = subprocess.run([RSMAR, "solve", "system.mat", "-o", "x.mtx", "--json", *flags],
                           cwd=folder, capture_output=True)
     return scipy.io.mmread(str(folder / "x.mtx")).ravel(), json.loads(done.stdout)
+
+
+def real(name):
+    """A matrix of the reference folder, as a config names it."""
+    found = [*SHARED.glob(f"collection/MM/*/{name}.tar.gz"),
+             *SHARED.glob(f"inputs/matrices/{name}.mtx.gz")]
+    if not found:
+        pytest.skip("needs the reference folder")
+    return {"file": str(found[0])}

@@ -40,8 +40,10 @@ def test_a_departure_is_placed_drawn_and_reported():
 @pytest.mark.parametrize("old, new, cause", [
     (" 60 60 ", " 70 70 ", "ends at step 60"), ("\n5 5 ", "\n5 6 ", "5 products"),
     ("c/gmres", "c/other", "lacks this curve"), ("\nend\n", "", "cut off"),
-    ("baseline 2", "baseline 3", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line"),
-    ("\nbest ", "\nbest x", "not a line"), ("\nreach ", "\nreach x", "not a line")])
+    ("baseline 3", "baseline 4", "later rsmar"), ("\n5 5 ", "\n5 five ", "not a line"),
+    ("\nbest ", "\nbest x", "not a line"), ("\nreach ", "\nreach x", "not a line"),
+    ("\nmean 1 3 ", "\nmean 4 3 ", "not a line"), ("\nmean 58 60", "\nmean 58 61", "not a line"),
+    (" | ", " ", "not a line"), ("\nbest ", "\nuses x\nbest ", "not a line")])
 def test_a_baseline_that_does_not_fit_fails(old, new, cause):
     rsmar("baseline", small())
     write(BASELINE, BASELINE.read_text().replace(old, new))

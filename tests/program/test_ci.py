@@ -63,6 +63,9 @@ def test_the_readmes_recipe_leaves_it_green(server):
     done = shell(recipe)
     assert done.returncode == 0, done.stdout + done.stderr
     server.requests.clear()
+    done = shell("RSMAR_CACHE=empty make test")
+    assert re.search(r"Skipped configs/mine.json: .*\n.*make check STRICT=1\n$", done.stderr)
+    assert "make check STRICT=1" in recipe
     done = shell("rm -rf results; bash .ci/run matrices tests")
     assert done.returncode == 0 and "10 passed, 0 failed" in done.stdout, done.stdout + done.stderr
     assert server.requests == [f"/MM/{name}.tar.gz"]

@@ -20,7 +20,8 @@ def stored(slope=0.1, floor=-14):
 
 
 def widen_band():
-    write(BASELINE, re.sub(r"^(\d+ \d+) .*", r"\1 -20 5", BASELINE.read_text(), flags=re.M))
+    without_means = re.sub(r"^mean .*\n", "", BASELINE.read_text(), flags=re.M)
+    write(BASELINE, re.sub(r"^(\d+ \d+) .*", r"\1 -20 5", without_means, flags=re.M))
 
 
 @pytest.mark.parametrize("change, words", [
@@ -29,7 +30,7 @@ def widen_band():
 def test_a_loss_fails_however_wide_the_band(change, words):
     rsmar("baseline", stored())
     narrow = rsmar("check", stored(**change), status=1)
-    assert re.search(rf"\(baseline\): {words}; first outside at step \d+", narrow)
+    assert re.search(rf"\(baseline\): {words}; on steps .*; first outside at step \d+", narrow)
     widen_band()
     assert words in rsmar("check", "x.json", status=1)
     rsmar("check", stored(floor=-13.8))
@@ -37,9 +38,9 @@ def test_a_loss_fails_however_wide_the_band(change, words):
 
 def test_a_departure_from_the_band_alone_leads_with_its_furthest_step():
     rsmar("baseline", stored())
-    message = rsmar("check", stored(slope=0.12), status=1)
-    assert re.search(r"furthest outside at step 11\d: .* 2\.\d+ decades below .*; first outside at "
-                     r"step 1:", message)
+    message = rsmar("check", stored(slope=0.102), status=1)
+    assert re.search(r"furthest outside at step 1[23]\d: .* 0\.2\d+ decades below .*; first outside "
+                     r"at step [12]:", message)
 
 
 @pytest.mark.parametrize("change, line", [

@@ -12,22 +12,12 @@ import scipy.io
 import scipy.sparse as sparse
 from numpy.linalg import norm
 
-from helpers import (GRID, ROOT, config, history, info, manifest, report, rsmar, setting, shown_in,
-                     warnings, write)
+from helpers import (GRID, ROOT, config, history, info, manifest, real, report, rsmar, setting,
+                     shown_in, warnings, write)
 from known import known, save
 
-SHARED = ROOT.parent / "shared"
 NEUMANN = {"generator": "neumann-laplacian", "m": 8}
 JACOBI = {"method": "gmres", "preconditioner": "jacobi", "preconditioning": "right"}
-
-
-def real(name):
-    """A matrix of the reference folder, as a config names it."""
-    found = [*SHARED.glob(f"collection/MM/*/{name}.tar.gz"),
-             *SHARED.glob(f"inputs/matrices/{name}.mtx.gz")]
-    if not found:
-        pytest.skip("needs the reference folder")
-    return {"file": str(found[0])}
 
 
 def exported(case):

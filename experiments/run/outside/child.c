@@ -235,6 +235,14 @@ bool child_read(child *c, void *bytes, size_t length)
     return done == length;
 }
 
+void child_read_all(child *c, text *output)
+{
+    text_append(output, c->unread + c->first, c->last - c->first);
+    c->first = c->last;
+    for (size_t got; (got = read_some(c, c->unread, sizeof c->unread)) > 0;)
+        text_append(output, c->unread, got);
+}
+
 bool child_write(child *c, const void *bytes, size_t length)
 {
     size_t done = 0;

@@ -35,6 +35,8 @@ child *child_start(pool *memory, char *const *command, const char *folder, char 
 /* These are false once the state is not CHILD_ANSWERS. A line that has no end counts as a line. */
 bool child_read_line(child *c, char *line, size_t size);
 bool child_read(child *c, void *bytes, size_t length);
+/* Until its output ends. */
+void child_read_all(child *c, text *output);
 bool child_write(child *c, const void *bytes, size_t length);
 void child_close_input(child *c);
 /* Closes its input, and waits until it exits or the deadline passes. */

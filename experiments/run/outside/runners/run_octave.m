@@ -233,6 +233,19 @@ function rsmar_call(name)
   end
 end
 
+% A package is loaded if its folder is on the path. That is much quicker to see than to ask pkg.
+function rsmar_name_versions()
+  rsmar_request(["version octave " OCTAVE_VERSION]);
+  files = strcat(strsplit(path, pathsep), [filesep "packinfo" filesep "DESCRIPTION"]);
+  for file = files(isfile(files))
+    field = @(key) regexpi(fileread(file{1}), ["^" key ':[ \t]*(\S+)'], "tokens", "once", "lineanchors");
+    words = [field("Name"), field("Version")];
+    if numel(words) == 2
+      rsmar_request(["version " strjoin(words)]);
+    end
+  end
+end
+
 function rsmar_run(file)
   [folder, name] = fileparts(make_absolute_filename(file));
   homes = {folder, pwd};
@@ -241,9 +254,11 @@ function rsmar_run(file)
     rsmar_call(name);
   catch failure
     if ~strcmp(failure.identifier, "rsmar:stop")
+      rsmar_name_versions();
       rethrow(failure);
     end
   end
+  rsmar_name_versions();
   if rsmar_state("is_declared")
     rsmar_request("declared");
   end

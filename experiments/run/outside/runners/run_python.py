@@ -15,6 +15,7 @@ from typing import Any, Callable
 
 UNAVAILABLE = 3
 SYSTEM_PYTHON = "/usr/bin/python3"
+LOADED_AT_START = set(sys.modules)  # by the interpreter's own start-up files
 
 try:
     import numpy as np
@@ -23,6 +24,7 @@ try:
     import rsmar_counting
     import rsmar_scipy
     import rsmar_sources
+    import rsmar_versions
     import rsmar_workers
     from rsmar_curve import IS_BEFORE_3, Curve, gather_from_workers
     from rsmar_protocol import Harness, Stop, leave
@@ -110,8 +112,13 @@ def describe(error: BaseException) -> str:
     return f"{place}{type(error).__name__}: {' '.join(str(error).split())}"
 
 
+def name_versions(harness: Harness) -> None:
+    harness.request("\n".join(rsmar_versions.notices(rsmar_versions.loaded() - LOADED_AT_START)))
+
+
 def run(harness: Harness) -> None:
     function = load(sys.argv[1])
+    name_versions(harness)  # now as well, since the method may crash
     entries = fetch_entries(harness)
     if not IS_BEFORE_3:
         rsmar_counting.count_sparse_copies(entries)
@@ -138,6 +145,7 @@ def main() -> None:
         run(harness)
     except Exception as error:
         traceback.print_exc()
+        name_versions(harness)
         print(describe(error), file=sys.stderr)
         leave(1)
     gather_from_workers()
@@ -146,6 +154,7 @@ def main() -> None:
     if rsmar_counting.tally.has_dense_copy:
         harness.request("copied")
     files = list(rsmar_sources.files())
+    name_versions(harness)
     if not any("\n" in file for file in files):
         harness.request("".join(f"depends {file}\n" for file in files) + "end")
     # A normal exit flushes the method's files, but would wait for ever for a thread of its own.
