@@ -7,7 +7,7 @@
 
 typedef struct {
     int64_t stretches, guarded; /* on the second, a change of one decade fails the check */
-    const char *blind;          /* the steps on which two decades pass, in words; or NULL */
+    const char *blind;          /* on which steps two decades pass, in words; or NULL */
 } coverage;
 
 /* `h` is one of the copies from which the band was measured. */

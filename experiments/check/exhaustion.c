@@ -7,29 +7,39 @@
 static const double least_fall = 2, least_depth = 8;
 /* Convergence that is merely fast falls about as far in the step before. */
 static const double least_ratio_of_falls = 3;
+/* So far below its start, a residual is at its floor even if later steps make it exactly zero. */
+static const double depth_of_floor = 12;
 
-static int64_t collapse_row(const series *s)
+/* A steep step is no breakdown if every copy goes on converging after it. */
+static double floor_of(const series *copies, size_t count)
 {
-    const double start = level_at(s, 0);
-    double best = start, fall_before = 0;
+    double reached = -INFINITY;
+    for (size_t i = 0; i < count; i++)
+        reached = fmax(reached, level_at(&copies[i], best_row(&copies[i])));
+    const double start = level_at(copies, 0);
+    return fmin(fmax(reached + least_fall, start - depth_of_floor), start - least_depth);
+}
+
+static int64_t row_of_collapse(const series *s, double floor_level)
+{
+    double best = level_at(s, 0), fall_before = 0;
     for (int64_t k = 1; k < s->count; k++) {
         const double fall = fmax(0, best - level_at(s, k));
         best -= fall;
-        if (fall >= least_fall && fall >= least_ratio_of_falls * fall_before &&
-            start - best >= least_depth)
+        if (fall >= least_fall && fall >= least_ratio_of_falls * fall_before && best <= floor_level)
             return k;
         fall_before = fall;
     }
     return 0;
 }
 
-bool have_sampled_noise(const series *copies, size_t count, int64_t row)
+static bool differ_throughout(const series *copies, size_t count, int64_t first_row)
 {
     for (const series *a = copies; a < copies + count; a++) {
         for (const series *b = copies; b < a; b++) {
             if (a->count != b->count)
                 return false;
-            for (int64_t k = row; k < a->count; k++)
+            for (int64_t k = first_row; k < a->count; k++)
                 if (a->value[k] == b->value[k])
                     return false;
         }
@@ -37,40 +47,23 @@ bool have_sampled_noise(const series *copies, size_t count, int64_t row)
     return count > 1;
 }
 
-static int64_t first_collapse(const history *copies, size_t count)
-{
-    const metric *const residuals[] = {RESIDUAL, A_RESIDUAL, TRANSPOSE_RESIDUAL};
-    int64_t first = 0;
-    for (size_t i = 0; i < count * COUNT(residuals); i++) {
-        const series s = series_of(&copies[i % count], residuals[i / count]);
-        const int64_t row = s.value ? collapse_row(&s) : 0;
-        first = row > 0 && (first == 0 || row < first) ? row : first;
-    }
-    return first;
-}
-
-/* The first row at which some copy is near a level that all of them reach. */
-static int64_t arrival_row(const series *copies, size_t count)
-{
-    double common = -INFINITY;
-    for (size_t i = 0; i < count; i++)
-        common = fmax(common, level_at(&copies[i], best_row(&copies[i])));
-    for (int64_t k = 0;; k++)
-        for (size_t i = 0; i < count; i++)
-            if (level_at(&copies[i], k) <= common + least_fall)
-                return k;
-}
-
-/* If every copy goes on converging after the collapse, the breakdown was only a near one. */
-int64_t exhaustion_row(const history *copies, size_t count, const metric *judged_by)
+exhaustion find_exhaustion(const history *copies, size_t count)
 {
     SCOPED_POOL(memory);
-    const int64_t collapse = first_collapse(copies, count);
-    series *const judged = NEW(&memory, series, count);
-    for (size_t i = 0; i < count; i++)
-        judged[i] = series_of(&copies[i], judged_by);
-    if (collapse == 0 || !have_sampled_noise(judged, count, collapse))
-        return collapse;
-    const int64_t arrival = arrival_row(judged, count);
-    return arrival > collapse ? arrival : collapse;
+    const metric *const residuals[] = {RESIDUAL, A_RESIDUAL, TRANSPOSE_RESIDUAL};
+    series *const values = NEW(&memory, series, count);
+    exhaustion first = {0};
+    for (size_t m = 0; m < COUNT(residuals); m++) {
+        if (!history_values(copies, residuals[m]))
+            continue;
+        for (size_t i = 0; i < count; i++)
+            values[i] = series_of(&copies[i], residuals[m]);
+        const double floor_level = floor_of(values, count);
+        for (size_t i = 0; i < count; i++) {
+            const int64_t row = row_of_collapse(&values[i], floor_level);
+            if (row > 0 && (first.row == 0 || row < first.row))
+                first = (exhaustion){row, differ_throughout(values, count, row)};
+        }
+    }
+    return first;
 }

@@ -5,11 +5,14 @@
 
 #include "experiments/model/history.h"
 
-/* The row from which the histories of some rounding copies are noise, or 0 if there is none. */
-int64_t exhaustion_row(const history *copies, size_t count, const metric *judged_by);
+typedef struct {
+    int64_t row; /* 0 if there is none */
+    /* Whether the copies show what rounding can do from there on. They do not if two of them agree
+     * to the bit, and so were rounded alike, or if some broke down exactly. */
+    bool is_noise_sampled;
+} exhaustion;
 
-/* Whether the copies show what rounding can do from that row on. They do not if two of them agree
- * to the bit, and so were rounded alike, or if some broke down exactly. */
-bool have_sampled_noise(const series *copies, size_t count, int64_t row);
+/* The earliest in the histories of some rounding copies. */
+exhaustion find_exhaustion(const history *copies, size_t count);
 
 #endif

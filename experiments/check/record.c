@@ -92,8 +92,7 @@ static void describe_coverage(const recording *r, const baseline_curve *made, co
     if (slack)
         text_printf(&r->found->slack, "  %s: %s\n", made->id, slack);
     if (seen.blind)
-        text_printf(&r->found->slack, "  %s: a change of two decades passes on %s\n", made->id,
-                    seen.blind);
+        text_printf(&r->found->slack, "  %s: %s\n", made->id, seen.blind);
 }
 
 static const curve *run_of(const recording *r, size_t number, size_t copy)
@@ -102,7 +101,7 @@ static const curve *run_of(const recording *r, size_t number, size_t copy)
 }
 
 /* A stored history has no rounding of its own. */
-static int64_t exhaustion_of(const recording *r, size_t number)
+static exhaustion exhaustion_of(const recording *r, size_t number)
 {
     SCOPED_POOL(scratch);
     const curve *const c = run_of(r, number, 0);
@@ -110,9 +109,7 @@ static int64_t exhaustion_of(const recording *r, size_t number)
     history *const copies = NEW(&scratch, history, count);
     for (size_t copy = 0; copy < count; copy++)
         copies[copy] = run_of(r, number, copy)->history;
-    return c->method->origin == STORED_HISTORY
-               ? 0
-               : exhaustion_row(copies, count, c->scenario->spec.metric);
+    return c->method->origin == STORED_HISTORY ? (exhaustion){0} : find_exhaustion(copies, count);
 }
 
 static void add_column(const recording *r, size_t number, const metric *m)
@@ -121,22 +118,21 @@ static void add_column(const recording *r, size_t number, const metric *m)
     const curve *const c = run_of(r, number, 0);
     const case_spec *const spec = &c->scenario->spec;
     const size_t count = (size_t)r->made->copies;
-    const int64_t exhausted = exhaustion_of(r, number);
+    const exhaustion exhausted = exhaustion_of(r, number);
     series *const copies = NEW(&scratch, series, count);
     for (size_t copy = 0; copy < count; copy++)
         copies[copy] = series_of(&run_of(r, number, copy)->history, m);
-    baseline_curve made = {
-        copy_of(r->memory, c->id), baseline_key(r->memory, c),
-        band_measure(r->memory, copies, count, exhausted, m != spec->metric && m->kind == JUDGES)};
-    stretches_measure(r->memory, &made.band, copies, count);
+    baseline_curve made = {copy_of(r->memory, c->id), baseline_key(r->memory, c),
+                           band_measure(r->memory, copies, count, exhausted.row,
+                                        m != spec->metric && m->kind == JUDGES)};
+    stretches_measure(r->memory, &made.band, copies, count, exhausted.is_noise_sampled);
     /* Rounding decides where the library's preconditioned cycles end, and so its counts. */
     for (size_t k = 0; is_preconditioned_by_library(c->method) && k < made.band.count; k++)
         made.band.rows[k].products = -1;
     if (m == spec->metric) {
         /* Other arithmetic may gain nothing from the steps that follow an exhaustion. */
-        const bool knows_noise = have_sampled_noise(copies, count, exhausted);
-        for (series *s = copies; s < copies + count && !knows_noise; s++)
-            s->count = is_noise(&made.band, s->count - 1) ? exhausted + 1 : s->count;
+        for (series *s = copies; s < copies + count && !exhausted.is_noise_sampled; s++)
+            s->count = is_noise(&made.band, s->count - 1) ? exhausted.row + 1 : s->count;
         made.milestones = milestones_measure(r->memory, copies, count, spec->settings.tolerance);
         made.versions = versions_copy(r->memory, &c->outcome.versions);
         describe_change(r, &made, &c->history);

@@ -1,7 +1,6 @@
 #include "experiments/check/stretches.h"
 
 #include "experiments/check/band.h"
-#include "experiments/check/exhaustion.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -11,7 +10,7 @@ enum { STRETCHES_PER_CURVE = 20 };
 /* In decades. */
 static const double least_margin = 0.4;
 /* Where the copies agree this well, their spread and the margin add up to less than a decade. */
-static const double agreement = 0.2, margin_in_agreement = 0.7;
+static const double agreement = 0.2, most_room_in_agreement = 0.93;
 /* After an exhaustion, copies further apart than this have no level in common. */
 static const double most_spread_of_noise = 0.5;
 
@@ -53,22 +52,25 @@ static double spread_of(const stretch *s)
     return s->seen.high - s->seen.low;
 }
 
-/* An erratic curve dips further than it climbs. */
+/* A few steps average out less than many do. An erratic curve dips further than it climbs. */
 static interval limits_of(const stretch *s, double neighbours_spread)
 {
     const double spread = fmax(spread_of(s), neighbours_spread / 2);
-    const double most = spread_of(s) <= agreement ? margin_in_agreement : (double)INFINITY;
-    const double up = least_margin + 1.5 * spread, down = up + 2 * erratic_margin(spread);
+    const double most =
+        spread_of(s) <= agreement ? most_room_in_agreement - spread_of(s) : (double)INFINITY;
+    const double steps = (double)(s->last - s->first + 1);
+    const double up = least_margin * (1 + 1 / steps) + 1.5 * spread;
+    const double down = up + 2 * erratic_margin(spread);
     return (interval){floor(100 * (s->seen.low - fmin(down, most))) / 100 + 0.0,
                       ceil(100 * (s->seen.high + fmin(up, most))) / 100 + 0.0};
 }
 
-void stretches_measure(pool *memory, band *b, const series *copies, size_t count)
+void stretches_measure(pool *memory, band *b, const series *copies, size_t count,
+                       bool is_noise_sampled)
 {
     SCOPED_POOL(scratch);
     size_t parts = 0;
     stretch *const all = stretches_up_to(&scratch, b->rows[b->count - 1].step, &parts);
-    const bool knows_noise = b->exhausted > 0 && have_sampled_noise(copies, count, b->exhausted);
     for (size_t i = 0; i < parts; i++)
         all[i].seen = range_of_means(copies, count, &all[i]);
     for (size_t i = 0; i < parts; i++) {
@@ -77,7 +79,8 @@ void stretches_measure(pool *memory, band *b, const series *copies, size_t count
                                        i + 1 < parts ? spread_of(s + 1) : 0));
         if (is_noise(b, s->last) && spread_of(s) > agreement)
             s->allowed.low = -INFINITY;
-        if (!is_noise(b, s->last) || (knows_noise && spread_of(s) <= most_spread_of_noise))
+        if (!is_noise(b, s->last) ||
+            (is_noise_sampled && s->last > s->first && spread_of(s) <= most_spread_of_noise))
             *APPEND(memory, b->stretches, b->stretch_count) = *s;
     }
 }
@@ -128,9 +131,12 @@ const char *stretches_missed(pool *memory, const band *b, const series *s)
     const char *const steps = steps_in_words(memory, s, first->first, last->last);
     if (isinf(furthest))
         return format(memory, "on %s, %s is not finite", steps, s->metric->name);
+    double spread = 0;
+    for (const stretch *over = first; over <= last; over++)
+        spread = fmax(spread, spread_of(over));
     return format(memory,
-                  "on %s, %s lies %s%.1f decades %s the baseline's copies, which agree there to "
-                  "%.2f",
+                  "on %s, the mean level of %s lies %s%.1f decades %s that of the baseline's "
+                  "copies, which agree there to %.2f",
                   steps, s->metric->name, first == last ? "" : "up to ", fabs(furthest),
-                  furthest > 0 ? "above" : "below", spread_of(worst));
+                  furthest > 0 ? "above" : "below", spread);
 }

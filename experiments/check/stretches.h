@@ -8,7 +8,8 @@
 /* Without limits. They cover every row after the first, up to `last_row`. */
 stretch *stretches_up_to(pool *memory, int64_t last_row, size_t *count);
 /* Adds them to the band that was measured from these copies. */
-void stretches_measure(pool *memory, band *b, const series *copies, size_t count);
+void stretches_measure(pool *memory, band *b, const series *copies, size_t count,
+                       bool is_noise_sampled);
 /* On which steps the curve departs, and by how much; NULL if it fits. */
 const char *stretches_missed(pool *memory, const band *b, const series *s);
 

@@ -60,7 +60,7 @@ static void print_coverage(const findings *found)
                found->idle_claims.data);
     if (found->stretches > 0)
         printf("A lasting change of one decade fails the check on %" PRId64
-               "%% of the curves' length.\n",
+               "%% of the length of the curves just recorded.\n",
                100 * found->guarded / found->stretches);
     if (found->slack.length > 0)
         printf("Only loosely guarded, because rounding alone moves them far:\n%s",

@@ -33,6 +33,8 @@ MATRICES = {
     "complete": 15 * np.eye(15) - 1,
     "blocks": np.kron(np.eye(10), path_laplacian(4)),
     "shift": np.roll(np.eye(12), 1, axis=1) - np.eye(12),
+    "bipartite": np.block([[15 * np.eye(10), -np.ones((10, 15))],
+                           [-np.ones((15, 10)), 10 * np.eye(15)]]),
     "projector": with_eigenvalues(np.repeat([1.0, 0], 15), 1),
     "low-rank": with_eigenvalues(np.r_[1.0, 2, 5, 9, np.zeros(36)], 2),
     "clusters": with_eigenvalues(np.repeat([1.0, 3, 10, 0], 10), 3),

@@ -19,7 +19,7 @@ from degenerate import MATRICES
 ROOT = Path(__file__).resolve().parents[2]
 RSMAR = Path(os.environ.get("RSMAR_BUILD", ROOT / "build")) / "rsmar"
 FIRST_UNSEEN = 1000  # no baseline has more copies
-COPIES = {"bvp": 20, "ill-posed": 20, "preconditioning": 5, "stopping": 5}
+COPIES = {"bvp": 20, "ill-posed": 20, "journal": 20, "preconditioning": 5, "stopping": 5}
 COLLECTION = """bcspwr02 bcsstm03 can_144 can_61 curtis54 dwt_193 dwt_72 gent113 will57 plskz362
                 west0067""".split()
 

@@ -66,8 +66,9 @@ def test_a_decade_on_a_tenth_of_the_curve_fails(steps, first, decades):
     rsmar("check", "x.json", "--allow-code", "--copy", 77)
     last = first + -(-steps // 10) - 1
     levels[first - 1:last] += decades
-    found = re.search(r"on steps? (\d+)(?: to (\d+))?, residual lies (?:up to )?(\S+) decades "
-                      r"(\w+)", rsmar("check", scripted(levels, 0.19), "--allow-code", status=1))
+    found = re.search(r"on steps? (\d+)(?: to (\d+))?, the mean level of residual lies "
+                      r"(?:up to )?(\S+) decades (\w+)",
+                      rsmar("check", scripted(levels, 0.19), "--allow-code", status=1))
     assert abs(int(found[1]) - first) < steps / 20
     assert abs(int(found[2] or found[1]) - last) < steps / 20
     assert 0.8 <= float(found[3]) <= 1.1 and found[4] == ("above" if decades > 0 else "below")
@@ -97,7 +98,7 @@ def test_a_truncated_gmres_that_gets_worse_after_its_best_fails():
     rsmar("baseline", with_cut(1e-10), "--allow-code")
     rsmar("check", "x.json", "--allow-code", "--copy", 101)
     rise = levels(1e-12) - levels(1e-10)
-    found = re.search(r"on steps (\d+) to (\d+), a_residual lies (?:up to )?(\S+) decades above",
+    found = re.search(r"on steps (\d+) to (\d+), .* a_residual lies (?:up to )?(\S+) decades above",
                       rsmar("check", with_cut(1e-12), "--allow-code", status=1))
     means = rise[int(found[1]):int(found[2]) + 1].reshape(-1, 4).mean(axis=1)
     assert means.min() > 0.4 and means.max() == pytest.approx(float(found[3]), abs=0.5)
@@ -128,6 +129,13 @@ def test_what_comes_up_to_a_breakdown_is_still_guarded():
     assert "step 3" in check(np.r_[-0.5, -1, -1.2, levels[3:]], 1)
 
 
+def test_a_steep_step_is_no_breakdown_if_the_curve_goes_on_converging():
+    levels = np.r_[np.linspace(-8.1, -15, 30), np.full(10, -20.0)]
+    assert "exhausted at step 1)" not in rsmar("baseline", scripted(levels), "--allow-code")
+    levels[4:8] += 0.1
+    assert "step 5" in rsmar("check", scripted(levels), "--allow-code", status=1)
+
+
 def block(script, name):
     rows = re.search(rf"^\${name} << END\n(.*?)^END", Path(script).read_text(), re.M | re.S)[1]
     return np.array([row.split(",") for row in rows.split()], float)
@@ -141,8 +149,9 @@ def test_the_pictures_show_the_range_of_the_copies():
     assert abs(shade).max() <= 0.105 and np.ptp(shade, axis=1).mean() > 0.1
     assert "range of the baseline's rounding copies" in report().replace("&#39;", "'")
     rsmar("check", scripted(levels + 1, 0.2), "--allow-code", status=1)
-    drawn = block("results/x/c/m-band.gp", "band")[1:, 1:] - levels[:, None]
-    assert np.allclose(drawn[:, 2:], shade, atol=1e-4) and abs(drawn[:, :2]).min() > 0.3
+    drawn = block("results/x/c/m-band.gp", "range")[2:, 1:] - levels[:, None]
+    limits = block("results/x/c/m-band.gp", "limits")[1:, 1:] - levels[:, None]
+    assert np.allclose(drawn, shade, atol=1e-4) and abs(limits).min() > 0.3
     assert len(block("results/x/c/m-band.gp", "means")[1:]) == 20
 
 
