@@ -7,8 +7,8 @@
 #include <inttypes.h>
 #include <strings.h>
 
-const char *const rhs_names[] = {"ones", "A*ones", "rand",    "A*rand",
-                                 "x+y",  "A*x",    "bundled", "file"};
+const char *const rhs_names[] = {"ones",    "A*ones", "rand", "A*rand",  "randn",
+                                 "A*randn", "x+y",    "A*x",  "bundled", "file"};
 
 static bool generate(pool *memory, const matrix_source *source, matrix *a, error *e)
 {
@@ -106,7 +106,7 @@ double *problem_truth(pool *memory, const problem *p)
 
 static double *synthesize(pool *memory, const problem *p, rhs_kind kind, uint32_t seed)
 {
-    const bool multiplied = kind == RHS_A_ONES || kind == RHS_A_RAND || kind == RHS_A_TRUTH;
+    const bool multiplied = is_product(kind);
     const int64_t n = multiplied ? p->a.csr.columns : p->a.csr.rows;
     double *const u = NEW(memory, double, n);
     twister random = twister_start(seed);
@@ -114,6 +114,8 @@ static double *synthesize(pool *memory, const problem *p, rhs_kind kind, uint32_
         u[i] = kind == RHS_X_PLUS_Y ? p->source->generator->x_plus_y(p->source->parameters, i)
                : kind == RHS_RAND || kind == RHS_A_RAND ? twister_uniform(&random)
                                                         : 1;
+    if (kind == RHS_RANDN || kind == RHS_A_RANDN)
+        twister_randn(&random, u, n);
     if (!multiplied)
         return u;
     double *const b = NEW(memory, double, p->a.csr.rows);

@@ -33,6 +33,8 @@ typedef enum {
     RHS_A_ONES,
     RHS_RAND,
     RHS_A_RAND,
+    RHS_RANDN,
+    RHS_A_RANDN,
     RHS_X_PLUS_Y,
     RHS_A_TRUTH,
     RHS_BUNDLED,
@@ -42,6 +44,12 @@ typedef enum {
 } rhs_kind;
 
 extern const char *const rhs_names[RHS_FILE + 1];
+
+/* Whether such a b is A times a vector. */
+static inline bool is_product(rhs_kind kind)
+{
+    return kind == RHS_A_ONES || kind == RHS_A_RAND || kind == RHS_A_RANDN || kind == RHS_A_TRUTH;
+}
 
 typedef struct {
     rhs_kind kind;

@@ -16,5 +16,8 @@ twister twister_start(uint32_t seed);
 double twister_uniform(twister *t);
 /* Standard normal, by the method of Box and Muller (1958). */
 double twister_normal(twister *t);
+/* Standard normal too, as MATLAB's `randn` draws them: by the ziggurat of Marsaglia and Tsang
+ * (2000). */
+void twister_randn(twister *t, double *z, int64_t count);
 
 #endif

@@ -102,9 +102,7 @@ static void judge_landmarks(judge *j, const curve *c)
         landmarks_match(&memory, &j->landmarks, c->id, &c->history, c->scenario->spec.metric);
     if (match.points == 0)
         return;
-    const verdict_finding miss = j->landmarks.advisory ? ADVISORY : FAILED;
-    verdict *const v =
-        add_verdict(j, ON_LANDMARKS, c->id, match.is_met ? PASSED : miss, match.detail);
+    verdict *const v = add_verdict(j, ON_LANDMARKS, c->id, match.finding, match.detail);
     v->distance = match.distance;
 }
 

@@ -13,7 +13,7 @@ landmark_match landmarks_match(pool *memory, const landmark_list *list, const ch
     int points = 0, reached = 0;
     double distances = 0;
     int misses = 0;
-    bool decisive = false;
+    bool decisive = false, misses_binding = false;
     const char *first = "";
     for (const landmark *l = list->all; l < list->all + list->count; l++) {
         if (!same(l->curve, id))
@@ -26,11 +26,19 @@ landmark_match landmarks_match(pool *memory, const landmark_list *list, const ch
         if (level >= l->low && level <= l->high)
             continue;
         decisive |= isnan(level) || l->high - l->low < tight;
-        if (misses++ == 0)
+        const bool is_first_binding = l->is_binding && !misses_binding;
+        misses_binding |= l->is_binding;
+        if (misses++ == 0 || is_first_binding)
             first = format(memory, "; at step %" PRId64 " log10 is %.3f, outside [%g, %g]", l->step,
                            level, l->low, l->high);
     }
+    const bool is_met = !decisive && misses <= LOOSE_MISSES_ALLOWED;
     return (landmark_match){
-        points, !decisive && misses <= LOOSE_MISSES_ALLOWED, distances / reached,
+        points,
+        misses_binding   ? FAILED
+        : is_met         ? PASSED
+        : list->advisory ? ADVISORY
+                         : FAILED,
+        distances / reached,
         format(memory, "%d of %d published points met%s", points - misses, points, first)};
 }

@@ -3,10 +3,11 @@
 #define EXPERIMENTS_PUBLISHED_H
 
 #include "experiments/model/landmarks.h"
+#include "experiments/model/verdicts.h"
 
 typedef struct {
     int points; /* 0 if the curve has no landmarks */
-    bool is_met;
+    verdict_finding finding;
     double distance; /* the mean, in decades, from the published points that the history reaches */
     const char *detail;
 } landmark_match;

@@ -5,33 +5,41 @@
 
 #include <string.h>
 
-static const char header[] = "figure,case,method,iteration,log10_published,log10_low,log10_high";
+#define HEADER "figure,case,method,iteration,log10_published,log10_low,log10_high"
 
-static bool parse_landmark(pool *memory, char *line, landmark *l)
+static bool parse_landmark(pool *memory, char *line, bool has_binding, landmark *l)
 {
     const char *const case_name = strsep(&line, ",");
     const char *const method = strsep(&line, ",");
     l->curve = method ? format(memory, "%s/%s", case_name, method) : NULL;
-    return parse_count(strsep(&line, ","), &l->step) &&
-           parse_real(strsep(&line, ","), &l->published) &&
-           parse_real(strsep(&line, ","), &l->low) && parse_real(line, &l->high);
+    const bool has_numbers = parse_count(strsep(&line, ","), &l->step) &&
+                             parse_real(strsep(&line, ","), &l->published) &&
+                             parse_real(strsep(&line, ","), &l->low) &&
+                             parse_real(strsep(&line, ","), &l->high);
+    l->is_binding = same(line, "yes");
+    return has_numbers && (has_binding ? l->is_binding || same(line, "no") : !line);
 }
 
 bool landmarks_parse(pool *memory, text *contents, const char *figure, landmark_list *list,
                      error *e)
 {
     char *rest = contents->data;
-    bool has_header = false;
+    const char *columns = NULL;
     char *line = NULL;
     for (size_t number = 1; (line = next_line(&rest)); number++) {
         if (!*line || *line == '#')
             continue;
-        if (has_header && !same(strsep(&line, ","), figure))
+        if (!columns) {
+            columns = line;
+            if (!same(columns, HEADER) && !same(columns, HEADER ",binding"))
+                return fail(e, BAD_INPUT, "line %zu: expected " HEADER, number);
             continue;
-        if (has_header ? !parse_landmark(memory, line, APPEND(memory, list->all, list->count))
-                       : !same(line, header))
-            return fail(e, BAD_INPUT, "line %zu: expected %s", number, header);
-        has_header = true;
+        }
+        const bool has_binding = !same(columns, HEADER);
+        if (same(strsep(&line, ","), figure) &&
+            !parse_landmark(memory, line, has_binding, APPEND(memory, list->all, list->count)))
+            return fail(e, BAD_INPUT, "line %zu: expected %s%s", number, columns,
+                        has_binding ? ", of which the last is yes or no" : "");
     }
     return list->count > 0 || fail(e, BAD_INPUT, "no landmark is of the figure \"%s\"", figure);
 }

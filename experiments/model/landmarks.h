@@ -8,6 +8,7 @@ typedef struct {
     const char *curve; /* CASE/METHOD */
     int64_t step;
     double published, low, high; /* log10 */
+    bool is_binding;             /* a miss fails the check, whatever else is met */
 } landmark;
 
 typedef struct {

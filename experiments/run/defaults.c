@@ -115,8 +115,7 @@ static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
 static bool is_image(const scenario *s)
 {
     const rhs_source *const b = &s->spec.rhs;
-    return (b->kind == RHS_A_ONES || b->kind == RHS_A_RAND || b->kind == RHS_A_TRUTH) &&
-           b->noise == 0 && s->problem->source->rank_tolerance == 0;
+    return is_product(b->kind) && b->noise == 0 && s->problem->source->rank_tolerance == 0;
 }
 
 rsmar_consistency consistency_of(const scenario *s)
@@ -165,10 +164,11 @@ static bool are_ones_an_eigenvector(const matrix *a)
 static bool choose_b(pool *memory, experiment *x, scenario *s, rhs_kind wanted, error *e)
 {
     const problem *const p = s->problem;
+    const int code = wanted == RHS_CONSISTENT ? 8 : 9; /* baselines hold a hash of it */
     choice made = {"rhs",
                    .key =
                        key_of(memory, format(memory, "%s %d %" PRIu32, matrix_identity(memory, p),
-                                             wanted, s->spec.rhs.seed)),
+                                             code, s->spec.rhs.seed)),
                    .name = s->id};
     const rhs_kind recorded = (rhs_kind)recorded_among(x, &made, rhs_names, RHS_BUNDLED);
     rhs_kind kind = recorded < RHS_BUNDLED ? recorded : rhs_resolve(p, wanted);
@@ -290,9 +290,10 @@ static const metric *default_metric(const experiment *x, const scenario *s)
     if (kind == RHS_A_TRUTH)
         return TRUE_ERROR;
     const bool is_known = c->version > 2 || (!goes_by_kind(c) && s->assumed);
-    const bool is_consistent = is_known ? s->assumed == RSMAR_CONSISTENT
-                                        : kind != RHS_ONES && kind != RHS_RAND &&
-                                              kind != RHS_X_PLUS_Y && kind != RHS_INCONSISTENT;
+    const bool is_consistent = is_known
+                                   ? s->assumed == RSMAR_CONSISTENT
+                                   : kind != RHS_ONES && kind != RHS_RAND && kind != RHS_RANDN &&
+                                         kind != RHS_X_PLUS_Y && kind != RHS_INCONSISTENT;
     return is_consistent ? RESIDUAL : least_squares_metric(x, s);
 }
 
