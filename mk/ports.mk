@@ -1,6 +1,6 @@
 # Other platforms, checked from x86-64 Linux.
 
-.PHONY: macos-headers compile-macos link-macos test-arm
+.PHONY: macos-headers compile-macos link-macos test-arm test-workflow
 
 # ---- macOS: everything is compiled against its headers, which Zig brings. Nothing is run.
 
@@ -54,3 +54,9 @@ test-arm: $(ARM_ROOT)
 	    LDFLAGS='-L/usr/aarch64-linux-gnu/lib -L$(ARM_LIB) -Wl,-rpath-link,/usr/aarch64-linux-gnu/lib:$(ARM_FOLDERS)' PACKAGE_CHECK=0 \
 	    EMULATOR='$(ARM_EMULATOR)' CONFIGS='configs/zenios.json configs/laser.json' STRICT=1 \
 	    test-curves test-library
+
+# ---- The GitHub workflow's Debian job, or some STEPS of it, in a new system. Needs root.
+
+test-workflow:
+	@mk/packages install debian
+	tests/debian/fresh-system $(RELEASE) workflow $(STEPS)
