@@ -32,6 +32,38 @@ def test_least_squares_returns_what_scipy_does(name, scale, damp):
     assert mine[3] == pytest.approx(reference[3], rel=1e-6)
 
 
+@LEAST_SQUARES
+def test_a_limit_of_no_steps_ends_as_in_scipy(name):
+    limit = {"iter_lim" if name == "lsqr" else "maxiter": 0}
+    mine, reference = (getattr(module, name)(TALL, B, **limit) for module in (ours, theirs))
+    assert not mine[0].any() and mine[1:3] == reference[1:3] == (0, 0)
+
+
+@pytest.mark.parametrize("name", ["gmres", "minres"])
+@pytest.mark.parametrize("of_a, of_b, of_x", [
+    "fff", "fFF", "FfF", "FFF", "fdd", "dfd", "FdD", "fid", "ifd"])
+def test_x_has_the_precision_of_a_and_b(name, of_a, of_b, of_x):
+    a, b = (RING + 4 * np.eye(64)).astype(of_a), (100 * B).astype(of_b)
+    x, info = getattr(ours, name)(a, b)
+    assert x.dtype == of_x and info == 0
+    assert np.linalg.norm(b - a @ x.astype(complex)) <= 1e-5 * np.linalg.norm(b)
+
+
+@pytest.mark.parametrize("name", ["gmres", "minres"])
+@pytest.mark.parametrize("scale, rtol", [(1, 1e-11), (1e-25, 1e-5), (1e25, 1e-5)])
+def test_x_stays_double_where_single_cannot_meet_the_tolerance(name, scale, rtol):
+    a, b = (scale * (RING + 4 * np.eye(64))).astype("f"), (B / scale).astype("f")
+    x, info = getattr(ours, name)(a, b, rtol=rtol)
+    assert x.dtype == float and info == 0
+    assert np.linalg.norm(b - a @ x) <= rtol * np.linalg.norm(b.astype(float))
+
+
+def test_an_inconsistent_system_in_single_precision_gets_a_single_x():
+    a = np.array([[1, -1], [-1, 1]], "f")
+    x, info = ours.minres(a, np.array([2, 0], "f"))
+    assert x.dtype == np.float32 and info == 0 and error(x, np.array([0.5, -0.5])) < 1e-7
+
+
 def test_minres_subtracts_the_shift():
     x, info = ours.minres(RING, B, shift=-0.5, rtol=1e-10, check=True)
     assert info == 0 and error(x, np.linalg.solve(RING + 0.5 * np.eye(64), B)) < 1e-8

@@ -116,7 +116,7 @@ class Run:
                 raise RuleMet
 
     def solve(self, method: str) -> None:
-        if self.ar_norm == 0:
+        if self.ar_norm == 0 or self.rules.limit == 0:
             return
         try:
             result = System(self.a).solve(self.r0, None, self.step,

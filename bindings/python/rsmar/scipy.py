@@ -26,6 +26,8 @@ __all__ = ["gmres", "minres", "lsqr", "lsmr"]
 def _operator(A: Any) -> Any:
     if not (issparse(A) or _convert.is_operator(A)):
         A = np.atleast_2d(_convert.numbers(A, "A"))
+    if len(A.shape) != 2:
+        raise ValueError(f"A has shape {A.shape}; expected 2-D")
     return aslinearoperator(A)
 
 
@@ -45,6 +47,21 @@ def _square_system(a: Any, b: Any, x0: Any, M: Any, structure: str) -> tuple[Sys
     return system, b, None if x0 is None or not b.any() else _vector(x0, "x0", a.shape[1])
 
 
+def _is_single(a: Any, b: Any) -> bool:
+    return all(np.dtype(thing.dtype).char in "fF" for thing in (a, _convert.numbers(b, "b")))
+
+
+def _in_single(a: Any, b: Array, x: Array, residual: float, allowed: float) -> Array:
+    """x rounded to single precision, unless that is too coarse for the tolerance."""
+    with np.errstate(over="ignore"):
+        rounded = x.astype(np.complex64 if x.dtype.kind == "c" else np.float32)
+    if not np.isfinite(rounded).all():
+        return x
+    widened = rounded.astype(x.dtype)
+    miss = b - a @ widened if residual <= allowed else a @ (x - widened)
+    return rounded if norm(miss) <= allowed else x
+
+
 def gmres(A: Any, b: Any, x0: Any = None, *, rtol: float = 1e-5, atol: float = 0.0,
           restart: Optional[int] = None, maxiter: Optional[int] = None, M: Any = None,
           callback: Callback = None, callback_type: Optional[str] = None) -> tuple[Array, int]:
@@ -57,7 +74,9 @@ def gmres(A: Any, b: Any, x0: Any = None, *, rtol: float = 1e-5, atol: float = 0
     if callback is not None and callback_type is None:
         warnings.warn('gmres was called without specifying `callback_type`. It is then "legacy", '
                       "under which maxiter counts steps, not cycles.", DeprecationWarning, 2)
-    system, b, x0 = _square_system(_operator(A), b, x0, M, "unknown")
+    a = _operator(A)
+    is_single = _is_single(a, b)
+    system, b, x0 = _square_system(a, b, x0, M, "unknown")
     n = len(b)
     # The library works on a complex system as on a real one of twice the order.
     parts = 2 if _convert.is_complex(system.a, system.m, b, x0) else 1
@@ -74,7 +93,8 @@ def gmres(A: Any, b: Any, x0: Any = None, *, rtol: float = 1e-5, atol: float = 0
         "max_iterations": cycles.limit(10 * n if maxiter is None else maxiter)})
     warn_of(result.warnings)
     allowed = max(rtol * result.b_norm, atol)
-    return cycles.finish(result.x, result.iterations, result.residual <= allowed)
+    x = _in_single(system.a, b, result.x, result.residual, allowed) if is_single else result.x
+    return cycles.finish(x, result.iterations, result.residual <= allowed)
 
 
 def _require_symmetry(operator: Any, name: str) -> None:
@@ -92,6 +112,7 @@ def minres(A: Any, b: Any, x0: Any = None, *, rtol: float = 1e-5, shift: float =
     Returns x and info, which is 0 if x meets rtol or is the least-squares solution.
     """
     a = _operator(A)
+    is_single = _is_single(a, b)
     shifted = a if shift == 0 else LinearOperator(a.shape, lambda v: a.matvec(v) - shift * v,
                                                   dtype=np.result_type(a.dtype, float))
     system, b, x0 = _square_system(shifted, b, x0, M, "symmetric")
@@ -103,7 +124,9 @@ def minres(A: Any, b: Any, x0: Any = None, *, rtol: float = 1e-5, shift: float =
     if show:
         print(repr(result))
     warn_of(result.warnings)
-    return result.x, 0 if result.converged else max(result.iterations, 1)
+    allowed = rtol * result.b_norm
+    x = _in_single(system.a, b, result.x, result.residual, allowed) if is_single else result.x
+    return x, 0 if result.converged else max(result.iterations, 1)
 
 
 def _least_squares(method: str, a: Any, b: Any, damp: Optional[float], x0: Any,
