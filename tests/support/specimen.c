@@ -1,17 +1,12 @@
 #include "support/specimen.h"
 
-#include <float.h>
+#include "support/wide.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#if LDBL_MANT_DIG > 100
-typedef long double quad;
-#else
-typedef __float128 quad;
-#endif
 
 static void *allocate(size_t count, size_t size)
 {
@@ -96,27 +91,29 @@ static dense unscaled_matrix(stream *random, const recipe *r, int rank)
     return a;
 }
 
-static void remove_along(quad *v, const quad *z, int n)
+static void remove_along(wide *v, const wide *z, int n)
 {
-    quad dot = 0;
-    quad square = 0;
+    wide dot = widen(0);
+    wide square = widen(0);
     for (int i = 0; i < n; i++) {
-        dot += v[i] * z[i];
-        square += z[i] * z[i];
+        dot = wide_sum(dot, wide_product(v[i], z[i]));
+        square = wide_sum(square, wide_product(z[i], z[i]));
     }
+    const wide along = wide_quotient(dot, square);
     for (int i = 0; i < n; i++)
-        v[i] -= dot / square * z[i];
+        v[i] = wide_difference(v[i], wide_product(along, z[i]));
 }
 
 /* Takes off v its part along the singular vectors from `rank` on, each divided by `scale`. */
-static void project(quad *v, const double *vectors, int n, int rank, bool by_rows,
+static void project(wide *v, const double *vectors, int n, int rank, bool by_rows,
                     const double *scale)
 {
-    quad *const basis = allocate((size_t)n * (size_t)(n - rank), sizeof *basis);
+    wide *const basis = allocate((size_t)n * (size_t)(n - rank), sizeof *basis);
     for (ptrdiff_t k = 0; k <= n - rank; k++) {
-        quad *const z = k < n - rank ? basis + k * n : v;
+        wide *const z = k < n - rank ? basis + k * n : v;
         for (ptrdiff_t i = 0; z != v && i < n; i++)
-            z[i] = (quad)vectors[by_rows ? rank + k + i * n : i + (rank + k) * n] / scale[i];
+            z[i] = wide_quotient(widen(vectors[by_rows ? rank + k + i * n : i + (rank + k) * n]),
+                                 widen(scale[i]));
         for (ptrdiff_t j = 0; j < 2 * k; j++)
             remove_along(z, basis + j % k * n, n);
     }
@@ -130,22 +127,27 @@ typedef struct {
 
 static double *solve(const decomposition *d, const double *b)
 {
-    quad *const r = allocate((size_t)d->m, sizeof *r);
-    quad *const y = allocate((size_t)d->n, sizeof *y);
+    wide *const r = allocate((size_t)d->m, sizeof *r);
+    wide *const y = allocate((size_t)d->n, sizeof *y);
     double *const x = zeros(d->n);
     for (int i = 0; i < d->m; i++)
-        r[i] = b[i];
+        r[i] = widen(b[i]);
     project(r, d->u, d->m, d->rank, false, d->row_scale);
+    for (int i = 0; i < d->m; i++)
+        r[i] = wide_quotient(r[i], widen(d->row_scale[i]));
     for (int k = 0; k < d->rank; k++) {
-        quad along = 0;
+        wide along = widen(0);
         for (int i = 0; i < d->m; i++)
-            along += r[i] / d->row_scale[i] * d->u[i + k * d->m];
+            along = wide_sum(along, wide_product(r[i], widen(d->u[i + k * d->m])));
+        along = wide_quotient(along, widen(d->sigma[k]));
         for (int j = 0; j < d->n; j++)
-            y[j] += along / d->sigma[k] * d->vt[k + j * d->n] / d->column_scale[j];
+            y[j] = wide_sum(y[j], wide_product(along, widen(d->vt[k + j * d->n])));
     }
+    for (int j = 0; j < d->n; j++)
+        y[j] = wide_quotient(y[j], widen(d->column_scale[j]));
     project(y, d->vt, d->n, d->rank, true, d->column_scale);
     for (int j = 0; j < d->n; j++)
-        x[j] = (double)y[j];
+        x[j] = y[j].high;
     free(r);
     free(y);
     return x;

@@ -31,7 +31,7 @@ typedef struct {
 } specimen;
 
 /* A = R A0 C. x comes from the SVD of A0, with the projections that R and C call for done in
- * quadruple precision. */
+ * double-double arithmetic. */
 specimen specimen_new(const recipe *r);
 void specimen_free(const specimen *s);
 /* The text lasts until the next call. */
