@@ -10,7 +10,8 @@ import pytest
 from helpers import GRID, ROOT, config, files, rsmar, write
 
 SCHEMA = json.loads((ROOT / "schema/config.schema.json").read_text())
-VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
+# jsonschema 3 knows drafts up to 7, in which the schema's keywords mean the same.
+VALIDATOR = getattr(jsonschema, "Draft202012Validator", jsonschema.Draft7Validator)(SCHEMA)
 CASE = {"name": "c"}
 
 
