@@ -15,7 +15,6 @@
 BUILD ?= build
 OUT ?= results
 CFLAGS ?= -O3 -g
-PYTHON ?= /usr/bin/python3
 CONFIGS ?= configs/*.json
 VERSION := $(shell sed -n 's/^.define RSMAR_VERSION "\(.*\)"/\1/p' solvers/rsmar.h)
 RSMAR := $(BUILD)/rsmar

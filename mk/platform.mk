@@ -12,6 +12,10 @@ ifneq ($(findstring darwin,$(TARGET))$(findstring macos,$(TARGET)),)
 # Apple's compiler understands OpenMP, but comes without its library.
 HOMEBREW := $(shell brew --prefix 2>/dev/null)
 SYSTEM_PREFIXES := $(if $(HOMEBREW),$(addprefix $(HOMEBREW)/opt/,libomp openblas libarchive) $(HOMEBREW))
+# Apple's Python does not see Homebrew's SciPy. `make deps` adds pytest to one that does.
+PYTHON ?= $(or $(wildcard $(CURDIR)/build/homebrew-python/bin/python3),$(HOMEBREW:%=%/bin/python3),python3)
+# The tests call GNU's time.
+test-program: export PATH := $(HOMEBREW:%=%/opt/gnu-time/libexec/gnubin:)$(PATH)
 OPENMP_CFLAGS := -Xpreprocessor -fopenmp
 OPENMP_LIBS := -lomp
 PLATFORM_WARNINGS := -Wno-enum-float-conversion
@@ -32,11 +36,13 @@ else
 
 OBJCOPY ?= objcopy
 SYSTEM_PREFIXES :=
+PYTHON ?= /usr/bin/python3
 OPENMP_CFLAGS := -fopenmp
 OPENMP_LIBS := -fopenmp
 PLATFORM_WARNINGS :=
 CXX_LIBS := -lstdc++
-ICONV_LIBS :=
+# The C library has iconv, but the header of a prefix with GNU libiconv takes its place.
+ICONV_LIBS = $(if $(wildcard $(PREFIXES:%=%/lib/libiconv.*)),-liconv)
 SHA256SUM := sha256sum
 LINKER_WRAPS := yes
 shared_name = lib$(1).so$(2)

@@ -1,11 +1,11 @@
 # Other platforms, checked from x86-64 Linux.
 
-.PHONY: macos-headers compile-macos link-macos test-arm test-workflow
+.PHONY: macos-headers compile-macos test-objects link-macos test-arm test-workflow
 
 # ---- macOS: everything is compiled against its headers, which Zig brings. Nothing is run.
 
 # The compiler sees these libraries' headers, and none of Linux's own.
-BORROWED_HEADERS = $(foreach h,cblas.h omp.h zlib.h zconf.h archive.h archive_entry.h \
+BORROWED_HEADERS = $(foreach h,cblas.h cmocka.h omp.h zlib.h zconf.h archive.h archive_entry.h \
                      matio.h matio_pubconf.h lapacke.h lapack.h lapacke_config.h lapacke_mangling.h, \
                      $(call find_header,$(h))) \
                    $(patsubst %/,%,$(dir $(CHOLMOD_HEADER) $(foreach h,curl/curl.h cjson/cJSON.h nettle/sha2.h, \
@@ -15,7 +15,7 @@ ZIG = $(shell echo $(BUILD)/zig/lib/python3*/site-packages/ziglang/zig)
 $(BUILD)/zig: | have-python-packages
 	$(call environment,$@.partial,ziglang) && mv $@.partial $@
 
-macos-headers: $(BUILD)/zig | have-program-packages
+macos-headers: $(BUILD)/zig | have-program-packages have-test-packages
 	$(Q)rm -rf $(BUILD)/macos/include && mkdir -p $(BUILD)/macos/include
 	$(Q)ln -s $(sort $(BORROWED_HEADERS)) $(BUILD)/macos/include
 	$(Q)grep -v 'define OPENBLAS_OS_LINUX' $(call find_header,openblas_config.h) > $(BUILD)/macos/include/openblas_config.h
@@ -23,7 +23,13 @@ macos-headers: $(BUILD)/zig | have-program-packages
 FOR_MACOS = DEPENDENCY_PREFIX=$(BUILD)/macos BLAS_CFLAGS= BLAS_LIBS=-lopenblas CFLAGS='-O0 -g0 -Werror' \
             CPPFLAGS='$(AS_HOMEBREWS_SUITESPARSE)' CXX_DRIVER='$(ZIG) c++ -target aarch64-macos.14.0 -fno-sanitize=undefined'
 compile-macos: macos-headers
-	$(MAKE) $(FOR_MACOS) BUILD=$(BUILD)/macos CC='$(ZIG) cc -target aarch64-macos.14.0' objects
+	$(MAKE) $(FOR_MACOS) BUILD=$(BUILD)/macos CC='$(ZIG) cc -target aarch64-macos.14.0' objects test-objects
+
+# The library's tests, as far as they can be built with no library to link.
+test-objects: $(patsubst %.c,$(BUILD)/obj/%.o,$(UNIT_TESTS:$(BUILD)/%=%.c) $(wildcard tests/support/*.c))
+$(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/flags
+	$(call say,CC)
+	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests -c $< -o $@
 
 # With conda-forge's build of Apple's linker, against stand-ins for the libraries.
 APPLE_TOOLS := $(abspath $(BUILD))/apple-tools
