@@ -79,10 +79,11 @@ library: $(BUILD)/librsmar.a $(BUILD)/$(call shared_name,rsmar,.$(VERSION))
 # ---- rsmar
 
 PROGRAM_SOURCES := $(sort $(wildcard support/*.c problems/*.c problems/*/*.c \
-                                     experiments/*.c experiments/*/*.c experiments/*/*/*.c))
+                                     experiments/*.c experiments/*/*.c experiments/*/*/*.c \
+                                     $(if $(OWN_JSON),support/fallback/*.c)))
 PROGRAM_OBJECTS := $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/support/decimal.o
-PROGRAM_PACKAGES := libcjson libcurl libarchive matio nettle zlib
-PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(SUITESPARSE_CFLAGS)
+PROGRAM_PACKAGES := $(if $(OWN_JSON),,libcjson) libcurl libarchive matio nettle zlib
+PROGRAM_FLAGS := -I. -Isolvers -I$(BUILD)/generated $(if $(OWN_JSON),-Isupport/fallback) $(SUITESPARSE_CFLAGS)
 PROGRAM_PACKAGE_LIBS = $(call pkg_config,--libs $(PROGRAM_PACKAGES))
 PROGRAM_LIBS = $(PROGRAM_PACKAGE_LIBS) $(SPARSE_LIBS) $(ICONV_LIBS) $(CXX_LIBS)
 EMBEDDED := schema/config.schema.json experiments/report/report.css
@@ -138,8 +139,9 @@ objects: $(LIBRARY_OBJECTS) $(SPARSE_OBJECTS) $(PROGRAM_OBJECTS)
 program: $(BUILD)/rsmar $(TEMPLATES)
 
 # Rewritten only when the compiler or its flags change, and then everything is built again.
+SETTINGS = $(COMPILE) $(SUITESPARSE_CFLAGS) $(LDFLAGS)$(OWN_JSON:%= OWN_JSON=%)
 $(BUILD)/flags: FORCE | have-library-packages
 	@mkdir -p $(@D)
-	@echo '$(COMPILE) $(SUITESPARSE_CFLAGS) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(SUITESPARSE_CFLAGS) $(LDFLAGS)' > $@
+	@echo '$(SETTINGS)' | cmp -s - $@ || echo '$(SETTINGS)' > $@
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

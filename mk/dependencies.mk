@@ -30,6 +30,10 @@ SUITESPARSE_CFLAGS := $(SUITESPARSE_CFLAGS)
 SUITESPARSE_LIBS ?= $(if $(PREFIXES),,$(call pkg_config,--libs-only-L CHOLMOD)) -lumfpack -lcholmod
 SUITESPARSE_LIBS := $(SUITESPARSE_LIBS)
 
+# conda-forge has no cJSON. Where it is missing, support/fallback has the part that rsmar calls.
+OWN_JSON ?= $(if $(call find_header,cjson/cJSON.h),,1)
+OWN_JSON := $(filter 1,$(OWN_JSON))
+
 # SuiteSparse's structures differ between its versions, so one version's headers with another's
 # library would crash. EMULATOR runs what is compiled for another processor.
 $(BUILD)/suitesparse-matches: mk/suitesparse_matches.c $(BUILD)/flags | have-sparse-packages
