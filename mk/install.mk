@@ -10,7 +10,7 @@ ABOUT_rsmar := 'Description: Krylov solvers for singular range-symmetric systems
 ABOUT_rsmar_sparse := 'Description: The pseudoinverse solution of a sparse system' 'Requires: rsmar' \
                       'Libs.private: $(PREFIX_LDFLAGS) $(OPENMP_LIBS) $(SPARSE_LIBS)'
 DIST := rsmar-$(VERSION)
-DIST_FILES := Makefile README.md CITATION.cff pyproject.toml pytest.ini .gitignore .clang-format .clang-tidy .ci .github mk solvers support \
+DIST_FILES := Makefile README.md CITATION.cff pyproject.toml environment.yml pytest.ini .gitignore .clang-format .clang-tidy .ci .github mk solvers support \
               problems experiments figures schema configs bindings examples bench tests docs
 
 .PHONY: install uninstall dist

@@ -52,24 +52,23 @@ wheel: have-python-packages
 	$(BUILD)/wheel-tools/bin/python bindings/python/add_licences.py $(BUILD)/wheel/*.whl $(BUILD)/dist/*.whl
 	@mv $(BUILD)/wheel/*.tar.gz $(BUILD)/dist && ls $(BUILD)/dist/*
 
-# With the newest NumPy and SciPy, the examples, and SciPy's own tests of the solvers in rsmar.scipy.
+# With PyPI's NumPy and SciPy, the examples, and SciPy's own tests of the solvers in rsmar.scipy.
+# Those tests are private to SciPy and change with each release, so the version has a bound.
+# SCIPY=scipy tries the newest.
+SCIPY ?= scipy<1.19
 SCIPY_TESTS := (gmres and not lgmres) or minres or lsqr or lsmr or precond_inverse
 test-wheel: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/newest/bin/python -B -m pytest -q
 test-wheel: wheel program
-	$(call environment,$(BUILD)/newest,pytest pandas "$$(echo $(BUILD)/dist/*.whl)[examples]")
+	$(call environment,$(BUILD)/newest,pytest pandas '$(SCIPY)' "$$(echo $(BUILD)/dist/*.whl)[examples]")
+	$(Q)$(BUILD)/newest/bin/python -c 'import scipy; print("SciPy", scipy.__version__)'
 	$(Q)$(PYTEST) tests/python tests/program/test_scipy_methods.py tests/program/test_ordinary.py
 	$(Q)PYTHONPATH=tests/python $(PYTEST) -p in_place_of_scipy -W ignore -k '$(SCIPY_TESTS)' --pyargs \
 	    $(addprefix scipy.sparse.linalg._isolve.tests.test_,iterative minres lsqr lsmr)
 
-# `pip install .` where every library comes from conda-forge. CONDA may also be mamba or conda.
+# `make figures` and `pip install .` from environment.yml alone. CONDA may also be mamba or conda.
 CONDA ?= micromamba
-test-conda: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/conda/bin/python -B -m pytest -q
-test-conda: program
-	rm -rf $(BUILD)/conda build/pip
-	$(CONDA) create -q -y -p $(abspath $(BUILD))/conda --override-channels -c conda-forge \
-	    python pip make c-compiler pkg-config openblas suitesparse scipy pandas pytest
-	$(CONDA) run -p $(abspath $(BUILD))/conda pip install -q .
-	$(Q)$(PYTEST) $(PACKAGE_TESTS)
+test-conda:
+	CONDA='$(CONDA)' tests/conda/from-conda-forge $(BUILD)/conda '$(CONFIGS)' $(PACKAGE_TESTS)
 
 # ---- Octave. For MATLAB, set MEX and MEX_FLAGS.
 
