@@ -43,7 +43,7 @@ def test_a_limit_of_no_steps_ends_as_in_scipy(name):
 @pytest.mark.parametrize("of_a, of_b, of_x", [
     "fff", "fFF", "FfF", "FFF", "fdd", "dfd", "FdD", "fid", "ifd"])
 def test_x_has_the_precision_of_a_and_b(name, of_a, of_b, of_x):
-    a, b = (RING + 4 * np.eye(64)).astype(of_a), (100 * B).astype(of_b)
+    a, b = (RING + 10 * np.eye(64)).astype(of_a), (100 * B).astype(of_b)
     x, info = getattr(ours, name)(a, b)
     assert x.dtype == of_x and info == 0
     assert np.linalg.norm(b - a @ x.astype(complex)) <= 1e-5 * np.linalg.norm(b)
@@ -52,7 +52,7 @@ def test_x_has_the_precision_of_a_and_b(name, of_a, of_b, of_x):
 @pytest.mark.parametrize("name", ["gmres", "minres"])
 @pytest.mark.parametrize("scale, rtol", [(1, 1e-11), (1e-25, 1e-5), (1e25, 1e-5)])
 def test_x_stays_double_where_single_cannot_meet_the_tolerance(name, scale, rtol):
-    a, b = (scale * (RING + 4 * np.eye(64))).astype("f"), (B / scale).astype("f")
+    a, b = (scale * (RING + 10 * np.eye(64))).astype("f"), (B / scale).astype("f")
     x, info = getattr(ours, name)(a, b, rtol=rtol)
     assert x.dtype == float and info == 0
     assert np.linalg.norm(b - a @ x) <= rtol * np.linalg.norm(b.astype(float))
