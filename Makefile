@@ -8,7 +8,7 @@
 # make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
 # make bench          the benchmark
 # make lint           the linters; also format, strict, sanitize, fuzz, coverage, mutants, portability, unseen
-# make test-arm       the library on 64-bit ARM, emulated; also compile-macos, link-macos, test-conda and test-debian
+# make test-arm       the library on 64-bit ARM, emulated; also compile-macos, link-macos, test-conda, test-debian and test-workflow
 # STRICT=1 fails on a matrix that cannot be had. ALLOW_CODE=1 runs the code that configs name.
 # V=1 shows the commands.
 

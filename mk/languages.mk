@@ -33,6 +33,9 @@ $(PACKAGE): $(BUILD)/%: bindings/%
 # A package for PYTHONPATH, with no pip.
 python: have-python-packages $(PACKAGE) $(EXTENSION)
 
+# On a busy machine, an OpenMP thread that spins keeps the core from the one that it waits for.
+test-python test-wheel test-conda: export OMP_WAIT_POLICY := passive
+
 PACKAGE_TESTS := tests/python/test_package.py tests/python/test_scipy.py
 test-python: python program | have-test-packages
 	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) $(PACKAGE_TESTS)
