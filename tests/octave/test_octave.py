@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 
-from helpers import BUILD, convection_diffusion, error, program_solves
+from helpers import BUILD, HANG, convection_diffusion, error, program_solves
 
 OCTAVE = ["octave-cli", "--norc", "--no-history", "--quiet", "--path", str(BUILD / "octave")]
 SYSTEMS = """
@@ -110,7 +110,7 @@ def test_ctrl_c_ends_a_long_solve():
             assert process.stdout.readline() == "go\n"
             time.sleep(1)
             process.send_signal(signal.SIGINT)
-            assert "finished" not in process.communicate(timeout=60)[0]
+            assert "finished" not in process.communicate(timeout=HANG)[0]
             assert process.returncode >= 0
         finally:
             process.kill()

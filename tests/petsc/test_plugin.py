@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from helpers import HANG
+
 BUILD = Path(os.environ["RSMAR_BUILD"])
 LOAD = ["-dll_append", BUILD / "librsmar_petsc.so", "-ksp_type", "rsmar"]
 GRID = [BUILD / "bench/with_petsc", *LOAD, "-pc_type", "none"]
@@ -18,7 +20,7 @@ def mpirun(ranks, *words, succeeds=True):
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
                        OMPI_MCA_btl="^tcp,ofi,openib,uct", OMPI_MCA_pml="ob1", OMP_NUM_THREADS="1")
     done = subprocess.run(["mpirun", "--oversubscribe", "-n", str(ranks), *map(str, words)],
-                          capture_output=True, text=True, timeout=120, env=environment)
+                          capture_output=True, text=True, timeout=HANG, env=environment)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     return done.stdout if succeeds else done.stderr
 

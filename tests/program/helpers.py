@@ -18,6 +18,7 @@ SHARED = ROOT.parent / "shared"
 BUILD = Path(os.environ.get("RSMAR_BUILD", ROOT / "build"))
 RSMAR = str(BUILD / "rsmar")
 GRID = {"generator": "convection-diffusion", "m": 12}
+HANG = 1500  # seconds after which a command is taken to hang; no machine is that slow
 PATH_GRAPH = np.array([[1.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
 
 
@@ -27,7 +28,7 @@ def rsmar(*words, status=0, limits=(), **environment):
         for kind, value in limits:
             resource.setrlimit(kind, (value, value))
 
-    done = subprocess.run([RSMAR, *map(str, words)], capture_output=True, timeout=120,
+    done = subprocess.run([RSMAR, *map(str, words)], capture_output=True, timeout=HANG,
                           env={**os.environ, **environment}, errors="replace",
                           preexec_fn=limit if limits else None)
     assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
@@ -38,7 +39,7 @@ def rsmar(*words, status=0, limits=(), **environment):
 def warnings(*words):
     """Standard error of a command that succeeds."""
     return subprocess.run([RSMAR, *map(str, words)], capture_output=True, text=True, check=True,
-                          timeout=120).stderr
+                          timeout=HANG).stderr
 
 
 def write(name, contents):

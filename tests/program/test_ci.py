@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from helpers import BUILD, ROOT, archive, convection_diffusion, market, write
+from helpers import (BUILD, ROOT, archive, config, convection_diffusion, manifest, market, rsmar,
+                     write)
 
 NEEDED = "HB/zenios", "GHS_indef/laser", "Boeing/bcsstm36"
 
@@ -40,7 +41,13 @@ def test_a_matrix_that_cannot_be_had_fails_it(server):
 def test_no_step_may_skip_a_matrix():
     assert ci("tests", "figures").returncode == 0
     assert Path("checkout/made").read_text().splitlines() == [
-        f"{goal} STRICT=1" for goal in ("deps", "test", "figures", "check")]
+        f"{goal} STRICT=1" for goal in ("deps", "test", "check", "figures")]
+
+
+def test_figures_after_a_check_compute_nothing_again():
+    rsmar("baseline", config(rounding_copies=2))
+    rsmar("check", "x.json", "--report"), rsmar("run", "x.json")
+    assert {curve["reused"] for curve in manifest()["curves"]} == {True}
 
 
 @pytest.mark.plain_build

@@ -2,6 +2,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import time
 
@@ -152,13 +153,13 @@ def test_a_long_solve_shows_progress_on_a_terminal():
     save(system.A, engineers.right_hand_side(system))
     ours, theirs = pty.openpty()
     started = time.monotonic()
-    with subprocess.Popen([RSMAR, "solve", "s.mat", "-o", "x", "--method=lsqr"],
-                          stderr=theirs) as process:
+    with subprocess.Popen([RSMAR, "solve", "s.mat", "-o", "x", "--method=lsqr",
+                           "--max-iterations=1000000000"], stderr=theirs) as process:
         os.close(theirs)
         shown = os.read(ours, 100)
         process.kill()
     os.close(ours)
-    assert b" 1 s" in shown and time.monotonic() - started > 1
+    assert 1 <= int(re.search(rb" (\d+) s", shown)[1]) <= time.monotonic() - started + 0.5
 
 
 def test_the_json_has_every_released_key():

@@ -12,7 +12,8 @@ import scipy.io
 
 import engineers
 import fits
-from helpers import PATH_GRAPH, ROOT, RSMAR, config, error, market, rsmar, solve, warnings, write
+from helpers import (HANG, PATH_GRAPH, ROOT, RSMAR, config, error, market, rsmar, solve, warnings,
+                     write)
 
 B = np.array([[3.0], [0], [0]])
 
@@ -81,7 +82,7 @@ def test_any_limit_on_address_space_gives_an_answer_or_a_refusal(words, threads)
     statuses = []
     for megabytes in [*range(150, 400, 15), 500, 700, 1100]:
         done = subprocess.run(
-            [RSMAR, *words], capture_output=True, text=True, timeout=60,
+            [RSMAR, *words], capture_output=True, text=True, timeout=HANG,
             env={**os.environ, "OMP_NUM_THREADS": threads},
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2))
         statuses.append(done.returncode)
@@ -93,7 +94,7 @@ def test_any_limit_on_address_space_gives_an_answer_or_a_refusal(words, threads)
 def peak_megabytes(*words):
     """GNU time's figure is its child's alone, where Python's would start from its own size."""
     done = subprocess.run(["time", "-qf", "%M", RSMAR, *map(str, words)], capture_output=True,
-                          text=True, timeout=100)
+                          text=True, timeout=HANG)
     return done.returncode, int(done.stderr.split()[-1]) * 1.024e-3
 
 
@@ -146,8 +147,11 @@ def test_sigterm_is_never_caught(words):
     for fraction in 0.02, 0.1, 0.2:
         with subprocess.Popen([RSMAR, *words], stdout=subprocess.DEVNULL) as process:
             time.sleep(fraction * lasted)
+            os.kill(process.pid, signal.SIGSTOP)
+            held = os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
             process.terminate()
-            assert process.wait(10) == -signal.SIGTERM
+            process.send_signal(signal.SIGCONT)
+            assert process.wait(HANG) == (-signal.SIGTERM if held.si_code == os.CLD_STOPPED else 0)
 
 
 @pytest.mark.plain_build

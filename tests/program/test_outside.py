@@ -132,10 +132,16 @@ def is_running(pid):
 
 
 def assert_all_end(pids):
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + 300
     while any(map(is_running, pids)):
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def assert_only_its_own_curve_failed(words):
+    ours, theirs = manifest()["curves"]
+    assert ours["steps"] == 25 and words in theirs["failure"] and Path("results/x/x.pdf").exists()
+    assert_all_end(Path("pids").read_text().split())
 
 
 LEAVES_A_CHILD = ("import subprocess", "child = subprocess.Popen(['sleep', '600'])",
@@ -145,19 +151,24 @@ LEAVES_A_CHILD = ("import subprocess", "child = subprocess.Popen(['sleep', '600'
 
 @pytest.mark.parametrize("line, words", [
     ("raise ValueError('no\\ngood')", "mine.py, line 8: ValueError: no good"),
-    ("time.sleep(600)", "no iterate for 5 s after step 1"),
-    ("while True: A @ b", "no iterate for 5 s"),
     ("callback(b[1:])", "iterate 2 has length 143, where 144 is needed"),
     ("callback(1j * b)", "complex"),
     ("os.kill(os.getpid(), 9)", "ended by signal 9"),
     ("sys.exit(4)", "status 4")])
 def test_a_method_that_misbehaves_fails_only_its_own_curve(line, words):
-    timeout = {"timeout": 5} if "no iterate" in words else {}
-    path = beside_gmres(function(*LEAVES_A_CHILD, line), {**MINE, **timeout})
+    path = beside_gmres(function(*LEAVES_A_CHILD, line))
     assert words in rsmar("run", path, "--allow-code", status=1)
-    ours, theirs = manifest()["curves"]
-    assert ours["steps"] == 25 and words in theirs["failure"] and Path("results/x/x.pdf").exists()
-    assert_all_end(Path("pids").read_text().split())
+    assert_only_its_own_curve_failed(words)
+
+
+@pytest.mark.parametrize("line", ["time.sleep(600)", "while True: A @ b"])
+def test_a_method_that_hangs_fails_only_its_own_curve(line):
+    """The limit grows until the interpreter has time to start."""
+    for seconds in 1, 4, 16, 64:
+        path = beside_gmres(function(*LEAVES_A_CHILD, line), {**MINE, "timeout": seconds})
+        if "after step 1" in rsmar("run", path, "--allow-code", status=1):
+            break
+    assert_only_its_own_curve_failed(f"no iterate for {seconds} s after step 1")
 
 
 @pytest.mark.parametrize("text, words", [

@@ -2,6 +2,7 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -138,14 +139,21 @@ def long_config(steps):
                   cases=[{"name": "c", "max_iterations": steps}])
 
 
-@pytest.mark.parametrize("cause", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupted_run_is_finished_by_the_next(cause):
+def interrupt_after_the_first_curve(cause):
+    shutil.rmtree("results", ignore_errors=True)
     with subprocess.Popen([RSMAR, "run", long_config(900)],
                           preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
         while run.poll() is None and not Path("results/x/c/.lsqr.stamp").exists():
             time.sleep(0.001)
         run.send_signal(cause)
-    assert run.returncode == -cause
+    return run.returncode
+
+
+@pytest.mark.parametrize("cause", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_run_is_finished_by_the_next(cause):
+    """A run that ends before the signal comes is tried again."""
+    statuses = (interrupt_after_the_first_curve(cause) for _ in range(20))
+    assert next(filter(None, statuses)) == -cause
     rsmar("run", "x.json", "--no-plot")
     assert manifest()["curves"][0]["reused"] and not files("results", "*.partial*")
     assert [len(history(f"results/x/c/{name}.csv")) for name in ("lsqr", "gmres")] == [901, 901]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import GRID, RSMAR, config, files, market, rsmar, shown_in, warnings, write
+from helpers import GRID, HANG, RSMAR, config, files, market, rsmar, shown_in, warnings, write
 
 SWEEP = {"matrix": [{**GRID, "m": [6, 8], "d": [0, 5]}, {"file": "=a_b.mtx"},
                     {"suitesparse": "G/absent"}],
@@ -81,7 +81,7 @@ def test_a_killed_shard_can_be_run_again():
         [ "$2" = 2 ] && { until ls results/x/*m41/*/*.csv; do sleep 0.01; done; kill -9 $!; }
         wait $!""")
     command = ["parallel", "--will-cite", "-q", "sh", "shard", RSMAR, ":::", *"123"]
-    failures = subprocess.run(command, capture_output=True, timeout=120).returncode
+    failures = subprocess.run(command, capture_output=True, timeout=HANG).returncode
     assert failures == 1 and len(files("results")) < 30
     rsmar("run", path, "--shard", "2/3")
     assert rsmar("run", path, "--no-plot").count("reused") == 30

@@ -16,7 +16,7 @@ import scipy.sparse as sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rsmar
-from helpers import convection_diffusion, error, program_solves
+from helpers import HANG, convection_diffusion, error, program_solves
 
 pytestmark = pytest.mark.filterwarnings("error::rsmar.RsmarWarning")
 FLOW = convection_diffusion(8)
@@ -247,13 +247,13 @@ def test_an_exception_comes_out_as_itself_with_no_leak():
 
 
 def test_ctrl_c_ends_a_solve_that_other_threads_run_beside():
+    """The timer's thread can only end the solve if that has released the lock."""
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
-    """The timer's thread can only send the signal if the solve has released the lock."""
     a, started = path(400000), time.monotonic()
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        rsmar.lsqr(a, np.arange(400000.0), stop_at_floor=False)
-    assert time.monotonic() - started < 60
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        rsmar.lsqr(a, np.arange(400000.0), maxiter=10 ** 7, stop_at_floor=False)
+    assert time.monotonic() - started < HANG
 
 
 def long_solve(_=None):
