@@ -120,7 +120,7 @@ with scratch_copy() as scratch:
     add_plain_config(scratch, "grid", {"generator": "neumann-laplacian", "m": 30})
     missed = 0
     for faults, configs in ((FAULTS, ["configs/bvp", "own"]), (SUBTLE_FAULTS, ["zenios", "grid"]),
-                            (LATE_FAULTS, ["configs/bvp", "grid"])):
+                            (LATE_FAULTS, ["configs/bvp", "configs/zenios", "configs/laser"])):
         assert not departures(scratch, [], configs), "the check fails with nothing planted"
         for fault, changes in faults.items():
             found = departures(scratch, changes, configs)
