@@ -71,11 +71,15 @@ def past_the_best(statement):
 
 # These leave the best level, and the way down to it, alone.
 LATE_FAULTS = {
-    "MINRES-QLP's rank tolerance is 1e-15, not 1e-12": [
-        ("solvers/methods/minres_qlp.c", "rank_level = 1e-12", "rank_level = 1e-15")],
+    "MINRES-QLP's rank tolerance is 1e-9, not 1e-12": [
+        ("solvers/methods/minres_qlp.c", "rank_level = 1e-12", "rank_level = 1e-9")],
     "A curve that has turned upward is ten times too high": past_the_best("value[k] *= 10;"),
-    "It is so only on the last tenth of its steps": past_the_best(
-        "if (10 * k > 9 * c->max_iterations) value[k] *= 10;"),
+    "So is one that has stood still, on the last tenth of its steps": [
+        ("experiments/run/recorder.c", "    watch_discrepancy(r, x);",
+         "double *const value = history_values(h, c->scenario->spec.metric);\n"
+         "const int64_t k = h->count - 1, tenth = c->max_iterations / 10;\n"
+         "if (k > 9 * tenth && value[9 * tenth] > 0.8 * value[8 * tenth]) value[k] *= 10;\n"
+         "watch_discrepancy(r, x);")],
     "A climb is only half as steep": past_the_best("value[k] = sqrt(value[k] * best);"),
     "A climb is cut off one decade above the best": past_the_best(
         "value[k] = fmin(value[k], 10 * best);"),
@@ -90,8 +94,8 @@ def add_own_matrix(folder, n=40):
     add_plain_config(folder, "own", {"file": "own.mtx"})
 
 
-def add_plain_config(folder, name, matrix):
-    (folder / f"{name}.json").write_text(json.dumps({"matrix": matrix}))
+def add_plain_config(folder, name, matrix, **keys):
+    (folder / f"{name}.json").write_text(json.dumps({"matrix": matrix, **keys}))
     subprocess.run([folder / "build/rsmar", "baseline", folder / f"{name}.json"], check=True,
                    stdout=subprocess.DEVNULL)
 
@@ -118,9 +122,11 @@ with scratch_copy() as scratch:
     add_own_matrix(scratch)
     add_plain_config(scratch, "zenios", {"suitesparse": "HB/zenios"})
     add_plain_config(scratch, "grid", {"generator": "neumann-laplacian", "m": 30})
+    add_plain_config(scratch, "can", {"suitesparse": "HB/can_144"},
+                     cases=[{"name": "inconsistent", "max_iterations": 200}])
     missed = 0
     for faults, configs in ((FAULTS, ["configs/bvp", "own"]), (SUBTLE_FAULTS, ["zenios", "grid"]),
-                            (LATE_FAULTS, ["configs/bvp", "configs/zenios", "configs/laser"])):
+                            (LATE_FAULTS, ["configs/bvp", "configs/laser", "can"])):
         assert not departures(scratch, [], configs), "the check fails with nothing planted"
         for fault, changes in faults.items():
             found = departures(scratch, changes, configs)
