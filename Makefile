@@ -5,7 +5,7 @@
 # make install        to PREFIX (default /usr/local), under DESTDIR; also uninstall and dist
 # make petsc          the PETSc plug-in; also test-petsc
 # make octave         the Octave function, in build/octave; also test-octave
-# make wheel          a Python wheel that needs nothing else; also python, test-python and test-wheel
+# make wheel          a Python wheel that needs nothing else; also python, test-python, test-wheel and test-pip
 # make bench          the benchmark
 # make lint           the linters; also format, strict, sanitize, fuzz, coverage, mutants, portability, unseen
 # make test-arm       the library on 64-bit ARM, emulated; also compile-macos, link-macos, test-conda, test-debian and test-workflow
@@ -31,7 +31,7 @@ ifeq ($(firstword $(MAKECMDGOALS)),deps)
 # The other goals wait for the packages, and are then made by a make that can see them.
 LATER := $(filter-out deps,$(MAKECMDGOALS))
 NEEDED := $(LATER) $(if $(filter test-%,$(LATER)),test) $(patsubst test-%,%,$(LATER))
-NEEDED += $(if $(filter wheel lint,$(NEEDED)),python) $(if $(filter lint,$(NEEDED)),octave petsc)
+NEEDED += $(if $(filter wheel pip lint,$(NEEDED)),python) $(if $(filter lint,$(NEEDED)),octave petsc)
 NEEDED := $(filter-out $(if $(PETSC_DIR),petsc),$(NEEDED))
 .PHONY: $(MAKECMDGOALS)
 deps:

@@ -1,4 +1,5 @@
-# ---- Convergence curves or performance profiles: a panel for each case, with its insets.
+# ---- Convergence curves, performance profiles, or outcomes against a parameter:
+# a panel for each case, with its insets.
 # A logarithmic axis is linear in the logarithm, so that ranges can end between decades.
 
 # Lengths are in inches. Type, lines and symbols all grow with `scale`.
@@ -43,14 +44,23 @@ do for [format in formats] {
         set ylabel as_typed(panel_y_label[p]) offset (panel_y_min[p] <= -10 ? 2.2 : 1.4), 0
         set xrange [panel_x_min[p]:panel_x_max[p]]
         set yrange [panel_y_min[p]:panel_y_max[p]]
+        set xtics autofreq
         set xtics panel_x_tick[p] font sans . ",10" offset 0, 0.3
         set ytics panel_y_tick[p] font sans . ",10"
         if (panel_is_profile[p]) {
             set for [k = 0:panel_x_max[p]:panel_x_tick[p]] xtics add (sprintf("%.0f", 2.0**k) k)
         }
+        # A tick's own label is a format, in which a percent sign would be read.
+        if (panel_named_ticks[p] > 0) { set xtics (" " panel_x_min[p] - 1) }
+        do for [i = 1:named_ticks] {
+            if (named_tick_panel[i] != p) { continue }
+            set xtics add (" " named_tick_x[i])
+            set label as_typed(named_tick_words[i]) at first named_tick_x[i], graph 0 center offset 0, -0.7 \
+                noenhanced font sans . ",10" textcolor rgb ink
+        }
         if (panel_is_linear[p]) {
             set ytics format "%g"
-            set ylabel offset 1.4 + (panel_is_profile[p] ? 0 : 0.4), 0
+            set ylabel offset (panel_is_profile[p] ? 1.4 : panel_y_min[p] == 0 ? 0.9 : 1.8), 0
             set mytics default
         } else {
             set ytics format "10^{%.0f}"

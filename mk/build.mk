@@ -91,7 +91,7 @@ GENERATED := $(addprefix $(BUILD)/generated/,$(addsuffix .inc,$(notdir $(EMBEDDE
 
 # A stored history is reused only while these are unchanged.
 SOLVER_CODE := $(sort $(wildcard solvers/*.[ch] solvers/*/*.[ch] solvers/*/*/*.[ch] problems/*.[ch] \
-                 problems/generators/*.c experiments/run/outside/*.[ch] \
+                 problems/generators/*.c experiments/run/outside/*.[ch] experiments/run/outside/runners/*.* \
                  $(patsubst %,experiments/model/%.c,curve history metrics) \
                  $(patsubst %,experiments/run/%.c,defaults experiment limits measure posed recorder trace)))
 
@@ -124,13 +124,15 @@ RUNNERS := experiments/run/outside/runners
 STUDY := experiments/commands/study
 PROGRAM_FILES := $(wildcard figures/*.gp) \
                  $(addprefix runners/,$(notdir $(wildcard $(RUNNERS)/*.py $(RUNNERS)/*.m))) \
-                 $(addprefix study/,$(notdir $(wildcard $(STUDY)/*.*)) Makefile gitignore)
+                 $(addprefix study/,$(notdir $(wildcard $(STUDY)/*.*)) Makefile gitignore origin.txt)
 TEMPLATES := $(addprefix $(BUILD)/share/rsmar/,$(PROGRAM_FILES))
 COPY = @mkdir -p $(@D) && cp $< $@
 $(BUILD)/share/rsmar/figures/%: figures/%
 	$(COPY)
 $(BUILD)/share/rsmar/runners/%: $(RUNNERS)/%
 	$(COPY)
+$(BUILD)/share/rsmar/study/origin.txt: FORCE
+	@mkdir -p $(@D) && mk/origin > $@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
 $(BUILD)/share/rsmar/study/%: $(STUDY)/%
 	$(COPY)
 

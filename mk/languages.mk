@@ -13,7 +13,7 @@ $(BUILD)/obj/guest/%.o: %.cc $(BUILD)/flags
 	$(call say,CC)
 	$(Q)$(CC) -std=c++17 -Wall -Wextra -Wconversion $(CPPFLAGS) $(CFLAGS) $(GUEST_FLAGS) -c $< -o $@
 
-.PHONY: python wheel test-python test-wheel test-conda octave outside-example test-octave
+.PHONY: python wheel test-python test-wheel test-pip test-conda octave outside-example test-octave
 
 # ---- Python. pip comes here too, through bindings/python/build_hook.py.
 
@@ -67,6 +67,12 @@ test-wheel: wheel program
 	$(Q)$(PYTEST) tests/python tests/program/test_scipy_methods.py tests/program/test_ordinary.py
 	$(Q)PYTHONPATH=tests/python $(PYTEST) -p in_place_of_scipy -W ignore -k '$(SCIPY_TESTS)' --pyargs \
 	    $(addprefix scipy.sparse.linalg._isolve.tests.test_,iterative minres lsqr lsmr)
+
+# The harness from pip's two other sources: this folder, and its last commit as a git URL.
+test-pip: have-python-packages
+	$(Q)for source in . 'git+file://$(CURDIR)'; do \
+	    $(call environment,$(BUILD)/from-pip,pytest "$$source") && \
+	    $(BUILD)/from-pip/bin/python -B -m pytest -q tests/python/test_harness.py || exit; done
 
 # `make figures` and `pip install .` from environment.yml alone. CONDA may also be mamba or conda.
 CONDA ?= micromamba

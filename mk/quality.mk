@@ -2,8 +2,8 @@
 
 C_FILES := $(sort $(foreach d,solvers support problems experiments bindings bench examples tests mk, \
                             $(wildcard $(d)/*.[ch] $(d)/*/*.[ch] $(d)/*/*/*.[ch] $(d)/*.cc $(d)/*/*.cc)))
-PYTHON_SOURCES := $(wildcard mk/*.py bench/*.py examples/*.py examples/*/*.py $(RUNNERS)/*.py $(STUDY)/*.py bindings/python/*.py) bindings/python/rsmar
-SHELL_SCRIPTS := .ci/run mk/packages mk/layers mk/macos-stand-ins tests/debian/fresh-system tests/conda/from-conda-forge \
+PYTHON_SOURCES := $(wildcard mk/*.py bench/*.py examples/*.py examples/*/*.py $(RUNNERS)/*.py $(STUDY)/*.py bindings/python/*.py) bindings/python/rsmar bindings/python/rsmar_harness
+SHELL_SCRIPTS := .ci/run mk/packages mk/origin mk/layers mk/macos-stand-ins tests/debian/fresh-system tests/conda/from-conda-forge \
                  $(wildcard examples/*.sh)
 LINT_NEEDS := $(patsubst %,have-%-packages,lint petsc python octave)
 MPI_FLAGS = $(call system_headers,$(call pkg_config,--cflags mpi))

@@ -157,3 +157,13 @@ reference_solution account_solve(account *of, const double *b, const double *x0)
     const reference_solution found = solve(of, b, x0);
     return *APPEND(of->memory, of->references, of->reference_count) = found;
 }
+
+bool account_apply(account *of, const double *b, double *x)
+{
+    rsmar_options options;
+    rsmar_result result;
+    return open_solver(of, &options) == RSMAR_OK &&
+           rsmar_sparse_apply(of->solver, b, x, &options, &result) == RSMAR_OK &&
+           result.converged && !(result.warnings & RSMAR_WARNING_NOISE_ROWS) &&
+           (result.rank < 0 || result.rank == of->facts.rank);
+}

@@ -45,5 +45,7 @@ matrix_facts account_facts(account *of, bool insists);
 rsmar_structure account_structure(account *of);
 /* b and x0, which may be NULL, must last as long as the account, unchanged. */
 reference_solution account_solve(account *of, const double *b, const double *x0);
+/* x = A^+ b, of which it keeps nothing. False unless x can be trusted, and is of the known rank. */
+bool account_apply(account *of, const double *b, double *x);
 
 #endif

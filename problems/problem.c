@@ -5,6 +5,7 @@
 #include "support/files.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <strings.h>
 
 const char *const rhs_names[] = {"ones",    "A*ones", "rand", "A*rand",  "randn",
@@ -51,6 +52,11 @@ bool problem_read(pool *memory, const collection *c, const matrix_source *source
                   error *e)
 {
     *p = (problem){.source = source, .path = source->file};
+    if (source->given) {
+        p->a = source->given->a;
+        p->truth = source->given->truth;
+        return true;
+    }
     selection wanted = {THE_MATRIX, source->variable};
     if (!parse_layout(source->layout, source->layout_flag, &wanted.layout, e))
         return false;
@@ -91,13 +97,15 @@ bool check_method_suits(const matrix *a, bool is_symmetric, rsmar_method id, err
     return true;
 }
 
-static bool has_truth(const problem *p)
+bool has_truth(const problem *p)
 {
-    return p->source->generator && p->source->generator->truth;
+    return p->truth || (p->source->generator && p->source->generator->truth);
 }
 
-double *problem_truth(pool *memory, const problem *p)
+const double *problem_truth(pool *memory, const problem *p)
 {
+    if (p->truth)
+        return p->truth;
     double *const x = NEW(memory, double, p->a.csr.columns);
     for (int64_t k = 0; k < p->a.csr.columns; k++)
         x[k] = p->source->generator->truth(p->source->parameters, k);
@@ -168,6 +176,11 @@ double *start_build(pool *memory, const problem *p, const rhs_source *source, er
     return x0;
 }
 
+double *truth_read(pool *memory, const problem *p, const rhs_source *source, error *e)
+{
+    return vector_from_file(memory, source, "x", p->a.csr.columns, e);
+}
+
 static double *exact_rhs(pool *memory, const problem *p, const rhs_source *source, error *e)
 {
     const rhs_kind kind = rhs_resolve(p, source->kind);
@@ -177,12 +190,18 @@ static double *exact_rhs(pool *memory, const problem *p, const rhs_source *sourc
     if (kind == RHS_BUNDLED && p->path)
         return read_vector(memory, p->path, (selection){BUNDLED_RHS, NULL, source->column}, rows,
                            e);
-    if (kind == RHS_BUNDLED)
+    const given_problem *const given = p->source->given;
+    if (kind == RHS_BUNDLED && given && given->b && source->column <= 1)
+        return memcpy(NEW(memory, double, rows), given->b, (size_t)rows * sizeof(double));
+    if (kind == RHS_BUNDLED && given)
+        error_set(e, BAD_INPUT, "the function returns %s", given->b ? "only one b" : "no b");
+    else if (kind == RHS_BUNDLED)
         error_set(e, BAD_INPUT, NO_BUNDLED_RHS);
     else if (kind == RHS_X_PLUS_Y && !has_grid(p))
         error_set(e, BAD_INPUT, "\"x+y\" needs a generator with a grid");
     else if (kind == RHS_A_TRUTH && !has_truth(p))
-        error_set(e, BAD_INPUT, "\"A*x\" needs a generator that brings a true x");
+        error_set(e, BAD_INPUT,
+                  "\"A*x\" needs a true x, from a generator, a function or \"true_x\"");
     else
         return synthesize(memory, p, kind, source->seed);
     return NULL;

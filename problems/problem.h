@@ -6,8 +6,16 @@
 #include "problems/collection/collection.h"
 #include "problems/generators/generators.h"
 
+/* What a caller has made by other means. */
+typedef struct {
+    matrix a;
+    const double *b, *truth; /* or NULL */
+    const char *identity;    /* the same on any machine, though its last bits may differ */
+} given_problem;
+
 typedef struct {
     const char *name; /* short, and safe as a folder's name */
+    const given_problem *given;
     const char *file, *variable, *suitesparse;
     const char *layout, *layout_flag; /* as parse_layout takes them */
     const generator *generator;
@@ -26,6 +34,7 @@ typedef struct {
     matrix a;
     digest fingerprint; /* before scaling */
     account *account;
+    const double *truth; /* the true x, unless there is none or a generator brings it */
 } problem;
 
 typedef enum {
@@ -67,8 +76,8 @@ bool problem_load(pool *memory, const collection *c, const matrix_source *source
 /* `is_symmetric` need only be right for a method that needs symmetry. */
 bool check_method_suits(const matrix *a, bool is_symmetric, rsmar_method id, error *e);
 
-/* The true x of a generator that brings one. */
-double *problem_truth(pool *memory, const problem *p);
+bool has_truth(const problem *p);
+const double *problem_truth(pool *memory, const problem *p);
 /* Turns RHS_CONSISTENT and RHS_INCONSISTENT into what they mean for this matrix. */
 rhs_kind rhs_resolve(const problem *p, rhs_kind kind);
 /* The same for a matrix on which the ones give no curve. */
@@ -77,5 +86,7 @@ rhs_kind rhs_without_ones(const problem *p, rhs_kind kind);
 double *rhs_build(pool *memory, const problem *p, const rhs_source *source, error *e);
 /* x0, from a source of the kind RHS_ONES, RHS_RAND or RHS_FILE. NULL on failure. */
 double *start_build(pool *memory, const problem *p, const rhs_source *source, error *e);
+/* A true x, from a source of the kind RHS_FILE. NULL on failure. */
+double *truth_read(pool *memory, const problem *p, const rhs_source *source, error *e);
 
 #endif

@@ -71,3 +71,50 @@ void tex_add_plain(text *t, const char *string)
 {
     tex_add_label(t, string, false);
 }
+
+/* LaTeX's default font encoding has most of Latin-1 and Latin Extended-A. */
+static bool is_settable(const char *character)
+{
+    static const char lacking[] = "«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
+    static const char further[] = "ȘșȚț‐‑‒–—―‘’“”‡•‰€™←↑↓";
+    const unsigned char lead = (unsigned char)character[0];
+    for (size_t i = 0; i < COUNT(symbols); i++)
+        if (same(character, symbols[i].character))
+            return true;
+    const bool is_latin = lead <= 0xC5 && (lead > 0xC2 || (unsigned char)character[1] >= 0xA0);
+    return is_latin ? !strstr(lacking, character) : strstr(further, character) != NULL;
+}
+
+/* Commands may be the document's own, so only what no package mends is looked for. */
+static const char *obstacle_in_math(const char *at, const char *end)
+{
+    int depth = 0;
+    for (; at < end && depth >= 0; at++) {
+        if ((unsigned char)*at > 127)
+            return "its mathematics has a character outside ASCII; write that as a command";
+        if (strchr("%#&", *at))
+            return "its mathematics has a %, # or & without a backslash before it";
+        if (strchr("^_", *at) && (at + 1 == end || strchr("^_}", at[1])))
+            return "its mathematics has a ^ or _ with nothing after it";
+        depth += (*at == '{') - (*at == '}');
+        at += *at == '\\';
+    }
+    return depth != 0 || at > end ? "the braces of its mathematics do not match" : NULL;
+}
+
+const char *tex_obstacle(pool *memory, const char *label, bool has_math)
+{
+    while (*label) {
+        const char *const end = has_math ? end_of_math(label) : NULL;
+        if (end && obstacle_in_math(label + 1, end))
+            return obstacle_in_math(label + 1, end);
+        int length = 1;
+        while ((label[length] & 0xC0) == 0x80)
+            length++;
+        const char *const character = length > 1 ? format(memory, "%.*s", length, label) : NULL;
+        if (character && !is_settable(character))
+            return format(memory, "it has no \"%s\"; use LuaLaTeX, or a package for it", character);
+        label = end ? end + 1 : label + length;
+    }
+    return NULL;
+}

@@ -7,6 +7,8 @@
 void tex_add_plain(text *t, const char *string);
 /* With `has_math`, what stands between two dollar signs is kept as it is. */
 void tex_add_label(text *t, const char *label, bool has_math);
+/* Why pdflatex, with no further package, would stop at that label; or NULL. */
+const char *tex_obstacle(pool *memory, const char *label, bool has_math);
 
 /* The dollar sign that closes the mathematics which opens at `start`, or NULL if none opens there.
  */

@@ -13,6 +13,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+BINARIES = "rsmar/_native.abi3.so", "rsmar_harness/rsmar"
+COMPILED_IN = Path("/usr/include/fast_float/fast_float.h")  # a library of headers alone
 COMMON = Path("/usr/share/common-licenses")
 HASH_IN_NAME = re.compile(r"-[0-9a-f]{8}(?=\.)")  # auditwheel gives each copy one
 PREFACE = """This wheel holds copies of the libraries below, as {system} built them.
@@ -27,10 +29,10 @@ def output(*words: str | Path) -> str:
 
 
 def loaded_by(plain: Path, folder: Path) -> dict[str, Path]:
-    """The files that the extension loads, by their names."""
+    """The files that the extension and the program load, by their names."""
     with zipfile.ZipFile(plain) as wheel:
-        extension = wheel.extract("rsmar/_native.abi3.so", folder)
-    paths = [Path(found).resolve() for found in re.findall(r"=> (/\S+)", output("ldd", extension))]
+        binaries = [wheel.extract(name, folder) for name in BINARIES]
+    paths = [Path(found).resolve() for found in re.findall(r"=> (/\S+)", output("ldd", *binaries))]
     return {path.name: path for path in paths}
 
 
@@ -62,6 +64,8 @@ def main(plain: Path, repaired: Path) -> None:
         shutil.copytree(COMMON, licences / COMMON.name)
         entries = [add_licence(copy, originals[HASH_IN_NAME.sub("", copy.name)], licences)
                    for copy in sorted((root / "rsmar.libs").iterdir())]
+        if COMPILED_IN.exists():
+            entries.append(add_licence(COMPILED_IN, COMPILED_IN, licences))
         (licences / "README.txt").write_text(PREFACE.format(system=system, common=COMMON)
                                              + "".join(entries))
         output(sys.executable, "-m", "wheel", "pack", "--dest-dir", folder, root)

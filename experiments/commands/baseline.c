@@ -27,12 +27,13 @@ typedef struct {
     size_t selected; /* curves */
 } recording;
 
-static bool record_matrix(const invocation *call, const study *s, const matrix_source *source,
+static bool record_matrix(const invocation *call, const study *s, const matrix_entry *entry,
                           recording *r, error *e)
 {
     SCOPED_POOL(memory);
     experiment x;
-    if (!experiment_prepare(&memory, &s->config, &call->collection, source,
+    const problem_supply from = {&call->collection, results_folder(call, &s->config)};
+    if (!experiment_prepare(&memory, &s->config, &from, entry,
                             is_partial(&s->config) ? &s->baseline.choices : NULL, &x, e))
         return false;
     r->selected += count_selected(&x);

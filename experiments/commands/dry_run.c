@@ -9,7 +9,7 @@
 typedef struct {
     const config *config;
     const choice_list *recorded;
-    const collection *from;
+    const problem_supply *from;
     collection_index index;
     size_t runs;
     double largest;
@@ -40,13 +40,14 @@ static bool has_plain_cases(const config *c)
     return true;
 }
 
-static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, error *e)
+static bool list_matrix(pool *lasting, listing *l, const matrix_entry *listed, error *e)
 {
+    const matrix_source *const source = &listed->source;
     SCOPED_POOL(memory);
     const config *const c = l->config;
-    const bool from_index = source->suitesparse && (c->is_sweep || c->methods) &&
-                            has_plain_cases(c) &&
-                            (l->index.count > 0 || index_read(lasting, l->from, &l->index, e));
+    const bool from_index =
+        source->suitesparse && (c->is_sweep || c->methods) && has_plain_cases(c) &&
+        (l->index.count > 0 || index_read(lasting, l->from->collection, &l->index, e));
     const index_entry *const entry =
         from_index ? index_find(&l->index, source->suitesparse, e) : NULL;
     experiment x;
@@ -57,7 +58,7 @@ static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, 
                      &x.methods[i % x.method_count]);
         return true;
     }
-    if (!experiment_prepare(&memory, c, l->from, source, l->recorded, &x, e))
+    if (!experiment_prepare(&memory, c, l->from, listed, l->recorded, &x, e))
         return false;
     for (const curve *run = x.curves; run < x.curves + x.curve_count; run++) {
         const problem *const p = run->scenario->problem;
@@ -67,7 +68,7 @@ static bool list_matrix(pool *lasting, listing *l, const matrix_source *source, 
     return true;
 }
 
-exit_status dry_run(const study *s, const collection *from)
+exit_status dry_run(const study *s, const problem_supply *from)
 {
     const config *const c = &s->config;
     SCOPED_POOL(memory);
@@ -75,7 +76,7 @@ exit_status dry_run(const study *s, const collection *from)
     source_list sources;
     listing l = {c, &s->baseline.choices, from};
     exit_status status = DONE;
-    if (!config_sources(&memory, c, from, &sources, &e))
+    if (!config_sources(&memory, c, from->collection, &sources, &e))
         return error_print(&e);
     printf("%-32s %-14s %-20s %10s %8s %10s\n", "matrix", "case", "method", "rows", "steps",
            "memory");

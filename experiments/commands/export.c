@@ -61,13 +61,13 @@ static bool export_config(const invocation *call, const study *s, target to, err
     const config *const c = &s->config;
     source_list sources;
     to.folder = results_folder(call, c);
+    const problem_supply from = {&call->collection, to.folder, .reuses = true, .stores = true};
     if (!config_sources(call->memory, c, &call->collection, &sources, e))
         return false;
     for (size_t i = 0; i < sources.count; i++) {
         SCOPED_POOL(memory);
         experiment x;
-        if (!experiment_prepare(&memory, c, &call->collection, &sources.all[i],
-                                &s->baseline.choices, &x, e))
+        if (!experiment_prepare(&memory, c, &from, &sources.all[i], &s->baseline.choices, &x, e))
             return false;
         for (size_t k = 0; k < c->case_count; k++)
             if (filter_admits(&c->only_cases, c->cases[k].name) &&
@@ -84,7 +84,7 @@ static exit_status export_systems(const invocation *call)
     const target to = {NULL, name, find_output_format(name, "", &e)};
     if (!to.format)
         return error_print(&e);
-    study_list studies = read_studies(call, 0);
+    study_list studies = read_studies(call, MAKES_PROBLEMS);
     for (const study *s = studies.all; s < studies.all + studies.count; s++) {
         if (!export_config(call, s, to, &e)) {
             warn("%s: %s", s->config.path, e.message);
@@ -103,6 +103,7 @@ const command export_command = {
     (const flag[]){OUT_FLAG,
                    {"--format", "NAME", "of the files: mtx (the default), npy, mat or csv"},
                    CASE_FLAG,
+                   {"--allow-code", NULL, "run the functions that make a config's problems"},
                    BASELINES_FLAG,
                    OFFLINE_FLAG,
                    {0}},

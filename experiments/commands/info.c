@@ -94,8 +94,8 @@ static exit_status fetch_for_config(const invocation *call, const char *path)
         if (c.cases[i].matrix && (i == 0 || c.cases[i].matrix != c.cases[i - 1].matrix))
             *APPEND(&memory, sources.all, sources.count) = *c.cases[i].matrix;
     for (size_t i = 0; i < sources.count; i++)
-        if (sources.all[i].suitesparse)
-            status = worse(status, fetch_matrix(call, sources.all[i].suitesparse));
+        if (sources.all[i].source.suitesparse)
+            status = worse(status, fetch_matrix(call, sources.all[i].source.suitesparse));
     return status;
 }
 

@@ -1,7 +1,10 @@
 /* rsmar init: a study of one's own, from the files in study/. */
 #include "experiments/commands/commands.h"
+#include "experiments/commands/requirements.h"
 #include "support/files.h"
 #include "support/machine.h"
+
+#include <stdlib.h>
 
 static const struct {
     const char *template, *name;
@@ -9,13 +12,15 @@ static const struct {
              {"method.py", "method.py"},  {"Makefile", "Makefile"},
              {"gitignore", ".gitignore"}, {"workflow.yml", ".github/workflows/check.yml"}};
 
-/* The study then finds this rsmar even if it is not on the PATH. */
+/* The study then finds this rsmar even if it is not on the PATH. That of a pip install is started
+ * by a command that also chooses its Python. */
 static bool write_local_settings(const char *folder, error *e)
 {
     SCOPED_POOL(memory);
     text settings = {&memory};
     text_add(&settings, "# The rsmar that wrote this study. Git ignores this file.\nRSMAR ?= ");
-    for (const char *c = program_path(&memory); *c; c++)
+    const char *const launcher = getenv("RSMAR_COMMAND");
+    for (const char *c = launcher ? launcher : program_path(&memory); *c; c++)
         text_printf(&settings, "%s%c", *c == '$' ? "$" : *c == '#' ? "\\" : "", *c);
     text_add(&settings, "\n");
     const char *const path = format(&memory, "%s/local.mk", folder);
@@ -35,7 +40,7 @@ static bool write_study(pool *memory, const char *folder, error *e)
             return false;
         }
     }
-    return write_local_settings(folder, e);
+    return write_local_settings(folder, e) && write_requirements(folder, e);
 }
 
 static exit_status init(const invocation *call)

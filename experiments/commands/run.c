@@ -21,9 +21,11 @@ static bool read_shard(const invocation *call, shard *s, error *e)
 
 static exit_status list_runs(const invocation *call)
 {
-    study_list studies = read_studies(call, 0);
-    for (size_t i = 0; i < studies.count; i++)
-        studies.status = worse(studies.status, dry_run(&studies.all[i], &call->collection));
+    study_list studies = read_studies(call, MAKES_PROBLEMS);
+    for (const study *s = studies.all; s < studies.all + studies.count; s++) {
+        const problem_supply from = {&call->collection, results_folder(call, &s->config), true};
+        studies.status = worse(studies.status, dry_run(s, &from));
+    }
     return studies.status;
 }
 
@@ -56,7 +58,7 @@ static exit_status plot(const invocation *call)
         const manifest *const stored = manifest_read(call->memory, folder, &e);
         if (!stored)
             error_append(&e, "; use `rsmar run` first");
-        if (!stored || !table_write(folder, &s->config, stored, &e) ||
+        if (!stored || !tables_write(folder, &s->config, stored, &e) ||
             !draw_figures(folder, s, stored, &e)) {
             warn("%s: %s", s->config.path, e.message);
             studies.status = worse(studies.status, e.status);

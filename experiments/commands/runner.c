@@ -55,10 +55,14 @@ static void keep_curve(void *context, pool *memory, curve *c)
 static bool prepare(runner *r, size_t i, error *e)
 {
     experiment *const x = &r->experiment;
-    const matrix_source *const source = &r->sources.all[i];
-    if (!experiment_prepare(&r->memory, &r->study->config, &r->how->call->collection, source,
+    const matrix_entry *const entry = &r->sources.all[i];
+    const matrix_source *const source = &entry->source;
+    const problem_supply from = {&r->how->call->collection, r->folder, r->how->reuses,
+                                 r->how->stores};
+    if (!experiment_prepare(&r->memory, &r->study->config, &from, entry,
                             &r->study->baseline.choices, x, e)) {
         note_obstacle(r, source->name, e);
+        r->status = entry->function ? worse(r->status, e->status) : r->status;
         manifest_add_failure(r->how->call->memory, &r->manifest, &r->study->config, source, e);
         return false;
     }
@@ -84,8 +88,15 @@ static void recall_unselected(runner *r)
         if (c->skipped == NOT_SELECTED && store_recall(&r->memory, r->folder, c)) {
             c->skipped = NOT_SKIPPED;
             c->failure = NULL;
+            recall_time(&r->memory, r->folder, c);
         }
     }
+}
+
+/* In most sweeps, a curve that fails is only a row of the summary. */
+static bool is_failure_of_run(const config *c)
+{
+    return !c->is_sweep || (!c->has_several_matrices && has_vary(c));
 }
 
 static void compute(runner *r)
@@ -99,11 +110,11 @@ static void compute(runner *r)
         error e;
         if (r->how->stores && c->log && !store_log(r->folder, c, &e))
             note(r, "", &e, true);
-        if (is_gathering && !c->failure && needs_times(&c->scenario->spec) &&
-            !store_times(r->folder, c, &e))
+        if (is_gathering && !c->failure && c->scenario->spec.repeats > 0 &&
+            !time_curve(&r->memory, r->folder, c, &e))
             curve_fail(&r->memory, c, &e);
         if (c->failure && !c->skipped && !r->how->is_check)
-            note(r, c->id, c->failure, !x->config->is_sweep);
+            note(r, c->id, c->failure, is_failure_of_run(x->config));
         if (!c->failure && c->outcome.is_uncounted)
             warn("%s: warning: %s has %" PRId64 " products in %" PRId64
                  " steps, which cannot be all; %s",
@@ -231,7 +242,7 @@ void runner_finish(runner *r)
     if (r->how->stores && !is_published)
         note(r, "", &e, true);
     deliver_verdicts(r);
-    if (is_published && !table_write(r->folder, &r->study->config, &r->manifest, &e))
+    if (is_published && !tables_write(r->folder, &r->study->config, &r->manifest, &e))
         note(r, "", &e, true);
     if (is_published && r->how->draws && !draw_figures(r->folder, r->study, &r->manifest, &e))
         note(r, "", &e, !r->how->is_check);

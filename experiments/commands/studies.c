@@ -1,6 +1,6 @@
 #include "experiments/commands/studies.h"
 
-#include "experiments/run/outside/outside.h"
+#include "experiments/run/outside/code.h"
 
 #include <strings.h>
 
@@ -86,14 +86,29 @@ static bool apply_selection(const invocation *call, study_list *list, error *e)
     return kept > 0 || fail(e, BAD_INPUT, "no config has both that case and that method");
 }
 
+static const method_spec **code_to_run(pool *memory, const config *c, unsigned actions,
+                                       size_t *count)
+{
+    const method_spec **all = NULL;
+    *count = 0;
+    if (actions & (RUNS_METHODS | MAKES_PROBLEMS))
+        all = problem_functions(memory, c, count);
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
+        if ((actions & RUNS_METHODS) && filter_admits(&c->only_methods, m->name))
+            *APPEND(memory, all, *count) = m;
+    return all;
+}
+
 /* A config is data, which people download. */
 static bool check_no_code(const config *c, unsigned actions, error *e)
 {
     SCOPED_POOL(memory);
     text code = {&memory};
-    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
-        if ((actions & RUNS_METHODS) && is_code(m) && filter_admits(&c->only_methods, m->name))
-            text_printf(&code, "%s%s", code.length ? "; " : "", outside_description(&memory, m));
+    size_t count = 0;
+    const method_spec **const all = code_to_run(&memory, c, actions, &count);
+    for (size_t i = 0; i < count; i++)
+        if (is_code(all[i]) && (i == 0 || all[i]->place != all[i - 1]->place))
+            text_printf(&code, "%s%s", code.length ? "; " : "", code_description(&memory, all[i]));
     if ((actions & DRAWS_FIGURES) && c->figure.gnuplot)
         text_printf(&code, "%sthe gnuplot commands in %s", code.length ? "; " : "",
                     c->figure.gnuplot);
@@ -104,10 +119,13 @@ static bool check_no_code(const config *c, unsigned actions, error *e)
                 c->path, code.data);
 }
 
-static bool check_method_files(const config *c, error *e)
+static bool check_code_files(const config *c, unsigned actions, error *e)
 {
-    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
-        if (filter_admits(&c->only_methods, m->name) && !check_outside_files(c, m, e))
+    SCOPED_POOL(memory);
+    size_t count = 0;
+    const method_spec **const all = code_to_run(&memory, c, actions, &count);
+    for (size_t i = 0; i < count; i++)
+        if (!check_outside_files(c, all[i], e))
             return fail_at(e, "%s", c->path);
     return true;
 }
@@ -135,13 +153,15 @@ study_list read_studies(const invocation *call, unsigned actions)
             reject(call->memory, &list, &e);
     if (!list.fault && !apply_selection(call, &list, &e))
         reject(call->memory, &list, &e);
-    for (size_t i = 0; i < list.count && (actions & RUNS_METHODS); i++)
-        if (!check_method_files(&list.all[i].config, &e))
+    for (size_t i = 0; i < list.count; i++)
+        if (!check_code_files(&list.all[i].config, actions, &e))
             reject(call->memory, &list, &e);
     for (size_t i = 0; i < list.count && !flag_value(call, "--allow-code", NULL); i++)
         if (!check_no_code(&list.all[i].config, actions, &e))
             reject(call->memory, &list, &e);
     list.count = list.fault ? 0 : list.count;
+    for (size_t i = 0; i < list.count; i++)
+        warn_of_idle_keys(&list.all[i].config);
     return list;
 }
 

@@ -5,7 +5,7 @@
 #include "experiments/commands/commands.h"
 
 /* What the command will do, and so which of a config's code it would run. */
-enum { RUNS_METHODS = 1, DRAWS_FIGURES = 2 };
+enum { RUNS_METHODS = 1, DRAWS_FIGURES = 2, MAKES_PROBLEMS = 4 }; /* the first implies the last */
 
 typedef struct {
     study *all; /* those in which --case and --method select something */

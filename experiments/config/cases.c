@@ -7,6 +7,7 @@
 #include <strings.h>
 
 static const double sweep_tolerance = 1e-8;
+enum { DEFAULT_REPEATS = 5 };
 
 /* Sets what `value`, which may be missing, says of a vector. */
 static void read_vector_source(pool *memory, const config *c, const cJSON *value,
@@ -49,6 +50,11 @@ static case_spec start_case(pool *memory, const config *c, const cJSON *json)
                    .settings = read_settings(c, json),
                    .max_iterations = json_count(json, "max_iterations", -1)};
     read_vector_source(memory, c, json_get(json, "rhs"), &s.rhs);
+    if (json_get(json, "true_x")) {
+        rhs_source *const true_x = NEW(memory, rhs_source, 1);
+        read_vector_source(memory, c, json_get(json, "true_x"), true_x);
+        s.true_x = true_x;
+    }
     if (s.settings.marks_own_stop && !s.metric)
         s.metric = LIFTED_ERROR;
     const cJSON *limit = NULL;
@@ -127,9 +133,9 @@ static bool add_case(pool *memory, config *c, const cJSON *json, int number, err
     if (!read_panels(memory, c, json_get(json, "panels"), plot, &s, e) ||
         !read_claims(memory, c, json_get(json, "claims"), &s, e))
         return fail_at(e, "cases[%d]", number);
-    if (json_get(json, "matrix") &&
-        !read_case_matrix(memory, c, json_get(json, "matrix"), &s.matrix, e))
-        return fail_at(e, "cases[%d].matrix", number);
+    if (json_get(json, "matrix") && !read_case_matrix(memory, c, json_get(json, "matrix"), &s, e))
+        return false;
+    s.repeats = json_count(c->document, "repeats", has_time_axis(&s) ? DEFAULT_REPEATS : 0);
     add_seeds(memory, c, json, s);
     return true;
 }

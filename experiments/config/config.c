@@ -8,7 +8,8 @@ enum { MOST_CONFIG_BYTES = 1000000, DEFAULT_COPIES = 24 };
 
 static bool has_several_matrices(const cJSON *matrices)
 {
-    bool several = cJSON_IsArray(matrices) || json_get(matrices, "select");
+    bool several =
+        cJSON_IsArray(matrices) || json_get(matrices, "select") || json_get(matrices, "vary");
     const cJSON *item = NULL;
     cJSON_ArrayForEach (item, matrices)
         several |= cJSON_IsArray(item);
@@ -64,7 +65,8 @@ static bool check_files(pool *memory, const config *c, error *e)
     if (!c->is_sweep && !check_file("matrix", c->matrices->source.file, e))
         return false;
     for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++) {
-        if ((s->matrix && !check_file("matrix", s->matrix->file, e)) ||
+        if ((s->matrix && !check_file("matrix", s->matrix->source.file, e)) ||
+            (s->true_x && !check_file("true_x", s->true_x->file, e)) ||
             (s->x0 && !check_file("x0", s->x0->file, e)) || !check_file("rhs", s->rhs.file, e)) {
             const error cause = *e;
             return fail(e, BAD_INPUT, "cases[%d].%s", s->number, cause.message);

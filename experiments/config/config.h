@@ -12,5 +12,7 @@ bool config_parse(pool *memory, const char *path, const cJSON *json, config *c, 
 bool check_outside_files(const config *c, const method_spec *m, error *e);
 /* The config's document, with what it left to its matrix filled in. */
 const cJSON *config_resolved(pool *memory, const experiment *x);
+/* Of the keys that a sweep over several matrices has no use for. */
+void warn_of_idle_keys(const config *c);
 
 #endif

@@ -35,8 +35,7 @@ bool read_plot(pool *memory, const cJSON *json, plot_spec *plot, error *e)
 {
     const cJSON *const legend = json_get(json, "legend");
     *plot = (plot_spec){
-        .x_axis = (abscissa)read_choice(
-            json, "x_axis", (const char *[]){"products", "iterations", "seconds", NULL}),
+        .x_axis = (abscissa)read_choice(json, "x_axis", abscissa_names),
         .y_axis = !json_get(json, "y_axis")                      ? Y_ANY
                   : same(json_string(json, "y_axis", ""), "log") ? Y_LOG
                                                                  : Y_LINEAR,

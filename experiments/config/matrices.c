@@ -54,7 +54,21 @@ static const matrix_filter *read_filter(pool *memory, const cJSON *json)
     return f;
 }
 
-static bool add_matrix(pool *memory, config *c, const cJSON *json, error *e)
+static bool add_functions(pool *memory, config *c, matrix_source source, const cJSON *json,
+                          const char *place, error *e)
+{
+    method_spec function = {.place = place}, *all = NULL;
+    size_t count = 0;
+    if (!read_outside_method(memory, json, &function, e) ||
+        !expand_vary(memory, json, &function, MOST_MATRICES, &all, &count, e))
+        return fail_at(e, "%s", place);
+    for (size_t i = 0; i < count; i++)
+        if (!add_entry(memory, c, (matrix_entry){source, .function = &all[i]}, all[i].name, e))
+            return false;
+    return true;
+}
+
+static bool add_matrix(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
     matrix_source source = {.variable = json_string(json, "variable", NULL),
                             .layout = json_string(json, "layout", NULL),
@@ -65,6 +79,8 @@ static bool add_matrix(pool *memory, config *c, const cJSON *json, error *e)
                             .fingerprint = json_string(json, "fingerprint", NULL),
                             .archive_sha256 = json_string(json, "archive_sha256", NULL),
                             .nonzeros = json_count(json, "nonzeros", 0)};
+    if (json_get(json, "python") || json_get(json, "octave"))
+        return add_functions(memory, c, source, json, place, e);
     if (json_get(json, "generator"))
         return add_generated(memory, c, source, json, e);
     if (json_get(json, "select"))
@@ -79,27 +95,24 @@ static bool add_matrix(pool *memory, config *c, const cJSON *json, error *e)
                      format(memory, "%.*s", (int)strcspn(name, "."), name), e);
 }
 
-static bool add_matrices(pool *memory, config *c, const cJSON *json, error *e)
+bool read_matrices(pool *memory, config *c, error *e)
 {
+    const cJSON *const json = json_get(c->document, "matrix");
     for (int i = 0; i < json_choices(json); i++)
-        if (!add_matrix(memory, c, json_choice(json, i), e))
+        if (!add_matrix(memory, c, json_choice(json, i),
+                        cJSON_IsArray(json) ? format(memory, "matrix[%d]", i) : "matrix", e))
             return false;
     return true;
 }
 
-bool read_matrices(pool *memory, config *c, error *e)
+bool read_case_matrix(pool *memory, const config *c, const cJSON *json, case_spec *s, error *e)
 {
-    return add_matrices(memory, c, json_get(c->document, "matrix"), e);
-}
-
-bool read_case_matrix(pool *memory, const config *c, const cJSON *json,
-                      const matrix_source **source, error *e)
-{
+    const char *const place = format(memory, "cases[%d].matrix", s->number);
     config own = {.path = c->path, .document = c->document};
     source_list one;
-    if (!add_matrices(memory, &own, json, e) || !config_sources(memory, &own, NULL, &one, e))
-        return false;
-    *source = one.all;
+    if (!add_matrix(memory, &own, json, place, e) || !config_sources(memory, &own, NULL, &one, e))
+        return starts_with(e->message, place) ? false : fail_at(e, "%s", place);
+    s->matrix = one.all;
     return one.count == 1 ||
-           fail(e, BAD_INPUT, "a case takes one matrix, not a list or a selection");
+           fail(e, BAD_INPUT, "%s: a case takes one matrix, not a list or a selection", place);
 }

@@ -79,7 +79,16 @@ static bool append_method(pool *memory, config *c, const method_spec *m, error *
 static bool add_outside(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
     method_spec m = {.place = place, .style = read_pen(json)};
-    return read_outside_method(memory, json, &m, e) && append_method(memory, c, &m, e);
+    method_spec *all = NULL;
+    size_t count = 0;
+    if (!read_outside_method(memory, json, &m, e) ||
+        !expand_vary(memory, json, &m, MOST_METHODS, &all, &count, e))
+        return false;
+    c->is_sweep |= json_get(json, "vary") != NULL;
+    for (size_t i = 0; i < count; i++)
+        if (!append_method(memory, c, &all[i], e))
+            return false;
+    return true;
 }
 
 static bool add_built_in(pool *memory, config *c, const cJSON *json, const char *place, error *e)

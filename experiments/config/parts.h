@@ -7,11 +7,13 @@
 bool read_methods(pool *memory, config *c, error *e);
 /* An entry of "methods" that is a function, a program or a stored history. */
 bool read_outside_method(pool *memory, const cJSON *json, method_spec *m, error *e);
+/* A function or a program once for each combination of the values in its "vary"; or as it is. */
+bool expand_vary(pool *memory, const cJSON *json, const method_spec *m, size_t most,
+                 method_spec **all, size_t *count, error *e);
 bool check_history_cases(const config *c, const method_spec *m, error *e);
 
 bool read_matrices(pool *memory, config *c, error *e);
-bool read_case_matrix(pool *memory, const config *c, const cJSON *json,
-                      const matrix_source **source, error *e);
+bool read_case_matrix(pool *memory, const config *c, const cJSON *json, case_spec *s, error *e);
 
 /* They need the methods, and give the figure its look too. */
 bool read_cases(pool *memory, config *c, error *e);

@@ -207,8 +207,8 @@ static bool check_array(const checker *c, const cJSON *rule, const cJSON *array,
         return fail(c->e, BAD_INPUT, "%s: has %d items; expected at %s %g", path, count,
                     count < least ? "least" : "most", count < least ? least : most);
     int i = 0;
-    const cJSON *item = NULL;
-    cJSON_ArrayForEach (item, array)
+    const cJSON *const checked = json_get(rule, "items") ? array : NULL, *item = NULL;
+    cJSON_ArrayForEach (item, checked)
         if (!check(c, json_get(rule, "items"), item, format(c->memory, "%s[%d]", path, i++)))
             return false;
     return true;

@@ -6,6 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
+const char *const abscissa_names[] = {"products", "iterations", "seconds", NULL};
+
 method_spec method_with_defaults(pool *memory, rsmar_method id)
 {
     const rsmar_method_info *const info = rsmar_method_describe(id);
@@ -46,6 +48,29 @@ int64_t stated_limit(const config *c, const case_spec *s, const char *method, in
     return 2 * n < VERSION_1_LIMIT ? 2 * n : VERSION_1_LIMIT;
 }
 
+bool has_vary(const config *c)
+{
+    bool found = false;
+    for (size_t i = 0; i < c->method_count; i++)
+        found |= c->methods[i].varied.option != NULL;
+    for (size_t i = 0; i < c->matrix_count; i++)
+        found |= c->matrices[i].function && c->matrices[i].function->varied.option;
+    return found;
+}
+
+const method_spec **problem_functions(pool *memory, const config *c, size_t *count)
+{
+    const method_spec **all = NULL;
+    *count = 0;
+    for (size_t i = 0; i < c->matrix_count; i++)
+        if (c->matrices[i].function)
+            *APPEND(memory, all, *count) = c->matrices[i].function;
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
+        if (s->matrix && s->matrix->function)
+            *APPEND(memory, all, *count) = s->matrix->function;
+    return all;
+}
+
 static bool is_file(const char *input, const char *path)
 {
     return input && is_same_file(input, path);
@@ -62,7 +87,8 @@ bool is_input(const config *c, const char *path)
             found |= is_file(path_beside(&memory, c->path, m->stored.files[i].value), path);
     for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
         found |= is_file(s->rhs.file, path) || (s->x0 && is_file(s->x0->file, path)) ||
-                 (s->matrix && is_file(s->matrix->file, path));
+                 (s->true_x && is_file(s->true_x->file, path)) ||
+                 (s->matrix && is_file(s->matrix->source.file, path));
     for (size_t i = 0; i < c->matrix_count; i++)
         found |= is_file(c->matrices[i].source.file, path);
     return found;

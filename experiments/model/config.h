@@ -13,6 +13,17 @@ enum { NEWEST_CONFIG_VERSION = 3, MOST_MATRICES = 10000, MOST_RUNS = 1000000 };
  * Whatever may change a history belongs in one. */
 #define SETTINGS __attribute__((packed))
 
+/* Where a method or a matrix stands among those that one "vary" makes. It is told by the first
+ * option of that "vary". Those that agree in all the other options are a series. */
+typedef struct {
+    const char *option; /* NULL if it is not varied */
+    const char *words;  /* its value */
+    double value;       /* NaN unless all the option's values are numbers */
+    int rank, ranks;    /* among those values: numbers by size, and others as they are listed */
+    const char *series, *series_label;
+    int series_number;
+} variation;
+
 /* ---- Methods */
 
 typedef enum { BUILT_IN, PYTHON_FUNCTION, OCTAVE_FUNCTION, PROGRAM, STORED_HISTORY } method_origin;
@@ -63,6 +74,7 @@ typedef struct {
     method_settings settings;
     code_spec code;
     stored_spec stored;
+    variation varied;
 } method_spec;
 
 method_spec method_with_defaults(pool *memory, rsmar_method id);
@@ -96,10 +108,11 @@ typedef struct {
 typedef struct {
     matrix_source source;
     const matrix_filter *filter;
+    const method_spec *function; /* that makes the problem, or NULL. It is run as a method is */
 } matrix_entry;
 
 typedef struct {
-    matrix_source *all;
+    matrix_entry *all;
     size_t count;
 } source_list;
 
@@ -119,17 +132,18 @@ typedef struct {
 /* A case with a list of seeds becomes one of these for each seed, all of one name. */
 typedef struct {
     const char *name;
-    const char *folder;          /* NAME, or NAME/seed-N */
-    const char *title;           /* or NULL */
-    int number;                  /* of its entry in "cases" */
-    const matrix_source *matrix; /* its own, or NULL */
-    name_list methods;           /* those that it runs; none stands for all */
+    const char *folder;         /* NAME, or NAME/seed-N */
+    const char *title;          /* or NULL */
+    int number;                 /* of its entry in "cases" */
+    const matrix_entry *matrix; /* its own, or NULL */
+    name_list methods;          /* those that it runs; none stands for all */
     rhs_source rhs;
-    const rhs_source *x0; /* or NULL */
-    const metric *metric; /* NULL if the config leaves it open */
-    metric_list columns;  /* of its histories */
+    const rhs_source *x0, *true_x; /* or NULL */
+    const metric *metric;          /* NULL if the config leaves it open */
+    metric_list columns;           /* of its histories */
     case_settings settings;
     int64_t max_iterations; /* negative if it is not given */
+    int64_t repeats;        /* of each timed run; 0 if it is not timed */
     own_limit *own_limits;
     size_t own_limit_count;
     claim *claims;
@@ -144,7 +158,7 @@ static inline bool is_one_of_seeds(const case_spec *s)
     return !same(s->name, s->folder);
 }
 
-static inline bool needs_times(const case_spec *s)
+static inline bool has_time_axis(const case_spec *s)
 {
     bool is_timed = s->plot.x_axis == BY_SECONDS;
     for (size_t i = 0; i < s->panel_count; i++)
@@ -189,6 +203,15 @@ static inline bool is_partial(const config *c)
     return c->only_cases.count + c->only_methods.count > 0;
 }
 
+/* A case with several seeds is drawn once. */
+static inline bool is_first_of_name(const config *c, const case_spec *s)
+{
+    return s == c->cases || !same(s->name, s[-1].name);
+}
+
+bool has_vary(const config *c);
+/* The entries of "matrix" that are functions, in the config and in its cases. */
+const method_spec **problem_functions(pool *memory, const config *c, size_t *count);
 /* Gives each matrix a name of its own. Filters need the collection, and are left out without it. */
 bool config_sources(pool *memory, const config *c, const collection *from, source_list *sources,
                     error *e);

@@ -50,7 +50,8 @@ const linear_system *system_of(const curve *c)
 
 bool has_pictures(const scenario *s)
 {
-    return s->system.truth && s->problem->source->generator->is_picture;
+    const generator *const g = s->problem->source->generator;
+    return s->system.truth && g && g->is_picture;
 }
 
 bool fail_for_quantity(const char *name, const curve *curves, size_t count, error *e)

@@ -7,6 +7,25 @@
 #include "experiments/model/history.h"
 #include "experiments/model/outcome.h"
 
+/* Of a function that has made a problem. */
+typedef struct {
+    const char *sha256; /* of all that it returned */
+    version_list versions;
+} function_note;
+
+/* The files on which the result of a function or a program depends, with their states. */
+typedef struct {
+    text_pair *files;
+    size_t count;
+    bool is_unrepeatable; /* one of them changed while it ran, or they are not all known */
+} dependencies;
+
+/* The seconds that a curve's last iterate took, over its timed runs. */
+typedef struct {
+    double median, least, most; /* NaN where it is not known */
+    int64_t repeats;            /* 0 for a stored history's own time */
+} timing;
+
 /* A case, with all that its config left open settled. */
 typedef struct {
     pool *memory;
@@ -14,6 +33,7 @@ typedef struct {
     case_spec spec;
     rhs_kind asked; /* the b of the config, before a default was chosen */
     const problem *problem;
+    const function_note *made_by; /* NULL unless the problem is a function's */
     size_t first_curve, curve_count;
     linear_system given;           /* as outside methods get it */
     linear_system system;          /* as librsmar gets it, with empty coordinates merged */
@@ -58,16 +78,17 @@ typedef struct curve {
     const error *failure; /* or NULL */
     skip_reason skipped;
 
-    /* Of an outside method: the files that its curve depends on, with their states. */
-    text_pair *sources;
-    size_t source_count;
-    bool is_unrepeatable; /* one of them changed while it ran, or they are not all known */
+    const timing *time; /* or NULL */
+
+    /* Of an outside method. */
+    dependencies sources;
     const char *log;
 } curve;
 
 typedef struct {
     const config *config;
     problem problem;
+    const function_note *made_by;
     const method_spec *methods;
     size_t method_count;
     scenario *scenarios; /* one for each of the config's cases */

@@ -28,6 +28,7 @@ typedef struct {
 } inset_spec;
 
 typedef enum { BY_PRODUCTS, BY_ITERATIONS, BY_SECONDS } abscissa;
+extern const char *const abscissa_names[];
 
 /* Of one panel. */
 typedef struct {

@@ -10,6 +10,7 @@ static const field run_fields[] = {
     {"name", FIELD_TEXT, offsetof(manifest, name)},
     {"title", FIELD_TEXT, offsetof(manifest, title)},
     {"sweep", FIELD_FLAG, offsetof(manifest, is_sweep)},
+    {"sweep_of_one_matrix", FIELD_OPTIONAL_FLAG, offsetof(manifest, has_curves)},
     {"config_path", FIELD_OPTIONAL_TEXT, offsetof(manifest, config_path)},
     {"config_sha256", FIELD_OPTIONAL_TEXT, offsetof(manifest, config_sha256)},
     {"config_version", FIELD_COUNT, offsetof(manifest, config_version)},
@@ -41,6 +42,7 @@ static const field matrix_fields[] = {
     {"nonzeros", FIELD_COUNT, offsetof(matrix_record, nonzeros)},
     {"fingerprint", FIELD_TEXT, offsetof(matrix_record, fingerprint)},
     {"rank", FIELD_COUNT, offsetof(matrix_record, rank)},
+    {"condition", FIELD_OPTIONAL_NUMBER, offsetof(matrix_record, condition)},
     {"range_symmetric", FIELD_ANSWER, offsetof(matrix_record, is_range_symmetric)},
     {"close_call", FIELD_OPTIONAL_FLAG, offsetof(matrix_record, is_close_call)},
     {NULL}};
@@ -79,6 +81,12 @@ static const field measured_fields[] = {
     {"has_picture", FIELD_OPTIONAL_FLAG, offsetof(curve_record, has_picture)},
     {NULL}};
 
+static const field time_fields[] = {{"median", FIELD_NUMBER, offsetof(timing, median)},
+                                    {"least", FIELD_OPTIONAL_NUMBER, offsetof(timing, least)},
+                                    {"most", FIELD_OPTIONAL_NUMBER, offsetof(timing, most)},
+                                    {"repeats", FIELD_COUNT, offsetof(timing, repeats)},
+                                    {NULL}};
+
 static void write_curve(cJSON *row, const curve_record *c)
 {
     record_write(row, curve_fields, c);
@@ -88,6 +96,8 @@ static void write_curve(cJSON *row, const curve_record *c)
     }
     record_write(row, measured_fields, c);
     outcome_write(row, &c->outcome);
+    if (has_time(c))
+        record_write(cJSON_AddObjectToObject(row, "time"), time_fields, &c->time);
 }
 
 bool manifest_write(const char *folder, const manifest *m, const cJSON *resolved, error *e)
@@ -125,6 +135,7 @@ manifest *manifest_read(pool *memory, const char *folder, error *e)
         curve_record *const c = APPEND(memory, m->curves, m->curve_count);
         record_read(row, curve_fields, c);
         record_read(row, measured_fields, c);
+        record_read(json_get(row, "time"), time_fields, &c->time);
         c->outcome = outcome_read(memory, row);
     }
     return m;
@@ -174,10 +185,44 @@ const char *history_file_of(pool *memory, const curve_record *c)
     return c->file ? c->file : format(memory, "%s.csv", c->id);
 }
 
-double cost_of(const curve_record *c)
+bool has_time(const curve_record *c)
 {
-    return same(c->outcome.stop, "tolerance") && !c->is_excused ? (double)c->products
-                                                                : (double)INFINITY;
+    return !c->failure && !isnan(c->time.median);
+}
+
+bool has_any_time(const manifest *m)
+{
+    for (size_t i = 0; i < m->curve_count; i++)
+        if (has_time(&m->curves[i]))
+            return true;
+    return false;
+}
+
+/* Products that nobody counted spoil no other cost. */
+bool is_judged(const curve_record *c, abscissa cost)
+{
+    const curve_outcome *const o = &c->outcome;
+    if (cost == BY_SECONDS && same(o->stop, "tolerance") && !has_time(c))
+        return false;
+    return !c->is_excused || (cost != BY_PRODUCTS && o->is_uncounted &&
+                              !o->is_preconditioned_norm && !same(o->stop, "reference-floor"));
+}
+
+double cost_of(const curve_record *c, abscissa cost)
+{
+    return !same(c->outcome.stop, "tolerance") || !is_judged(c, cost) ? (double)INFINITY
+           : cost == BY_SECONDS                                       ? c->time.median
+           : cost == BY_PRODUCTS                                      ? (double)c->products
+                                                                      : (double)c->steps;
+}
+
+const matrix_record *matrix_of(const manifest *m, const curve_record *c, const matrix_record *hint)
+{
+    const size_t first = hint ? (size_t)(hint - m->matrices) : 0;
+    for (size_t i = 0; i < m->matrix_count; i++)
+        if (same(m->matrices[(first + i) % m->matrix_count].name, c->matrix))
+            return &m->matrices[(first + i) % m->matrix_count];
+    return NULL;
 }
 
 const char *case_in_words(pool *memory, const curve_record *c)

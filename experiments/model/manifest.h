@@ -8,7 +8,8 @@
 typedef struct {
     const char *name, *fingerprint;
     int64_t rows, columns, nonzeros;
-    int64_t rank; /* negative if it was not found */
+    int64_t rank;     /* negative if it was not found */
+    double condition; /* NaN if it was not found */
     statement is_range_symmetric;
     bool is_close_call;
 } matrix_record;
@@ -26,6 +27,7 @@ typedef struct {
     const char *unfit_metric, *file, *floor; /* or NULL */
     int64_t max_iterations, steps, products, products_to_best;
     double first, best, final;
+    timing time;
     bool has_default_limit, reused, is_drawn_relative, has_picture;
 } curve_record;
 
@@ -38,6 +40,7 @@ typedef struct {
 typedef struct {
     const char *name, *title;
     bool is_sweep;
+    bool has_curves;                         /* as its main figure, though it is a sweep */
     const char *notes, *section;             /* from the config; the first may be NULL */
     const char *config_path, *config_sha256; /* NULL in the first release's */
     int64_t config_version;
@@ -64,8 +67,14 @@ name_list close_calls(pool *memory, const manifest *m);
 
 /* As seen from the folder of results. */
 const char *history_file_of(pool *memory, const curve_record *c);
-/* The products with which a curve reached its tolerance, or INFINITY. */
-double cost_of(const curve_record *c);
+/* Whether a profile by that cost counts the curve, as a success or as a failure. */
+bool is_judged(const curve_record *c, abscissa cost);
+/* What it took to reach its tolerance; INFINITY if it did not, or is not judged. */
+double cost_of(const curve_record *c, abscissa cost);
+bool has_time(const curve_record *c);
+bool has_any_time(const manifest *m);
+/* NULL if it was not loaded. `hint` is the answer for the curve before, or NULL. */
+const matrix_record *matrix_of(const manifest *m, const curve_record *c, const matrix_record *hint);
 /* The case, with its seed, and what it is if its name misleads. */
 const char *case_in_words(pool *memory, const curve_record *c);
 

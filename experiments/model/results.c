@@ -21,8 +21,8 @@ bool stamp_write(const char *folder, const char *id, const stamp *s, error *e)
     cJSON_AddStringToObject(document, "inputs", s->inputs);
     outcome_write(document, &s->outcome);
     cJSON *const sources = cJSON_AddObjectToObject(document, "sources");
-    for (size_t i = 0; i < s->source_count; i++)
-        cJSON_AddStringToObject(sources, s->sources[i].key, s->sources[i].value);
+    for (size_t i = 0; i < s->sources.count; i++)
+        cJSON_AddStringToObject(sources, s->sources.files[i].key, s->sources.files[i].value);
     return json_write(stamp_path(&memory, folder, id), document, e);
 }
 
@@ -34,7 +34,7 @@ bool stamp_read(pool *memory, const char *folder, const char *id, stamp *s)
     *s = (stamp){json_string(document, "inputs", ""), outcome_read(memory, document)};
     const cJSON *source = NULL;
     cJSON_ArrayForEach (source, json_get(document, "sources"))
-        *APPEND(memory, s->sources, s->source_count) =
+        *APPEND(memory, s->sources.files, s->sources.count) =
             (text_pair){source->string ? source->string : "", source->valuestring};
     return document;
 }
@@ -56,24 +56,42 @@ const char *times_path(pool *memory, const char *folder, const char *id)
     return format(memory, "%s/%s.times.json", folder, id);
 }
 
-bool times_write(const char *folder, const char *id, const time_list *times, error *e)
+static void add_times(cJSON *document, const char *key, const time_list *times)
+{
+    if (times->count > 0)
+        cJSON_AddItemToObject(document, key,
+                              cJSON_CreateDoubleArray(times->seconds, (int)times->count));
+}
+
+bool times_write(const char *folder, const char *id, const curve_times *times, error *e)
 {
     SCOPED_POOL(memory);
     cJSON *const document = json_document(&memory, times_format, VERSION);
-    cJSON_AddItemToObject(document, "seconds",
-                          cJSON_CreateDoubleArray(times->seconds, (int)times->count));
+    add_times(document, "seconds", &times->rows);
+    add_times(document, "totals", &times->totals);
+    if (times->machine)
+        cJSON_AddStringToObject(document, "machine", times->machine);
     return json_write(times_path(&memory, folder, id), document, e);
 }
 
-bool times_read(pool *memory, const char *folder, const char *id, time_list *times, error *e)
+static time_list times_under(pool *memory, const cJSON *document, const char *key)
+{
+    time_list times = {0};
+    const cJSON *time = NULL;
+    cJSON_ArrayForEach (time, json_get(document, key))
+        *APPEND(memory, times.seconds, times.count) = time->valuedouble;
+    return times;
+}
+
+bool times_read(pool *memory, const char *folder, const char *id, curve_times *times, error *e)
 {
     const cJSON *const document =
         json_read_document(memory, times_path(memory, folder, id), times_format, VERSION, e);
-    const cJSON *time = NULL;
-    *times = (time_list){0};
-    cJSON_ArrayForEach (time, json_get(document, "seconds"))
-        *APPEND(memory, times->seconds, times->count) = time->valuedouble;
-    return times->count > 0 || fail(e, BAD_INPUT, "%s has not been timed; use `rsmar run`", id);
+    *times = (curve_times){times_under(memory, document, "seconds"),
+                           times_under(memory, document, "totals"),
+                           json_string(document, "machine", NULL)};
+    return times->rows.count > 0 ||
+           fail(e, BAD_INPUT, "%s has not been timed; use `rsmar run`", id);
 }
 
 const char *picture_path(pool *memory, const char *folder, const char *id)

@@ -8,8 +8,7 @@
 typedef struct {
     const char *inputs;
     curve_outcome outcome;
-    text_pair *sources; /* paths, with their states */
-    size_t source_count;
+    dependencies sources;
 } stamp;
 
 const char *stamp_path(pool *memory, const char *folder, const char *id);
@@ -25,9 +24,15 @@ typedef struct {
     int64_t count;
 } time_list;
 
+typedef struct {
+    time_list rows;      /* the median at each row */
+    time_list totals;    /* at the last row, of each timed run */
+    const char *machine; /* in words; NULL in a file that has no totals */
+} curve_times;
+
 const char *times_path(pool *memory, const char *folder, const char *id);
-bool times_write(const char *folder, const char *id, const time_list *times, error *e);
-bool times_read(pool *memory, const char *folder, const char *id, time_list *times, error *e);
+bool times_write(const char *folder, const char *id, const curve_times *times, error *e);
+bool times_read(pool *memory, const char *folder, const char *id, curve_times *times, error *e);
 
 /* Pictures are rows of numbers: a curve's restored one, and a case's true x or its b. */
 const char *picture_path(pool *memory, const char *folder, const char *id);

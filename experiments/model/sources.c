@@ -8,22 +8,22 @@
 static bool is_taken(const source_list *sources, const char *name)
 {
     for (size_t i = 0; i < sources->count; i++)
-        if (strcasecmp(sources->all[i].name, name) == 0)
+        if (strcasecmp(sources->all[i].source.name, name) == 0)
             return true;
     return false;
 }
 
-static bool add_source(pool *memory, source_list *sources, matrix_source source, error *e)
+static bool add_source(pool *memory, source_list *sources, matrix_entry entry, error *e)
 {
     if (sources->count == MOST_MATRICES)
         return fail(e, BAD_INPUT, "matrix: more than the limit of %d matrices", MOST_MATRICES);
-    char *const safe = format(memory, "%s", *source.name ? source.name : "matrix");
+    char *const safe = format(memory, "%s", *entry.source.name ? entry.source.name : "matrix");
     for (char *c = safe; *c; c++)
         if (*c == '/' || iscntrl((unsigned char)*c) || (c == safe && *c == '.'))
             *c = '-';
-    source.name =
+    entry.source.name =
         is_taken(sources, safe) ? format(memory, "%s#%zu", safe, sources->count + 1) : safe;
-    *APPEND(memory, sources->all, sources->count) = source;
+    *APPEND(memory, sources->all, sources->count) = entry;
     return true;
 }
 
@@ -53,7 +53,7 @@ static bool add_selected(pool *memory, const collection *from, const matrix_entr
     for (size_t i = 0; i < index.count; i++) {
         source.name = source.suitesparse = index.entries[i].name;
         if (is_selected(&index.entries[i], entry->filter) &&
-            !add_source(memory, sources, source, e))
+            !add_source(memory, sources, (matrix_entry){source}, e))
             return false;
     }
     return sources->count > before ||
@@ -66,7 +66,7 @@ bool config_sources(pool *memory, const config *c, const collection *from, sourc
     *sources = (source_list){0};
     for (const matrix_entry *m = c->matrices; m < c->matrices + c->matrix_count; m++)
         if (!(m->filter ? !from || add_selected(memory, from, m, sources, e)
-                        : add_source(memory, sources, m->source, e)))
+                        : add_source(memory, sources, *m, e)))
             return false;
     /* Without "methods" there are too few of them to reach the limit. */
     const size_t runs = sources->count * c->method_count * c->case_count;

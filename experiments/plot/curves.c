@@ -164,9 +164,7 @@ bool add_curve_panels(figure *f, const char *folder, const manifest *run, error 
 {
     const config *const c = f->config;
     for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++) {
-        if (spec > c->cases && same(spec->name, spec[-1].name))
-            continue;
-        if (!add_panels_of_case(f, folder, run, spec, e))
+        if (is_first_of_name(c, spec) && !add_panels_of_case(f, folder, run, spec, e))
             return false;
     }
     for (size_t i = 0; i < f->panel_count; i++)

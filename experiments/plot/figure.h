@@ -1,5 +1,6 @@
-/* A figure of curves, as numbers. curves.c (with traces.c) or profile.c fills it in; ranges.c,
- * pens.c and layout.c settle what the config leaves open; script.c and tikz.c write it out. */
+/* A figure of curves, as numbers. curves.c (with traces.c), profile.c or parameter.c fills it in;
+ * ranges.c, pens.c and layout.c settle what the config leaves open; script.c and tikz.c write it
+ * out. */
 #ifndef EXPERIMENTS_FIGURE_H
 #define EXPERIMENTS_FIGURE_H
 
@@ -17,10 +18,17 @@ typedef struct {
 } span;
 
 typedef struct {
+    double at;
+    const char *words;
+} named_tick;
+
+typedef struct {
     const char *label; /* in TeX, if has_math */
     bool has_math;
     enum { LINEAR, LOG_2, LOG_10 } scale;
     double min, max, tick;
+    named_tick *ticks; /* in place of regular ones, on an x axis */
+    size_t tick_count;
 } axis;
 
 /* Where a method stops. One that lies to the right of its panel is drawn at the edge. */
@@ -37,6 +45,8 @@ typedef struct {
     const method_spec *spec;   /* its entry in "methods", or NULL */
     const curve_record *entry; /* in the manifest, if it is one history */
     history history;
+    const variation *shade; /* if its colour is to show its place among the values of an option */
+    bool marks_each_point;
     int rank;          /* of its quantity among those of the panel, from 0 */
     bool shares_panel; /* with other quantities, which their lines then tell apart */
     bool is_main;  /* the case's metric, on a logarithmic axis: points[k] is row k of the history */
@@ -110,14 +120,19 @@ typedef struct {
 figure figure_start(pool *memory, const config *c);
 /* From the stored histories: a panel for each case. */
 bool add_curve_panels(figure *f, const char *folder, const manifest *run, error *e);
-/* A sweep's performance profiles (Dolan and More 2002), a panel for each case. */
-void add_profile_panels(figure *f, const manifest *run);
+/* A sweep's performance profiles, a panel for each case. */
+bool add_profile_panels(figure *f, const char *folder, const manifest *run, error *e);
+/* The outcome against each option that is varied, for each case. */
+bool add_parameter_panels(figure *f, const char *folder, const manifest *run, error *e);
 /* A trace for an entry of the manifest, with its label and its style from the config. */
 trace trace_for(const config *c, const curve_record *entry);
 void add_footnote(figure *f, const char *symbol, const char *words);
 
 /* For a panel of curves. They add the insets, and move the stops that lie beyond. */
 void choose_ranges(figure *f, panel *p);
+/* 1, 2 or 5 times a power of ten, and at least `least`, so that there are at most `most` intervals.
+ * A tick that is `wanted` prevails. */
+void choose_tick(axis *a, double wanted, double least, double most);
 /* Only points: of those in each of so many strips of the axis, the first, the lowest, the highest
  * and the last. That draws the same line. */
 trace thinned(pool *memory, const trace *whole, const axis *x, int strips);
@@ -125,8 +140,7 @@ void choose_pens(figure *f);
 /* Sizes the page, and places the legends and the footnotes. */
 bool lay_out(figure *f, error *e);
 /* Where a trace's symbols go: a few points along it, apart from those of the other traces. */
-size_t marker_points(const panel *p, const trace *t, point *points);
-enum { MOST_MARKERS = 8 };
+const point *marker_points(pool *memory, const panel *p, const trace *t, size_t *count);
 
 /* What a further view of the figure adds. Either may be NULL. */
 typedef struct {
@@ -139,6 +153,7 @@ typedef struct {
 #define OWN_COMMANDS "./own-commands.gnuplot"
 /* As STEM.png; with no overlay, also as PDF and SVG. */
 bool draw_figure(const figure *f, const char *stem, const overlay *added, error *e);
-bool write_tikz(const figure *f, const char *path, error *e);
+/* One that `fits_text` is scaled to the width of the text around it. */
+bool write_tikz(const figure *f, bool fits_text, const char *path, error *e);
 
 #endif

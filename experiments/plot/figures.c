@@ -5,13 +5,23 @@
 #include "support/files.h"
 #include "support/thread_pool.h"
 
+#include <math.h>
 #include <stdio.h>
 
-enum { MAIN, PROFILE, LANDMARKS, BANDS, VIEWS };
-static const char *const view_endings[VIEWS] = {"", "-profile", "-landmarks", "-bands"};
+enum { MAIN, PROFILE, PARAMETER, LANDMARKS, BANDS, VIEWS };
+static const char *const view_endings[VIEWS] = {"", "-profile", "-parameter", "-landmarks",
+                                                "-bands"};
+
+/* A figure, and the same as laid out for TikZ. It has no panels if the config has no such figure.
+ */
+typedef struct {
+    figure drawn, tikz;
+} layouts;
+
+typedef bool (*panel_maker)(figure *f, const char *folder, const manifest *run, error *e);
 
 typedef struct {
-    const figure *figure; /* NULL if the config has no such view */
+    const layouts *figure; /* NULL if the config has no such view */
     const overlay *added;
     const char *stem;
     bool is_drawn;
@@ -29,12 +39,13 @@ static void draw_view(thread_task *task)
 {
     SCOPED_POOL(memory);
     view *const v = task->item;
-    const bool has_tikz = !v->added && v->figure->config->figure.has_tikz;
+    const figure_spec *const look = &v->figure->drawn.config->figure;
+    const bool has_tikz = !v->added && look->has_tikz;
     if (!has_tikz)
         remove_files(v->stem, (const char *[]){"tikz", NULL});
-    v->is_drawn =
-        (!has_tikz || write_tikz(v->figure, format(&memory, "%s.tikz", v->stem), &v->failure)) &&
-        draw_figure(v->figure, v->stem, v->added, &v->failure);
+    v->is_drawn = (!has_tikz || write_tikz(&v->figure->tikz, look->width == 0,
+                                           format(&memory, "%s.tikz", v->stem), &v->failure)) &&
+                  draw_figure(&v->figure->drawn, v->stem, v->added, &v->failure);
 }
 
 static bool draw_views(view *views, error *e)
@@ -67,12 +78,47 @@ static bool has_band(const baseline *b, const manifest *run)
     return false;
 }
 
-static bool complete(figure *f, error *e)
+static bool make_figure(figure *f, panel_maker add_panels, const char *folder, const manifest *run,
+                        error *e)
 {
-    if (f->panel_count == 0)
-        return fail(e, NOT_MET, "no curve to draw");
+    if (!add_panels(f, folder, run, e))
+        return false;
     choose_pens(f);
-    return lay_out(f, e);
+    return f->panel_count == 0 || lay_out(f, e);
+}
+
+/* A TikZ figure is scaled to the text. It is laid out for a usual text, in inches and points, so
+ * that its type is then near the text's own size. */
+static const config *for_width_of_text(pool *memory, const figure *f)
+{
+    const double text_width = 4.8, narrowest_panel = 2.4, text_font = 10;
+    config *const c = NEW(memory, config, 1);
+    *c = *f->config;
+    c->figure.width = fmax(text_width, narrowest_panel * f->page.across);
+    if (c->figure.font_size == 0 && f->page.across == 1)
+        c->figure.font_size = text_font;
+    return c;
+}
+
+static bool make_layouts(pool *memory, const config *c, panel_maker add_panels, const char *folder,
+                         const manifest *run, layouts *l, error *e)
+{
+    l->drawn = figure_start(memory, c);
+    if (!make_figure(&l->drawn, add_panels, folder, run, e))
+        return false;
+    l->tikz = l->drawn;
+    if (!c->figure.has_tikz || c->figure.width > 0 || l->drawn.panel_count == 0)
+        return true;
+    figure fitted = figure_start(memory, for_width_of_text(memory, &l->drawn));
+    error ignored; /* type that is too large for that width is scaled down with the rest */
+    if (make_figure(&fitted, add_panels, folder, run, &ignored))
+        l->tikz = fitted;
+    return true;
+}
+
+static const layouts *if_any(const layouts *l)
+{
+    return l->drawn.panel_count > 0 ? l : NULL;
 }
 
 static bool copy_own_commands(const char *folder, const config *c, error *e)
@@ -88,18 +134,20 @@ bool draw_figures(const char *folder, const study *s, const manifest *run, error
     SCOPED_POOL(memory);
     const config *const c = &s->config;
     const bool has_curves = !c->has_several_matrices;
-    figure curves = figure_start(&memory, c), profile = figure_start(&memory, c);
+    layouts curves = {0}, profile = {0}, outcomes = {0};
     landmark_list landmarks;
-    if (c->is_sweep)
-        add_profile_panels(&profile, run);
-    if ((has_curves && !(add_curve_panels(&curves, folder, run, e) && complete(&curves, e))) ||
-        (c->is_sweep && !complete(&profile, e)) || !landmarks_read(&memory, c, &landmarks, e) ||
-        !copy_own_commands(folder, c, e))
+    if ((has_curves && !make_layouts(&memory, c, add_curve_panels, folder, run, &curves, e)) ||
+        !make_layouts(&memory, c, add_profile_panels, folder, run, &profile, e) ||
+        !make_layouts(&memory, c, add_parameter_panels, folder, run, &outcomes, e) ||
+        !landmarks_read(&memory, c, &landmarks, e) || !copy_own_commands(folder, c, e))
         return false;
+    if (!if_any(has_curves ? &curves : &profile))
+        return fail(e, NOT_MET, "no curve to draw");
     const bool shades_range = count_ranges(&s->baseline) > 0;
     view views[VIEWS] = {
         [MAIN] = {has_curves ? &curves : &profile},
-        [PROFILE] = {has_curves && c->is_sweep ? &profile : NULL},
+        [PROFILE] = {has_curves ? if_any(&profile) : NULL},
+        [PARAMETER] = {if_any(&outcomes)},
         [LANDMARKS] = {has_curves && landmarks.count > 0 ? &curves : NULL, &(overlay){&landmarks}},
         [BANDS] = {has_curves && has_band(&s->baseline, run) ? &curves : NULL,
                    &(overlay){NULL, &s->baseline, shades_range}}};

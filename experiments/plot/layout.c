@@ -62,7 +62,8 @@ static void size_down(figure *f)
     page *const g = &f->page;
     g->height = f->config->figure.height > 0
                     ? f->config->figure.height
-                    : (paper_height + g->legend_height) * g->down + g->footer_height;
+                    : (paper_height / paper_width * g->cell_width + g->legend_height) * g->down +
+                          g->footer_height;
     g->cell_height = (g->height - g->footer_height) / g->down;
     g->bottom = bottom_margin * g->scale + g->legend_height;
     g->plot_height =

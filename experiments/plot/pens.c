@@ -3,6 +3,7 @@
  * A method has the same colour in every figure. Its line is solid unless it lies on an earlier
  * curve, which long dashes let show through without blending into a third colour. */
 #include "experiments/plot/raster.h"
+#include "experiments/plot/shades.h"
 
 #include <math.h>
 
@@ -85,6 +86,32 @@ static const char *own_color(const entry_list *list, const entry *which)
     return NULL;
 }
 
+/* Each entry of "methods" that is varied has a ramp of its own. */
+static size_t ramps_before(const entry *first, const entry *end)
+{
+    size_t ramps = 0;
+    for (const entry *e = first; e < end; e++)
+        ramps += e->first->shade && (e + 1 == end || !e[1].first->shade ||
+                                     e[1].first->spec->place != e->first->spec->place);
+    return ramps;
+}
+
+/* Beside a ramp, whose colours may come near its own, a method is told by its line. */
+static void apply_shades(pool *memory, const entry_list *list, bool is_grey)
+{
+    const bool has_ramp = ramps_before(list->all, list->all + list->count) > 0;
+    for (entry *e = list->all; has_ramp && e < list->all + list->count; e++) {
+        const trace *const t = e->first;
+        const pen given = t->spec ? t->spec->style : (pen){0};
+        if (t->shade)
+            e->pen.color = shade_of(memory, t->shade, is_grey ? "#404040" : given.color,
+                                    ramps_before(list->all, e + 1) - 1);
+        const size_t line = !t->shade ? 1 : (size_t)t->shade->series_number;
+        if (!given.line && !is_grey && line > 0)
+            e->pen.line = lines[(t->shade || line > e->line ? line : e->line) % COUNT(lines)];
+    }
+}
+
 static void fill_pens(const entry_list *list, const figure_spec *look)
 {
     size_t spares = 0;
@@ -92,7 +119,7 @@ static void fill_pens(const entry_list *list, const figure_spec *look)
         entry *const e = &list->all[i];
         const pen given = e->first->spec ? e->first->spec->style : (pen){0};
         const char *color = given.color ? given.color : own_color(list, e);
-        if (!color) {
+        if (!color && !e->first->shade) {
             e->line += spares / COUNT(spare_colors);
             color = spare_colors[spares++ % COUNT(spare_colors)];
         }
@@ -127,7 +154,8 @@ static pen pen_of(const figure *f, const entry_list *list, const trace *t)
         chosen.line = "solid";
     if (t->rank > 0)
         chosen.line = further_line(chosen.line, t->rank);
-    if (same(chosen.marker, "none") && ((t->shares_panel && e->is_hidden) || is_one_point(t)))
+    if (same(chosen.marker, "none") &&
+        ((t->shares_panel && e->is_hidden) || is_one_point(t) || t->marks_each_point))
         chosen.marker = markers[(size_t)(e - list->all) % COUNT(markers)];
     return chosen;
 }
@@ -145,6 +173,7 @@ void choose_pens(figure *f)
         note_hidden(p, &list);
     }
     fill_pens(&list, &f->config->figure);
+    apply_shades(f->memory, &list, f->config->figure.is_grey);
     for (const panel *p = f->panels; p < end; p++)
         for (trace *t = p->traces; t < p->traces + p->trace_count; t++)
             t->pen = pen_of(f, &list, t);
@@ -160,19 +189,25 @@ static double progress_at(const panel *p, const trace *t, size_t k, double *lowe
     return to.x < 0 || to.x > 1 || !(to.y >= 0 && to.y <= 1) ? 0 : hypot(to.x - from.x, drop);
 }
 
-size_t marker_points(const panel *p, const trace *t, point *points)
+const point *marker_points(pool *memory, const panel *p, const trace *t, size_t *count)
 {
+    enum { MOST_MARKERS = 8 };
     const double spacing = 0.24;
     double next = spacing * (double)(t - p->traces + 1) / (double)p->trace_count;
     double length = 0, lowest = panel_point(p, t->points[0]).y;
-    size_t count = 0;
-    if (is_one_point(t))
-        points[count++] = t->points[0];
-    for (size_t k = 1; k < t->count && count < MOST_MARKERS && !same(t->pen.marker, "none"); k++) {
+    point *points = NULL;
+    *count = 0;
+    if (is_one_point(t) || t->marks_each_point) {
+        for (size_t k = 0; k < t->count; k++)
+            if (t->points[k].y <= p->y.max)
+                *APPEND(memory, points, *count) = t->points[k];
+        return points;
+    }
+    for (size_t k = 1; k < t->count && *count < MOST_MARKERS && !same(t->pen.marker, "none"); k++) {
         if ((length += progress_at(p, t, k, &lowest)) >= next) {
-            points[count++] = t->points[k];
+            *APPEND(memory, points, *count) = t->points[k];
             next = fmax(next + spacing, length + spacing / 2);
         }
     }
-    return count;
+    return points;
 }

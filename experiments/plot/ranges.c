@@ -80,9 +80,7 @@ static void choose_linear_y(panel *p)
     p->y.max = p->plot->view.y.is_given ? p->plot->view.y.high : high + margin;
 }
 
-/* 1, 2 or 5 times a power of ten, and at least `least`, so that there are at most `most` intervals.
- */
-static void choose_tick(axis *a, double wanted, double least, double most)
+void choose_tick(axis *a, double wanted, double least, double most)
 {
     const double range = a->max - a->min;
     const double unit = fmax(pow(10, floor(log10(range / most))), least);

@@ -9,7 +9,7 @@ typedef struct {
     const figure *figure;
     pool *memory;
     const overlay *added;
-    cJSON *panels, *curves, *insets, *beyonds;
+    cJSON *panels, *curves, *insets, *beyonds, *ticks;
     text blocks, landmarks, stops, markers;
 } script;
 
@@ -103,8 +103,9 @@ static void add_data(script *s, const panel *p, const trace *t, int number)
             json_add_row(s->beyonds), (const char *[]){"panel", "x", "y", "true_x"},
             (double[]){cJSON_GetArraySize(s->panels), t->stop.at.x, t->stop.at.y, t->stop.true_x},
             4);
-    point markers[MOST_MARKERS];
-    for (size_t i = marker_points(p, t, markers); i-- > 0;)
+    size_t count = 0;
+    const point *const markers = marker_points(s->memory, p, t, &count);
+    for (size_t i = count; i-- > 0;)
         text_printf(&s->markers, "%d,%.10g,%g\n", number, markers[i].x, markers[i].y);
 }
 
@@ -157,6 +158,13 @@ static void add_panel(script *s, const panel *p)
     json_add_count(row, "last", cJSON_GetArraySize(s->curves));
     add_axes(row, &p->x, &p->y);
     add_legend(row, &p->legend);
+    json_add_count(row, "named_ticks", (int64_t)p->x.tick_count);
+    for (const named_tick *t = p->x.ticks; t < p->x.ticks + p->x.tick_count; t++) {
+        cJSON *const tick = json_add_row(s->ticks);
+        json_add_count(tick, "panel", cJSON_GetArraySize(s->panels));
+        cJSON_AddNumberToObject(tick, "x", t->at);
+        cJSON_AddStringToObject(tick, "words", t->words);
+    }
     for (const inset *i = p->insets; i < p->insets + p->inset_count; i++) {
         cJSON *const view = json_add_row(s->insets);
         json_add_count(view, "panel", cJSON_GetArraySize(s->panels));
@@ -198,6 +206,7 @@ bool draw_figure(const figure *f, const char *stem, const overlay *added, error 
     s.curves = cJSON_AddArrayToObject(settings, "curve");
     s.insets = cJSON_AddArrayToObject(settings, "inset");
     s.beyonds = cJSON_AddArrayToObject(settings, "beyond");
+    s.ticks = cJSON_AddArrayToObject(settings, "named_tick");
     /* Each block starts with a row that draws nothing, since gnuplot refuses an empty one. */
     text_add(&s.blocks,
              "\n# Curves that are not in a history: x, y. Shaded regions: x, low, high\n");

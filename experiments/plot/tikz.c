@@ -98,12 +98,13 @@ static void add_curve(text *t, const figure *f, const panel *p, const trace *dra
 {
     const stop_point *const stop = &drawn->stop;
     const char *const style = style_of(t->memory, &drawn->pen);
-    point markers[MOST_MARKERS];
+    size_t count = 0;
+    const point *const markers = marker_points(t->memory, p, drawn, &count);
     if (drawn->range)
         add_range(t, p, drawn);
     text_printf(t, "\\addplot[%s, forget plot]", style);
     add_line(t, &p->x, &p->y, drawn);
-    add_symbols(t, p, drawn, drawn->pen.marker, markers, marker_points(p, drawn, markers));
+    add_symbols(t, p, drawn, drawn->pen.marker, markers, count);
     if (stop->exists)
         add_symbols(t, p, drawn, stop->is_success ? "success" : "failure", &stop->at, 1);
     if (stop->exists && isfinite(stop->estimate))
@@ -119,11 +120,24 @@ static void add_curve(text *t, const figure *f, const panel *p, const trace *dra
     text_add(t, "}\n");
 }
 
+static void add_named_ticks(text *t, const axis *x)
+{
+    for (size_t i = 0; i < x->tick_count; i++)
+        text_printf(t, "%s%.10g", i == 0 ? "  xtick={" : ",", x->ticks[i].at);
+    for (size_t i = 0; i < x->tick_count; i++) {
+        text_add(t, i == 0 ? "}, xticklabels={{\\strut{}" : "},{\\strut{}");
+        tex_add_plain(t, x->ticks[i].words);
+    }
+    text_add(t, "}},\n");
+}
+
 static void add_axis_options(text *t, char name, const axis *a)
 {
     text_printf(t, "  %cmin=%.10g, %cmax=%.10g, %ctick distance=%.10g,\n", name, a->min, name,
                 a->max, name, a->tick);
-    if (a->scale != LINEAR)
+    if (a->tick_count > 0)
+        add_named_ticks(t, a);
+    else if (a->scale != LINEAR)
         text_printf(t, "  %cticklabel={$%d^{\\pgfmathprintnumber{\\tick}}$},\n", name,
                     a->scale == LOG_2 ? 2 : 10);
 }
@@ -143,7 +157,7 @@ static void start_axes(text *t, const figure *f, point corner, point size, const
     text_add(t, "},\n");
     add_axis_options(t, 'x', x);
     add_axis_options(t, 'y', y);
-    if (y->scale == LINEAR && x->scale == LINEAR)
+    if (y->scale == LINEAR && x->scale != LOG_2)
         text_add(t, "  yticklabel={\\pgfmathprintnumber[std, precision=6]{\\tick}},\n");
 }
 
@@ -222,16 +236,17 @@ static void add_footnote_node(text *t, const figure *f, const footnote *n)
     text_add(t, "};\n");
 }
 
-bool write_tikz(const figure *f, const char *path, error *e)
+bool write_tikz(const figure *f, bool fits_text, const char *path, error *e)
 {
     SCOPED_POOL(memory);
     text t = {&memory};
     text_printf(
         &t,
         "%% Written by rsmar. \\input this file in a document that has \\usepackage{pgfplots}.\n"
-        "\\begin{tikzpicture}\n\\pgfplotsset{compat=1.15}\n"
+        "%s\\begin{tikzpicture}\n\\pgfplotsset{compat=1.15}\n"
         "\\useasboundingbox (0,0) rectangle (%.3fin,%.3fin);\n",
-        f->page.width, f->page.height);
+        fits_text ? "\\noindent\\resizebox{\\linewidth}{!}{%\n" : "", f->page.width,
+        f->page.height);
     for (const panel *p = f->panels; p < f->panels + f->panel_count; p++)
         for (const trace *drawn = p->traces; drawn < p->traces + p->trace_count; drawn++)
             text_printf(&t, "\\definecolor{rsmar%s}{HTML}{%06lX}\n", drawn->pen.color + 1,
@@ -240,6 +255,6 @@ bool write_tikz(const figure *f, const char *path, error *e)
         add_panel(&t, f, i);
     for (size_t i = 0; i < f->footnote_count; i++)
         add_footnote_node(&t, f, &f->footnotes[i]);
-    text_add(&t, "\\end{tikzpicture}%\n");
+    text_printf(&t, "\\end{tikzpicture}%s%%\n", fits_text ? "}" : "");
     return write_file(path, &t, e);
 }

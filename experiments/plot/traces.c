@@ -13,6 +13,7 @@ trace trace_for(const config *c, const curve_record *entry)
         if (same(m->name, t.name)) {
             t.label = m->label;
             t.spec = m;
+            t.shade = m->varied.option ? &m->varied : NULL;
         }
     }
     return t;
@@ -109,7 +110,7 @@ static bool read_trace(const panel_source *s, const curve_record *entry, const m
 {
     pool *const memory = s->figure->memory;
     const abscissa x_axis = s->plot->x_axis;
-    time_list times = {0};
+    curve_times times = {0};
     if (!read_history(s, entry, m, &t->history, e) ||
         (x_axis == BY_SECONDS && !times_read(memory, s->folder, entry->id, &times, e)))
         return false;
@@ -122,8 +123,8 @@ static bool read_trace(const panel_source *s, const curve_record *entry, const m
     choose_columns(s, &values, t);
     const double divisor = divisor_of(s, t, &values);
     t->offset = s->plot->is_relative && t->y_column ? level_at(&values, 0) : 0;
-    for (int64_t k = 0; k < values.count && (x_axis != BY_SECONDS || k < times.count); k++) {
-        const double x = x_axis == BY_SECONDS ? times.seconds[k]
+    for (int64_t k = 0; k < values.count && (x_axis != BY_SECONDS || k < times.rows.count); k++) {
+        const double x = x_axis == BY_SECONDS ? times.rows.seconds[k]
                                               : (double)(x_axis == BY_PRODUCTS ? values.products[k]
                                                                                : values.step[k]);
         const double y = height_of(s, t, &values, k, divisor);

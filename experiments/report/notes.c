@@ -1,5 +1,8 @@
 #include "experiments/report/notes.h"
 
+#include <inttypes.h>
+#include <math.h>
+
 static void add_note(pool *memory, name_list *notes, const char *sentence)
 {
     if (!is_listed(notes, sentence))
@@ -86,11 +89,54 @@ static void add_curve_notes(pool *memory, name_list *notes, const curve_record *
                         c->outcome.arithmetic));
 }
 
+const char *seconds_in_words(pool *memory, double seconds, const timing *t)
+{
+    return format(memory, "%.*f", t->median > 0 ? (int)fmax(1 - floor(log10(t->median)), 0) : 0,
+                  seconds);
+}
+
+const char *time_in_words(pool *memory, const curve_record *c, bool is_timed)
+{
+    if (!is_timed)
+        return format(memory, "%.2f", c->outcome.seconds);
+    if (!has_time(c))
+        return "-";
+    const timing *const t = &c->time;
+    return format(memory, "%s%s", seconds_in_words(memory, t->median, t),
+                  t->repeats > 1
+                      ? format(memory, " (%s to %s)", seconds_in_words(memory, t->least, t),
+                               seconds_in_words(memory, t->most, t))
+                      : "");
+}
+
+static void add_note_on_time(pool *memory, name_list *notes, const curve_record *c, bool is_timed)
+{
+    rsmar_method id = RSMAR_GMRES;
+    if (has_time(c) && c->time.repeats > 1)
+        add_note(memory, notes,
+                 format(memory,
+                        "seconds: the median of %" PRId64 " runs after a warm-up, and their "
+                        "range. They leave out the measuring, and an interpreter's start.",
+                        c->time.repeats));
+    if (has_time(c) && c->time.median > 2 * c->time.least)
+        add_note(
+            memory, notes,
+            "Some runs took twice as long as others of the same curve, so the machine may have "
+            "been busy. --force times them again.");
+    if (!is_timed && !c->failure && !same(c->method, "history") &&
+        rsmar_method_find(c->method, &id) != RSMAR_OK)
+        add_note(memory, notes,
+                 "elapsed: it includes starting the method and measuring each iterate. For the "
+                 "method's own time, set \"repeats\".");
+}
+
 name_list manifest_notes(pool *memory, const manifest *run)
 {
     name_list notes = {0};
     const name_list calls = close_calls(memory, run);
+    const bool is_timed = has_any_time(run);
     for (const curve_record *c = run->curves; c < run->curves + run->curve_count; c++) {
+        add_note_on_time(memory, &notes, c, is_timed);
         add_curve_notes(memory, &notes, c);
         add_notes_on_remarks(memory, &notes, c, run->config_version);
     }

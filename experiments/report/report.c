@@ -48,7 +48,7 @@ static bool add_link(text *page, const result *r, const char *file, const char *
     return true;
 }
 
-static void add_curve_row(text *page, const result *r, const curve_record *c)
+static void add_curve_row(text *page, const result *r, const curve_record *c, bool is_timed)
 {
     const char *const label = c->label;
     text_add(page, "<tr><td>");
@@ -64,19 +64,19 @@ static void add_curve_row(text *page, const result *r, const curve_record *c)
                 c->steps, c->products, c->best, c->floor ? "*" : "");
     markup_add(page, "<td>%s<span class=quiet>%s</span>", c->outcome.stop,
                remarks_on(page->memory, c));
-    text_printf(page, "<td class=\"number minor\">%.2f%s\n", c->outcome.seconds,
-                c->outcome.shared_basis ? "&nbsp;(shared)" : "");
+    text_printf(page, "<td class=\"number minor\">%s%s\n", time_in_words(page->memory, c, is_timed),
+                c->outcome.shared_basis && !is_timed ? "&nbsp;(shared)" : "");
 }
 
 static void add_curves(text *page, const result *r)
 {
-    const bool is_sweep = r->manifest->is_sweep;
+    const bool is_sweep = r->manifest->is_sweep, is_timed = has_any_time(r->manifest);
     text_printf(
         page,
         "<details%s><summary>Methods, each linked to its history</summary><div class=scroll><table "
         "class=curves>\n<tr><th>Method<th class=number>Steps<th class=number>Products<th "
-        "class=number>Best<th>Stop<th class=\"number minor\">Seconds\n",
-        is_sweep ? "" : " open");
+        "class=number>Best<th>Stop<th class=\"number minor\">%s\n",
+        is_sweep ? "" : " open", is_timed ? "Seconds" : "Elapsed");
     const char *previous = "";
     for (const curve_record *c = r->manifest->curves;
          c < r->manifest->curves + r->manifest->curve_count; c++) {
@@ -85,7 +85,7 @@ static void add_curves(text *page, const result *r)
         if (!same(heading, previous))
             markup_add(page, "<tr><th colspan=6 class=case>%s\n", heading);
         previous = heading;
-        add_curve_row(page, r, c);
+        add_curve_row(page, r, c, is_timed);
     }
     text_add(page, "</table></div>");
     const name_list notes = manifest_notes(page->memory, r->manifest);
@@ -219,6 +219,8 @@ static void add_links(text *page, const result *r)
     for (size_t i = 0; i < COUNT(files) && r->has_figures; i++)
         add_link(page, r, format(page->memory, "%s%s", r->name, files[i][0]), files[i][1]);
     add_link(page, r, format(page->memory, "%s-table.csv", r->name), "Table");
+    add_link(page, r, format(page->memory, "%s-matrices.csv", r->name), "Matrices");
+    add_link(page, r, format(page->memory, "%s-profile.csv", r->name), "Profile's points");
     add_link(page, r, "config.json", "Config");
     add_link(page, r, "run.json", "Manifest");
     text_add(page, "</p>\n");
@@ -228,7 +230,7 @@ static void add_figures(text *page, const result *r)
 {
     static const char profiles[] =
         "Performance profiles: the share of systems solved within a factor of "
-        "the fewest products. A method is judged on the systems where it applies.";
+        "the least cost. A method is judged on the systems where it applies.";
     static const char range[] =
         "The same, with the range of the baseline's rounding copies shaded. These are runs that "
         "differ only in rounding, so a difference within the shade means nothing.";
@@ -239,10 +241,11 @@ static void add_figures(text *page, const result *r)
         {"-bands", r->shades_range ? range : limits},
         {"-landmarks",
          "The same, with the published points as circles, and their bands for rounding as bars."},
+        {"-parameter", "The outcome against each option that is varied."},
         {"-profile", profiles},
         {"-pictures", "Each method's picture at its stop, with its error and its products."}};
     const bool has_curves =
-        !r->manifest->is_sweep ||
+        !r->manifest->is_sweep || r->manifest->has_curves ||
         file_exists(format(page->memory, "%s/%s-profile.png", r->folder, r->name));
     if (r->has_figures)
         add_picture(page, r, format(page->memory, "%s.png", r->name),

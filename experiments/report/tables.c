@@ -1,48 +1,43 @@
 #include "experiments/report/tables.h"
 
+#include "experiments/model/profile.h"
+#include "experiments/report/cells.h"
+#include "experiments/report/matrices.h"
 #include "experiments/report/notes.h"
+#include "experiments/report/typeset.h"
 #include "support/files.h"
 #include "support/tex.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-/* Quoted where needed; and text that a spreadsheet would take for a formula gets an apostrophe. */
-static void add_csv_field(text *csv, const char *string)
-{
-    if (!string || !*string)
-        return;
-    const char *const quote = strpbrk(string, ",\"\n\r") ? "\"" : "";
-    text_printf(csv, "%s%s", quote, strchr("=+-@\t", *string) ? "'" : "");
-    for (; *string; string++)
-        text_printf(csv, *string == '"' ? "\"%c" : "%c", *string);
-    text_add(csv, quote);
-}
-
-static const char *number_in(pool *memory, const curve_record *c, double value)
+static const char *reading(pool *memory, const curve_record *c, double value)
 {
     return c->failure ? NULL : format(memory, "%.17g", fabs(value));
 }
 
-static void add_csv_row(text *csv, const curve_record *c, const char *const *columns, size_t count)
+static const char *seconds_of(pool *memory, const curve_record *c, double seconds)
+{
+    return has_time(c) ? csv_number(memory, seconds, 17) : NULL;
+}
+
+static void add_curve_row(text *csv, const curve_record *c, const matrix_record *a,
+                          const char *const *columns, size_t count)
 {
     SCOPED_POOL(memory);
     const text_pair cells[] = {
         {"matrix", c->matrix},
         {"case", c->case_name},
-        {"seed", c->seed < 0 ? NULL : format(&memory, "%" PRId64, c->seed)},
+        {"seed", csv_count(&memory, c->seed)},
         {"name", c->name},
         {"method", c->method},
         {"label", c->label},
         {"metric", c->metric},
-        {"steps", number_in(&memory, c, (double)c->steps)},
-        {"products", number_in(&memory, c, (double)c->products)},
-        {"best", number_in(&memory, c, c->best)},
-        {"products_to_best", number_in(&memory, c, (double)c->products_to_best)},
-        {"final", number_in(&memory, c, c->final)},
+        {"steps", reading(&memory, c, (double)c->steps)},
+        {"products", reading(&memory, c, (double)c->products)},
+        {"best", reading(&memory, c, c->best)},
+        {"products_to_best", reading(&memory, c, (double)c->products_to_best)},
+        {"final", reading(&memory, c, c->final)},
         {"stop", c->outcome.stop},
         {"failure", c->failure},
         {"scale", c->failure             ? NULL
@@ -50,46 +45,49 @@ static void add_csv_row(text *csv, const curve_record *c, const char *const *col
                                          : "absolute"},
         {"floor", c->floor},
         {"points", spacing_names[c->outcome.spacing]},
-        {"uncounted", c->outcome.is_uncounted ? "yes" : NULL}};
-    for (size_t i = 0; i < count; i++) {
+        {"uncounted", c->outcome.is_uncounted ? "yes" : NULL},
+        {"rows", a ? csv_count(&memory, a->rows) : NULL},
+        {"columns", a ? csv_count(&memory, a->columns) : NULL},
+        {"nonzeros", a ? csv_count(&memory, a->nonzeros) : NULL},
+        {"rank", a ? csv_count(&memory, a->rank) : NULL},
+        {"condition", a ? csv_number(&memory, a->condition, CONDITION_DIGITS) : NULL},
+        {"seconds", seconds_of(&memory, c, c->time.median)},
+        {"least_seconds", seconds_of(&memory, c, c->time.least)},
+        {"most_seconds", seconds_of(&memory, c, c->time.most)}};
+    const char **const row = NEW(&memory, const char *, count);
+    for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < COUNT(cells); j++)
-            if (same(cells[j].key, columns[i]))
-                add_csv_field(csv, cells[j].value);
-        text_add(csv, i + 1 < count ? "," : "\n");
-    }
+            row[i] = same(cells[j].key, columns[i]) ? cells[j].value : row[i];
+    add_csv_row(csv, row, count);
 }
 
 static text csv_of(pool *memory, const manifest *run, const char *const *columns, size_t count)
 {
     text csv = {memory};
-    for (size_t i = 0; i < count; i++)
-        text_printf(&csv, "%s%s", columns[i], i + 1 < count ? "," : "\n");
-    for (size_t i = 0; i < run->curve_count; i++)
-        add_csv_row(&csv, &run->curves[i], columns, count);
+    const matrix_record *a = NULL;
+    add_csv_row(&csv, columns, count);
+    for (const curve_record *c = run->curves; c < run->curves + run->curve_count; c++) {
+        a = matrix_of(run, c, a);
+        add_curve_row(&csv, c, a, columns, count);
+    }
     return csv;
-}
-
-static void add_tex(text *tex, const char *before, const char *string)
-{
-    text_add(tex, before);
-    tex_add_plain(tex, string);
 }
 
 static void add_tex_row(text *tex, const curve_record *first, size_t count)
 {
     double least = INFINITY;
     for (size_t i = 0; i < count; i++)
-        least = fmin(least, cost_of(&first[i]));
-    add_tex(tex, "", first->matrix);
-    add_tex(tex, " & ", case_in_words(tex->memory, first));
+        least = fmin(least, cost_of(&first[i], BY_PRODUCTS));
+    add_tex_cell(tex, "", first->matrix);
+    add_tex_cell(tex, " & ", case_in_words(tex->memory, first));
     for (const curve_record *next = first; next < first + count; next++) {
-        if (isinf(cost_of(next)))
+        const double cost = cost_of(next, BY_PRODUCTS);
+        if (isinf(cost))
             text_add(tex, next->outcome.is_uncounted          ? " & uncounted"
                           : next->failure || next->is_excused ? " & n/a"
                                                               : " & --");
         else
-            text_printf(tex, cost_of(next) == least ? " & \\textbf{%.0f}" : " & %.0f",
-                        cost_of(next));
+            text_printf(tex, cost == least ? " & \\textbf{%.0f}" : " & %.0f", cost);
     }
     text_add(tex, " \\\\\n");
 }
@@ -103,7 +101,7 @@ static text tex_of(pool *memory, const manifest *run)
                 "run, or not judged.\n\\begin{tabular}{ll*{%zu}{r}}\n\\hline\nMatrix & Case",
                 count);
     for (size_t i = 0; i < count && i < run->curve_count; i++)
-        add_tex(&tex, " & ", run->curves[i].label);
+        add_tex_cell(&tex, " & ", run->curves[i].label);
     text_add(&tex, " \\\\\n\\hline\n");
     for (size_t i = 0; i + count <= run->curve_count; i += count)
         add_tex_row(&tex, &run->curves[i], count);
@@ -113,9 +111,10 @@ static text tex_of(pool *memory, const manifest *run)
 
 bool summary_write(const char *folder, const manifest *run, error *e)
 {
-    static const char *const columns[] = {"matrix", "case",     "name",     "method", "metric",
-                                          "steps",  "products", "best",     "stop",   "failure",
-                                          "floor",  "points",   "uncounted"};
+    static const char *const columns[] = {"matrix",   "case",     "name",      "method", "metric",
+                                          "steps",    "products", "best",      "stop",   "failure",
+                                          "floor",    "points",   "uncounted", "rows",   "columns",
+                                          "nonzeros", "rank",     "condition", "seconds"};
     SCOPED_POOL(memory);
     const text csv = csv_of(&memory, run, columns, COUNT(columns));
     const text tex = tex_of(&memory, run);
@@ -123,23 +122,26 @@ bool summary_write(const char *folder, const manifest *run, error *e)
            write_file(format(&memory, "%s/summary.tex", folder), &tex, e);
 }
 
-static void add_power_of_ten(text *tex, double value)
+static void add_seconds(text *tex, const curve_record *c)
 {
-    char *const digits = format(tex->memory, "%.1e", value);
-    char *const exponent = strchr(digits, 'e');
-    if (!exponent || value == 0)
-        text_add(tex, value == 0 ? " & $0$" : " & --");
-    else
-        text_printf(tex, " & $%.3s \\times 10^{%ld}$", digits, strtol(exponent + 1, NULL, 10));
+    const timing *const t = &c->time;
+    if (!has_time(c)) {
+        text_add(tex, " & -- &");
+        return;
+    }
+    text_printf(tex, " & %s &", seconds_in_words(tex->memory, t->median, t));
+    if (t->repeats > 1)
+        text_printf(tex, " (%s--%s)", seconds_in_words(tex->memory, t->least, t),
+                    seconds_in_words(tex->memory, t->most, t));
 }
 
-static void add_table_row(text *tex, const curve_record *c, bool has_math)
+static void add_table_row(text *tex, const curve_record *c, bool has_math, bool has_times)
 {
-    text_add(tex, " & ");
+    text_add(tex, "\\quad{}");
     tex_add_label(tex, c->label, has_math);
     text_add(tex, remarks_on(tex->memory, c));
     if (c->failure) {
-        add_tex(tex, " & \\multicolumn{5}{l}{", c->outcome.stop);
+        add_tex_cell(tex, " & \\multicolumn{5}{l}{", c->outcome.stop);
         text_add(tex, "} \\\\\n");
         return;
     }
@@ -148,35 +150,50 @@ static void add_table_row(text *tex, const curve_record *c, bool has_math)
     text_add(tex, c->floor ? "\\rlap{*}" : "");
     text_printf(tex, " & %" PRId64, c->products_to_best);
     add_power_of_ten(tex, c->final);
+    if (has_times)
+        add_seconds(tex, c);
     text_add(tex, " \\\\\n");
+}
+
+static const char *heading_of(pool *memory, const manifest *run, const curve_record *c)
+{
+    return format(memory, "%s%s%s%s", run->is_sweep ? c->matrix : "", run->is_sweep ? ", " : "",
+                  case_in_words(memory, c), c->is_drawn_relative ? " (relative)" : "");
 }
 
 static text table_of(pool *memory, const manifest *run, bool has_math)
 {
+    const bool has_times = has_any_time(run);
+    const int width = has_times ? 8 : 6;
     text tex = {memory};
-    text_add(&tex,
-             "% Best and Final are values of each case's metric, over its first value where the\n"
-             "% case says (relative). At: the products up to the best.\n"
-             "\\begin{tabular}{llrrrrr}\n\\hline\n"
-             "Case & Method & Steps & Products & Best & At & Final \\\\\n");
+    text_printf(
+        &tex,
+        "%% Best and Final are values of each case's metric, over its first value where the\n"
+        "%% case says (relative). At: the products up to the best.\n%s"
+        "\\begin{tabular}{lrrrrr%s}\n\\hline\n"
+        "Method & Steps & Products & Best & At & Final%s \\\\\n",
+        has_times ? "% Seconds: the median of the timed runs, and their range.\n" : "",
+        has_times ? "r@{\\,}l" : "", has_times ? " & \\multicolumn{2}{c}{Seconds}" : "");
     const char *previous = "";
     bool has_floor = false;
     for (const curve_record *c = run->curves; c < run->curves + run->curve_count; c++) {
-        const char *name = case_in_words(memory, c);
-        if (run->is_sweep)
-            name = format(memory, "%s, %s", c->matrix, name);
-        if (c->is_drawn_relative)
-            name = format(memory, "%s (relative)", name);
+        const char *const heading = heading_of(memory, run, c);
         has_floor |= c->floor != NULL;
-        if (!same(name, previous))
-            add_tex(&tex, "\\hline\n\\rule{0pt}{2.5ex}", name);
-        previous = name;
-        add_table_row(&tex, c, has_math);
+        if (!same(heading, previous)) {
+            add_tex_cell(&tex,
+                         format(memory, "\\hline\n\\multicolumn{%d}{l}{\\rule{0pt}{2.5ex}", width),
+                         heading);
+            text_add(&tex, "} \\\\\n");
+        }
+        previous = heading;
+        add_table_row(&tex, c, has_math, has_times);
     }
     text_add(&tex, "\\hline\n");
     if (has_floor)
-        text_add(&tex, "\\multicolumn{7}{l}{* This floor may be the reference solution's, not the "
-                       "method's.} \\\\\n");
+        text_printf(&tex,
+                    "\\multicolumn{%d}{l}{* This floor may be the reference solution's, not the "
+                    "method's.} \\\\\n",
+                    width);
     text_add(&tex, "\\end{tabular}\n");
     return tex;
 }
@@ -204,26 +221,65 @@ static manifest as_drawn(pool *memory, const config *c, const manifest *run)
     return copy;
 }
 
-bool table_write(const char *folder, const config *c, const manifest *run, error *e)
+static bool results_write(const char *stem, const config *c, const manifest *run, error *e)
 {
     static const char *const columns[] = {
-        "matrix",   "case",  "seed",     "name",  "label",
-        "metric",   "steps", "products", "best",  "products_to_best",
-        "final",    "stop",  "scale",    "floor", "points",
-        "uncounted"};
+        "matrix",    "case",    "seed",          "name",        "label",
+        "metric",    "steps",   "products",      "best",        "products_to_best",
+        "final",     "stop",    "scale",         "floor",       "points",
+        "uncounted", "seconds", "least_seconds", "most_seconds"};
     SCOPED_POOL(memory);
-    const char *const stem = format(&memory, "%s/%s-table", folder, run->name);
-    if (is_input(c, format(&memory, "%s.csv", stem)))
-        return !c->figure.has_table ||
-               fail(e, BAD_INPUT, "the table would replace %s.csv, which the config reads", stem);
-    if (!c->figure.has_table) {
-        remove(format(&memory, "%s.csv", stem));
-        remove(format(&memory, "%s.tex", stem));
-        return true;
-    }
+    if (!c->figure.has_table)
+        return write_table(c, stem, NULL, NULL, e);
     const manifest drawn = as_drawn(&memory, c, run);
     const text csv = csv_of(&memory, &drawn, columns, COUNT(columns));
     const text tex = table_of(&memory, &drawn, c->figure.has_math);
-    return write_file(format(&memory, "%s.csv", stem), &csv, e) &&
-           write_file(format(&memory, "%s.tex", stem), &tex, e);
+    return write_table(c, stem, &csv, &tex, e);
+}
+
+static void add_profile(text *csv, const manifest *run, const case_spec *spec)
+{
+    SCOPED_POOL(memory);
+    const profile all = profile_of(&memory, run, spec);
+    for (const method_profile *m = all.methods; m < all.methods + all.method_count; m++) {
+        for (const profile_step *step = m->steps; step < m->steps + m->step_count; step++) {
+            const char *const cells[] = {
+                spec->name,
+                m->curve->name,
+                m->curve->label,
+                abscissa_names[spec->plot.x_axis],
+                csv_number(&memory, step->factor, 17),
+                csv_number(&memory, (double)step->solved / (double)m->systems, 17),
+                csv_count(&memory, (int64_t)step->solved),
+                csv_count(&memory, (int64_t)m->systems)};
+            add_csv_row(csv, cells, COUNT(cells));
+        }
+    }
+}
+
+static bool profiles_write(const char *stem, const config *c, const manifest *run, error *e)
+{
+    SCOPED_POOL(memory);
+    text csv = {&memory};
+    bool has_any = false;
+    text_add(&csv, "case,name,label,cost,factor,share,solved,systems\n");
+    for (const case_spec *spec = c->cases; spec < c->cases + c->case_count; spec++) {
+        if (!is_first_of_name(c, spec) || !has_profile(c, spec))
+            continue;
+        if (!check_costs(run, spec, e))
+            return false;
+        add_profile(&csv, run, spec);
+        has_any = true;
+    }
+    return write_table(c, stem, has_any ? &csv : NULL, NULL, e);
+}
+
+bool tables_write(const char *folder, const config *c, const manifest *run, error *e)
+{
+    SCOPED_POOL(memory);
+    const char *const stem = format(&memory, "%s/%s", folder, run->name);
+    warn_of_labels(c, run);
+    return results_write(format(&memory, "%s-table", stem), c, run, e) &&
+           matrices_write(format(&memory, "%s-matrices", stem), c, run, e) &&
+           profiles_write(format(&memory, "%s-profile", stem), c, run, e);
 }

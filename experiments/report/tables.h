@@ -6,9 +6,9 @@
 
 /* On standard output, with the notes that explain it. */
 void manifest_print(const manifest *run);
-/* summary.csv and summary.tex. They hold no times, so that equal sweeps give equal bytes. */
+/* summary.csv and summary.tex. Unless the curves are timed, equal sweeps give equal bytes. */
 bool summary_write(const char *folder, const manifest *run, error *e);
-/* If the plot asks for them, NAME-table.csv and .tex: each curve's steps, products and accuracy. */
-bool table_write(const char *folder, const config *c, const manifest *run, error *e);
+/* A sweep's NAME-profile.csv; and if the plot asks for them, NAME-table and NAME-matrices. */
+bool tables_write(const char *folder, const config *c, const manifest *run, error *e);
 
 #endif

@@ -6,18 +6,18 @@
 #include <stdio.h>
 #include <string.h>
 
-static void print_curve(const curve_record *c, int width)
+static void print_curve(const curve_record *c, int width, bool is_timed)
 {
     SCOPED_POOL(memory);
     printf("  %-*s ", width, c->name);
     if (c->failure)
         printf("%7s %9s %10s  %s\n", "-", "-", "-", c->outcome.stop);
     else
-        printf("%7" PRId64 " %9" PRId64 " %10.2e%s %-16s %8.2f%s%s\n", c->steps, c->products,
-               c->best, c->floor ? "*" : " ", c->outcome.stop, c->outcome.seconds,
-               c->reused                 ? "  reused"
-               : c->outcome.shared_basis ? "  shared basis"
-                                         : "",
+        printf("%7" PRId64 " %9" PRId64 " %10.2e%s %-16s %8s%s%s\n", c->steps, c->products, c->best,
+               c->floor ? "*" : " ", c->outcome.stop, time_in_words(&memory, c, is_timed),
+               c->reused                              ? "  reused"
+               : c->outcome.shared_basis && !is_timed ? "  shared basis"
+                                                      : "",
                remarks_on(&memory, c));
 }
 
@@ -26,6 +26,7 @@ void manifest_print(const manifest *run)
     SCOPED_POOL(memory);
     const curve_record *const end = run->curves + run->curve_count;
     const char *previous = "";
+    const bool is_timed = has_any_time(run);
     int width = 12;
     for (const curve_record *c = run->curves; c < end; c++)
         width = (int)strlen(c->name) > width ? (int)strlen(c->name) : width;
@@ -34,9 +35,9 @@ void manifest_print(const manifest *run)
                                            case_in_words(&memory, c));
         if (!same(heading, previous))
             printf("\n%s\n  %-*s %7s %9s %10s  %-16s %8s\n", heading, width, "method", "steps",
-                   "products", "best", "stop", "seconds");
+                   "products", "best", "stop", is_timed ? "seconds" : "elapsed");
         previous = heading;
-        print_curve(c, width);
+        print_curve(c, width, is_timed);
     }
     const name_list notes = manifest_notes(&memory, run);
     for (size_t i = 0; i < notes.count; i++)

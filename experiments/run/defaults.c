@@ -9,12 +9,15 @@
 
 static const char *const consistency_names[] = {"unverified", "consistent", "inconsistent"};
 
-/* A generated matrix goes by its parameters, since its last bits may vary with the C library. */
+/* A generator's or a function's matrix goes by its parameters, since its last bits may vary with
+ * the machine. */
 static const char *matrix_identity(pool *memory, const problem *p)
 {
     const matrix_source *const s = p->source;
     text identity = {memory};
-    text_add(&identity, s->generator ? s->generator->name : p->fingerprint.hex);
+    text_add(&identity, s->generator ? s->generator->name
+                        : s->given   ? s->given->identity
+                                     : p->fingerprint.hex);
     for (size_t i = 0; s->generator && s->generator->parameters[i].name; i++)
         text_printf(&identity, " %.17g", s->parameters[i]);
     text_printf(&identity, " scaled=%d", s->scale_by_largest_entry);
@@ -23,10 +26,11 @@ static const char *matrix_identity(pool *memory, const problem *p)
     return identity.data;
 }
 
-static const char *vector_identity(pool *memory, const rhs_source *source, const double *v,
-                                   int64_t n)
+static const char *vector_identity(pool *memory, const problem *p, const rhs_source *source,
+                                   const double *v, int64_t n)
 {
-    const bool is_read = source->kind == RHS_FILE || source->kind == RHS_BUNDLED;
+    const bool is_read =
+        source->kind == RHS_FILE || (source->kind == RHS_BUNDLED && !p->source->given);
     return format(memory, "%s%s",
                   is_read ? digest_of(v, (size_t)n * sizeof *v).hex
                           : format(memory, "%s %" PRIu32, rhs_names[source->kind], source->seed),
@@ -103,7 +107,7 @@ static bool build_b(pool *memory, scenario *s, rhs_kind kind, error *e)
     if (!s->given.b)
         return false;
     s->identity = format(memory, "%s %s", matrix_identity(memory, p),
-                         vector_identity(memory, &s->spec.rhs, s->given.b, p->a.csr.rows));
+                         vector_identity(memory, p, &s->spec.rhs, s->given.b, p->a.csr.rows));
     const double b_norm = vector_length(s->given.b, p->a.csr.rows);
     return ((b_norm > 0 || s->spec.x0) && isfinite(b_norm)) ||
            fail(e, BAD_INPUT, "b %s%s",
@@ -222,10 +226,55 @@ static bool add_x0(pool *memory, scenario *s, error *e)
     const matrix *const a = &s->problem->a;
     if (!(s->given.x0 = start_build(memory, s->problem, s->spec.x0, e)))
         return false;
-    s->identity = format(memory, "%s x0=%s", s->identity,
-                         vector_identity(memory, s->spec.x0, s->given.x0, a->csr.columns));
+    s->identity =
+        format(memory, "%s x0=%s", s->identity,
+               vector_identity(memory, s->problem, s->spec.x0, s->given.x0, a->csr.columns));
     return vector_length(initial_residual(memory, &s->given), a->csr.rows) > 0 ||
            fail(e, BAD_INPUT, "x0 solves the system, so there is no curve to draw");
+}
+
+/* The case gets a copy of the problem, with that true x. */
+static bool read_true_x(pool *memory, scenario *s, error *e)
+{
+    problem *const own = NEW(memory, problem, 1);
+    *own = *s->problem;
+    s->problem = own;
+    own->truth = truth_read(memory, own, s->spec.true_x, e);
+    return own->truth || fail_at(e, "cases[%d].true_x", s->spec.number);
+}
+
+/* A problem's own true x belongs to its own b, and to no other. */
+static bool add_truth(pool *memory, scenario *s, error *e)
+{
+    const case_spec *const spec = &s->spec;
+    const problem *const p = s->problem;
+    if (spec->true_x || spec->rhs.kind == RHS_A_TRUTH ||
+        (spec->rhs.kind == RHS_BUNDLED && p->truth))
+        s->given.truth = problem_truth(memory, p);
+    if (spec->true_x)
+        s->identity = format(memory, "%s true_x=%s", s->identity,
+                             vector_identity(memory, p, spec->true_x, p->truth, p->a.csr.columns));
+    if (!(needs_of(&spec->columns) & NEEDS_TRUTH) && spec->rhs.kind != RHS_A_TRUTH)
+        return true;
+    if (!s->given.truth)
+        return fail(e, BAD_INPUT,
+                    "cases[%d].rhs: the metric \"true_error\" needs \"A*x\", or a function's own b "
+                    "and x, or \"true_x\"",
+                    spec->number);
+    return vector_length(s->given.truth, p->a.csr.columns) > 0 ||
+           fail(e, BAD_INPUT, "cases[%d]: the true x is zero, so no error is relative to it",
+                spec->number);
+}
+
+/* What a case without "rhs" asks for. */
+static rhs_kind default_kind(const scenario *s)
+{
+    const given_problem *const given = s->problem->source->given;
+    const rsmar_consistency promised = promised_by(s->spec.name);
+    return s->config->version > 2 && promised == RSMAR_INCONSISTENT     ? RHS_INCONSISTENT
+           : given && given->b && promised == RSMAR_CONSISTENCY_UNKNOWN ? RHS_BUNDLED
+           : s->spec.true_x                                             ? RHS_A_TRUTH
+                                                                        : RHS_CONSISTENT;
 }
 
 /* Whether the default metric follows from the kind of b that is asked for, and not from the system.
@@ -239,9 +288,10 @@ bool settle_system(pool *memory, experiment *x, scenario *s, error *e)
 {
     case_spec *const spec = &s->spec;
     const config *const c = x->config;
-    if (c->version > 2 && spec->rhs.kind == RHS_CONSISTENT &&
-        promised_by(spec->name) == RSMAR_INCONSISTENT)
-        spec->rhs.kind = RHS_INCONSISTENT;
+    if (spec->true_x && !read_true_x(memory, s, e))
+        return false;
+    if (spec->rhs.kind == RHS_CONSISTENT)
+        spec->rhs.kind = default_kind(s);
     const rhs_kind asked = s->asked = spec->rhs.kind;
     const bool is_default = asked >= RHS_CONSISTENT, is_chosen = is_default && c->version > 1;
     if (!(is_chosen ? choose_b(memory, x, s, asked, e)
@@ -253,11 +303,8 @@ bool settle_system(pool *memory, experiment *x, scenario *s, error *e)
         (decides_metric || promised_by(spec->name) != RSMAR_CONSISTENCY_UNKNOWN))
         verify_consistency(memory, x, s);
     compare_with_name(memory, s, is_default);
-    if (spec->rhs.kind == RHS_A_TRUTH)
-        s->given.truth = problem_truth(memory, s->problem);
-    else if (needs_of(&spec->columns) & NEEDS_TRUTH)
-        return fail(e, BAD_INPUT, "cases[%d].rhs: the metric \"true_error\" needs \"A*x\"",
-                    spec->number);
+    if (!add_truth(memory, s, e))
+        return false;
     return !spec->x0 || add_x0(memory, s, e) || fail_at(e, "cases[%d].x0", spec->number);
 }
 

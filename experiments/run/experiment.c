@@ -95,18 +95,49 @@ static bool plan_curves(pool *memory, experiment *x, scenario *s, error *e)
     return true;
 }
 
+/* `name` tells a function's stored result from the others of the config. */
+static bool load(pool *memory, const config *c, const problem_supply *from,
+                 const matrix_entry *entry, const char *name, problem *p,
+                 const function_note **made_by, error *e)
+{
+    *made_by = NULL;
+    if (!entry->function)
+        return problem_load(memory, from->collection, &entry->source, p, e);
+    given_problem *const given = NEW(memory, given_problem, 1);
+    function_note *const note = NEW(memory, function_note, 1);
+    matrix_source *const source = NEW(memory, matrix_source, 1);
+    *source = entry->source;
+    source->given = given;
+    *made_by = note;
+    return run_problem_function(memory, c, from, entry->function, name, given, note, e) &&
+           problem_load(memory, NULL, source, p, e);
+}
+
 /* The seeds of a case share its matrix. */
-static bool load_own_matrix(pool *memory, const collection *from, const experiment *x, scenario *s,
-                            error *e)
+static bool load_own_matrix(pool *memory, const problem_supply *from, const experiment *x,
+                            scenario *s, error *e)
 {
     if (s > x->scenarios && s[-1].spec.matrix == s->spec.matrix) {
         s->problem = s[-1].problem;
+        s->made_by = s[-1].made_by;
         return true;
     }
     problem *const own = NEW(memory, problem, 1);
+    const char *const name = format(memory, "cases/%s", s->spec.name);
     s->problem = own;
-    return problem_load(memory, from, s->spec.matrix, own, e) ||
+    return load(memory, x->config, from, s->spec.matrix, name, own, &s->made_by, e) ||
            fail_at(e, "cases[%d].matrix", s->spec.number);
+}
+
+static void warn_of_unused_b(const experiment *x)
+{
+    const given_problem *const given = x->problem.source->given;
+    bool is_used = false;
+    for (const scenario *s = x->scenarios; s < x->scenarios + x->config->case_count; s++)
+        is_used |= s->spec.matrix || s->asked < RHS_CONSISTENT;
+    if (given && given->b && !is_used)
+        warn("%s: warning: no case uses the b that %s returns; add one with \"rhs\": \"bundled\"",
+             x->config->path, x->problem.source->name);
 }
 
 static bool merge(pool *memory, scenario *s, error *e)
@@ -151,23 +182,28 @@ static void free_idle_factors(const experiment *x)
 }
 
 /* The systems come before the methods, since a solve finds all that choosing them needs. */
-bool experiment_prepare(pool *memory, const config *c, const collection *from,
-                        const matrix_source *source, const choice_list *recorded, experiment *x,
+bool experiment_prepare(pool *memory, const config *c, const problem_supply *from,
+                        const matrix_entry *entry, const choice_list *recorded, experiment *x,
                         error *e)
 {
     *x = (experiment){
         .config = c, .scenarios = NEW(memory, scenario, c->case_count), .recorded = recorded};
-    if (!problem_load(memory, from, source, &x->problem, e))
+    const char *const name = entry->source.name;
+    if (!load(memory, c, from, entry, name, &x->problem, &x->made_by, e))
         return false;
     for (size_t i = 0; i < c->case_count; i++) {
         scenario *const s = &x->scenarios[i];
-        *s = (scenario){.memory = memory, .config = c, .spec = c->cases[i], .problem = &x->problem};
-        s->id =
-            c->is_sweep ? format(memory, "%s/%s", source->name, s->spec.folder) : s->spec.folder;
+        *s = (scenario){.memory = memory,
+                        .config = c,
+                        .spec = c->cases[i],
+                        .problem = &x->problem,
+                        .made_by = x->made_by};
+        s->id = c->is_sweep ? format(memory, "%s/%s", name, s->spec.folder) : s->spec.folder;
         if ((s->spec.matrix && !load_own_matrix(memory, from, x, s, e)) ||
             !settle_system(memory, x, s, e) || !merge(memory, s, e))
             return false;
     }
+    warn_of_unused_b(x);
     settle_methods(memory, x);
     for (scenario *s = x->scenarios; s < x->scenarios + c->case_count; s++) {
         settle_metric(x, s);
@@ -227,14 +263,14 @@ void review_curves(experiment *x)
     for (curve *c = x->curves; x->config->is_sweep && c < x->curves + x->curve_count; c++) {
         c->is_left_out =
             !c->failure && (c->outcome.is_uncounted || c->outcome.is_preconditioned_norm);
-        if (c->failure || c->is_left_out || c->scenario->spec.settings.tolerance == 0 ||
+        if (c->failure || c->scenario->spec.settings.tolerance == 0 ||
             same(c->outcome.stop, "tolerance"))
             continue;
         const char *const reason = c->is_at_reference_floor ? "reference-floor"
                                    : needs_range_symmetry(c) && !is_in_reach(x, c->scenario)
                                        ? "not-applicable"
                                        : NULL;
-        c->is_left_out = reason;
+        c->is_left_out |= reason != NULL;
         c->outcome.stop = reason ? reason : c->outcome.stop;
     }
 }

@@ -3,11 +3,12 @@
 #define EXPERIMENTS_EXPERIMENT_H
 
 #include "experiments/run/limits.h"
+#include "experiments/run/outside/problem_function.h"
 
 /* Loads the matrix, builds every b and plans the curves. In a sweep, a method that does not suit
  * the matrix is skipped; otherwise it is an error. `recorded` may be NULL. */
-bool experiment_prepare(pool *memory, const config *c, const collection *from,
-                        const matrix_source *source, const choice_list *recorded, experiment *x,
+bool experiment_prepare(pool *memory, const config *c, const problem_supply *from,
+                        const matrix_entry *entry, const choice_list *recorded, experiment *x,
                         error *e);
 /* Computes ||A|| and A^+ b, if its columns need them and it has none yet. */
 bool scenario_complete(scenario *s, error *e);

@@ -1,13 +1,17 @@
 #include "experiments/run/records.h"
 
 #include "experiments/run/store.h"
+#include "problems/condition.h"
 #include "support/files.h"
+
+#include <math.h>
 
 manifest manifest_start(pool *memory, const config *c)
 {
     return (manifest){.name = c->name,
                       .title = c->title,
                       .is_sweep = c->is_sweep,
+                      .has_curves = c->is_sweep && !c->has_several_matrices,
                       .notes = c->notes,
                       .section = c->section,
                       .config_path = absolute_path(memory, c->path),
@@ -45,6 +49,7 @@ static void add_readings(pool *memory, const char *folder, const curve *c, curve
     r->first = values.value[0];
     r->best = best_value(&values);
     r->final = values.value[values.count - 1];
+    r->time = c->time ? *c->time : (timing){NAN};
     r->has_default_limit = c->limit != LIMIT_STATED;
     r->reused = c->reused;
     r->is_drawn_relative = s->spec.plot.is_relative;
@@ -67,8 +72,13 @@ static curve_record record_of(pool *memory, const char *folder, const curve *c)
     return r;
 }
 
-static void add_matrix(pool *memory, manifest *m, const problem *p)
+/* Only a table has a use for the condition number, and a sweep's summary if it comes cheap. */
+static void add_matrix(pool *memory, manifest *m, const config *c, const problem *p)
 {
+    const double condition = c->figure.has_table || c->is_sweep
+                                 ? condition_number(p->account, c->figure.has_table)
+                                 : (double)NAN;
+    account_free_factors(p->account);
     const matrix_facts *const facts = &p->account->facts;
     *APPEND(memory, m->matrices, m->matrix_count) = (matrix_record){
         .name = p->source->name,
@@ -77,6 +87,7 @@ static void add_matrix(pool *memory, manifest *m, const problem *p)
         .columns = p->a.csr.columns,
         .nonzeros = nonzeros(&p->a),
         .rank = facts->rank,
+        .condition = condition,
         .is_range_symmetric = facts->structure == RSMAR_STRUCTURE_UNKNOWN     ? NOT_SAID
                               : facts->structure == RSMAR_NOT_RANGE_SYMMETRIC ? SAID_NO
                                                                               : SAID_YES,
@@ -85,11 +96,10 @@ static void add_matrix(pool *memory, manifest *m, const problem *p)
 
 void manifest_add(pool *memory, manifest *m, const char *folder, const experiment *x)
 {
-    add_matrix(memory, m, &x->problem);
+    add_matrix(memory, m, x->config, &x->problem);
     for (size_t i = 0; i < x->config->case_count; i++)
-        if (x->scenarios[i].spec.matrix &&
-            (i == 0 || x->scenarios[i].problem != x->scenarios[i - 1].problem))
-            add_matrix(memory, m, x->scenarios[i].problem);
+        if (x->scenarios[i].spec.matrix && is_first_of_name(x->config, &x->config->cases[i]))
+            add_matrix(memory, m, x->config, x->scenarios[i].problem);
     for (const curve *c = x->curves; c < x->curves + x->curve_count; c++) {
         const curve_record r = record_of(memory, folder, c);
         *APPEND(memory, m->curves, m->curve_count) = r;

@@ -1,6 +1,7 @@
 #include "experiments/run/store.h"
 
-#include "experiments/run/outside/outside.h"
+#include "experiments/model/results.h"
+#include "experiments/run/outside/code.h"
 #include "support/files.h"
 #include "support/machine.h"
 
@@ -58,17 +59,12 @@ static const char *inputs_of(pool *memory, const curve *c)
                 same(rsmar_vector_path_name(path), "portable"));
     for (size_t i = 0; i < s->spec.columns.count; i++)
         text_printf(&all, " %s", s->spec.columns.all[i]->name);
+    const code_call call = call_of(c);
     if (is_code(c->method))
-        text_printf(&all, " %s", outside_inputs(memory, c));
+        text_printf(&all, " %s", code_inputs(memory, &call));
+    if (s->made_by)
+        text_printf(&all, " %s", s->made_by->sha256);
     return format(memory, "%s %s", digest_of(all.data, all.length).hex, solver_code_digest);
-}
-
-static bool are_sources_unchanged(pool *memory, const stamp *s)
-{
-    for (size_t i = 0; i < s->source_count; i++)
-        if (!same(s->sources[i].value, state_of_source(memory, s->sources[i].key)))
-            return false;
-    return true;
 }
 
 bool store_recall(pool *memory, const char *folder, curve *c)
@@ -79,7 +75,7 @@ bool store_recall(pool *memory, const char *folder, curve *c)
     stamp s;
     c->reused =
         c->method->origin != STORED_HISTORY && stamp_read(&scratch, folder, c->id, &s) &&
-        same(s.inputs, inputs_of(&scratch, c)) && are_sources_unchanged(&scratch, &s) &&
+        same(s.inputs, inputs_of(&scratch, c)) && are_sources_unchanged(&s.sources) &&
         read_file(history_path(&scratch, folder, c), SIZE_MAX, &csv, &ignored) &&
         same(s.outcome.sha256, digest_of(csv.data, csv.length).hex) &&
         (!has_pictures(c->scenario) || file_exists(picture_path(&scratch, folder, c->id))) &&
@@ -108,7 +104,7 @@ void hash_history(pool *memory, curve *c)
 static bool write_stamp(const char *folder, const curve *c, error *e)
 {
     SCOPED_POOL(memory);
-    stamp s = {inputs_of(&memory, c), c->outcome, c->sources, c->source_count};
+    stamp s = {inputs_of(&memory, c), c->outcome, c->sources};
     s.outcome.arithmetic = arithmetic_in_words(&memory);
     return stamp_write(folder, c->id, &s, e);
 }
@@ -123,7 +119,7 @@ bool store_keep(pool *memory, const char *folder, curve *c, error *e)
     return write_file(history_path(&scratch, folder, c), &csv, e) &&
            (!c->restored || write_picture(picture_path(&scratch, folder, c->id), c->restored,
                                           c->scenario->system.a.csr.columns, e)) &&
-           (c->is_unrepeatable || write_stamp(folder, c, e));
+           (c->sources.is_unrepeatable || write_stamp(folder, c, e));
 }
 
 bool store_log(const char *folder, const curve *c, error *e)

@@ -163,7 +163,11 @@ void curve_trace(pool *memory, curve *c, const worker *at)
     c->history = history_start(memory, &c->scenario->spec.columns);
     c->outcome.mark = (stop_mark){0};
     c->outcome.spacing = EVERY_STEP;
-    c->outcome.is_uncounted = c->is_unrepeatable = false;
+    c->outcome.is_uncounted = false;
+    c->sources = (dependencies){0};
+    c->outcome.versions = c->scenario->made_by
+                              ? versions_copy(memory, &c->scenario->made_by->versions)
+                              : (version_list){0};
     if (!(origin == BUILT_IN         ? trace_built_in(memory, c, at, &e)
           : origin == STORED_HISTORY ? load_stored_history(memory, c, &e)
                                      : trace_outside(memory, c, at->task, &e)))

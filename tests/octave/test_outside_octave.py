@@ -158,3 +158,43 @@ def test_the_manifest_has_the_versions_of_octave_and_of_its_loaded_packages():
     rsmar("run", method('addpath("steps"); x = b; report(x);'), "--allow-code", "--no-plot")
     octave = subprocess.check_output(["octave-cli", "--eval", "disp(version)"], text=True).strip()
     assert manifest()["curves"][0]["versions"] == {"octave": octave, "steps": "1.2.3"}
+
+
+def problem(line):
+    write("make.m", f"function p = make(o)\n  A = sparse([2 1 0; 0 3 1] * o.scale);\n  {line}\nend\n")
+    return config(matrix={"octave": "make.m", "options": {"scale": 2}, "timeout": 1 if "while" in line else 1000},
+                  methods=["lsqr"], cases=[{"name": "c", "metric": "true_error"}])
+
+
+def test_a_problem_from_a_function():
+    rsmar("run", problem("x = A' * [1; 2]; p = struct('A', A, 'b', (A * x)', 'x', x);"),
+          "--allow-code", "--no-plot")
+    a = 2 * np.array([[2, 1, 0], [0, 3, 1]])
+    curve = history("results/x/c/lsqr.csv")
+    assert curve["residual"][0] == pytest.approx(np.linalg.norm(a @ a.T @ [1, 2]))
+    assert curve["true_error"][2] < 1e-14
+
+
+@pytest.mark.parametrize("line, words", [
+    ("error('no good');", "make, line 3: no good"), ("while true, end", "nothing for 1 s"),
+    ("p = {A};", "class cell"), ("p.a = A;", "fields {a}"), ("p = 1i * A;", "complex"),
+    ("p = struct('A', A, 'b', 1:3);", "its b has length 3")])
+def test_a_problem_function_at_fault(line, words):
+    said = rsmar("run", problem(line), "--allow-code", "--no-plot", status=2)
+    assert "the Octave function in make.m" in said and words in said
+
+
+@pytest.mark.parametrize("first", ["report(x);", "A(b); report(x);"])
+def test_a_varied_method_is_timed_in_one_process(first):
+    write("slow.m", f"""function slow(A, b, maxit, report, o)
+  x = 0 * b; {first}
+  system("printf . >> calls");
+  for k = 1:maxit
+    x = x + o.step * (b - A(x)); pause(0.01); report(x, 'tau', k);
+  end
+end
+""")
+    rsmar("run", config(methods=[{"octave": "slow.m", "vary": {"step": [-1e-4]}}], repeats=2,
+                        cases=[{"name": "c", "max_iterations": 5}]), "--allow-code", "--no-plot")
+    (curve,) = manifest()["curves"]
+    assert curve["time"]["least"] >= 0.039 and Path("calls").read_text() == "." * 4

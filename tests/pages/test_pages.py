@@ -1,6 +1,9 @@
 """The report in a real browser, and the figure and the table in LaTeX."""
+import os
+import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,7 +11,7 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from helpers import GRID, ROOT, config, rsmar, write
+from helpers import GRID, ROOT, RSMAR, config, rsmar, table, warnings, write
 
 
 @pytest.fixture(autouse=True)
@@ -61,8 +64,53 @@ def test_latex_takes_the_figures_and_the_tables():
                      for name in ("text", "math", "sweep") for ending in (".tikz", "-table.tex"))
     write("paper.tex", "\\documentclass{article}\\usepackage{pgfplots}\\hoffset=-1in\n"
                        f"\\begin{{document}}\n{inputs}\\end{{document}}\n")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-no-shell-escape", "paper.tex"],
-                          stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
+    is_set, log = pdflatex("paper.tex")
+    assert is_set, log[-2000:]
     page = subprocess.check_output(["pdftotext", "paper.pdf", "-"], text=True)
     assert page.count("#1 50% {x}") >= 8 and "alpha" in page and "α" in page
+
+
+def pdflatex(name):
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-no-shell-escape", name],
+                          stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
+    return done.returncode == 0, done.stdout
+
+
+def test_the_example_paper_is_set_within_its_margins():
+    shutil.copytree(ROOT / "examples/paper", "paper", ignore=shutil.ignore_patterns("results"))
+    subprocess.run(["make", "-C", "paper", f"RSMAR={RSMAR}"], check=True,
+                   env={**os.environ, "RSMAR_PYTHON": sys.executable, "MAKEFLAGS": ""})
+    assert "Overfull" not in Path("paper/paper.log").read_text(errors="replace")
+    page = subprocess.check_output(["pdftotext", "paper/paper.pdf", "-"], text=True)
+    for words in "memory = 64", "Products to reach", "Seconds, relative", "Condition", "Steps":
+        assert words in page
+    rows = {row["name"]: row for row in table("paper/results/memory/memory-table.csv")}
+    assert rows["short-memory-64"]["steps"] == rows["rsmar-ii"]["steps"]
+
+
+@pytest.mark.parametrize("columns", [1, 2, 4])
+@pytest.mark.parametrize("layout", ["onecolumn", "twocolumn"])
+def test_a_figure_without_a_size_is_as_wide_as_the_text(columns, layout):
+    rsmar("run", config(methods=["gmres"], plot={"tikz": True, "columns": columns},
+                        cases=[{"name": name, "max_iterations": 9} for name in "abcd"[:columns]]))
+    write("paper.tex", f"\\documentclass[{layout}]{{article}}\\usepackage{{pgfplots}}\\begin{{document}}"
+          r"\setbox0\hbox{\input{results/x/x.tikz}\unskip}\typeout{widths \the\wd0 \the\linewidth}\box0"
+          "\\end{document}")
+    is_set, log = pdflatex("paper.tex")
+    figure, text = map(float, re.search(r"widths ([\d.]+)pt ?([\d.]+)pt", log).groups())
+    assert is_set and figure == pytest.approx(text, rel=1e-3)
+
+
+def test_pdflatex_sets_every_character_that_gets_no_warning():
+    characters = [chr(code) for code in (*range(0xA0, 0x400), *range(0x2010, 0x2300))]
+    said = "".join(warnings("run", config(
+        methods=[{"method": "lsqr", "name": str(i), "label": f"<{each}>"}
+                 for i, each in enumerate(characters[start:start + 250])],
+        cases=[{"name": "c", "max_iterations": 1}], plot={"table": True}), "--no-plot")
+        for start in range(0, len(characters), 250))
+    quiet = "".join(each for each in characters if f"<{each}>" not in said)
+    rsmar("run", config(methods=[{"method": "lsqr", "label": quiet}], plot={"table": True},
+                        cases=[{"name": "c", "max_iterations": 1}]), "--no-plot")
+    write("paper.tex", r"\documentclass{article}\begin{document}\input{results/x/x-table}\end{document}")
+    is_set, log = pdflatex("paper.tex")
+    assert is_set and len(quiet) > 250, log[-1000:]

@@ -1,4 +1,5 @@
 import ast
+import csv
 import io
 import json
 import os
@@ -81,6 +82,11 @@ def solve(*words):
 
 def history(path):
     return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def table(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def manifest(name="x"):

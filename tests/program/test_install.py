@@ -95,3 +95,27 @@ def test_numbers_are_read_without_fast_float():
         text, value = ctypes.create_string_buffer(f"{word},1".encode()), ctypes.c_double(3)
         rest = read(text, ctypes.byref(text, len(word) + 2), ctypes.byref(value))
         assert (value.value, rest) == (float(word), b",1")
+
+
+@pytest.mark.parametrize("remote, public", [
+    ("https://me:secret@example.org/a/rsmar.git", "https://example.org/a/rsmar.git"),
+    ("git@example.org:a/rsmar.git", "https://example.org/a/rsmar.git"),
+    ("ssh://git@example.org:22/a/rsmar", "https://example.org/a/rsmar"),
+    ("/srv/my rsmar", "file:///srv/my%20rsmar")])
+def test_a_studys_requirement_is_one_that_a_referee_can_fetch(remote, public):
+    shutil.copytree(ROOT / "mk", "checkout/mk")
+    for words in (["init", "-q"], ["remote", "add", "origin", remote],
+                  ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-qm.",
+                   "--allow-empty"]):
+        subprocess.run(["git", "-C", "checkout", *words], check=True)
+    commit = subprocess.check_output(["git", "-C", "checkout", "rev-parse", "HEAD"], text=True)
+    assert subprocess.check_output("checkout/mk/origin", text=True) == f"rsmar @ git+{public}@{commit}"
+
+
+def test_a_studys_workflow_installs_what_the_build_needs():
+    groups = re.search(r"^packages_of\(\) \{.*?^\}", (ROOT / "mk/packages").read_text(), re.M | re.S)[0]
+    needed = subprocess.check_output(
+        ["sh", "-c", f"{groups}; for g in library program figures python; do packages_of $g; done"],
+        text=True)
+    workflow = (ROOT / "experiments/commands/study/workflow.yml").read_text()
+    assert set(needed.split()) <= set(workflow.split()) and "-r requirements.txt" in workflow

@@ -46,6 +46,11 @@ static void serve_start(session *s)
 {
     const double header[] = {PROTOCOL_VERSION, (double)s->a->csr.rows, (double)s->a->csr.columns,
                              (double)told_limit(s->curve)};
+    if (s->runs) {
+        time_list *const times = APPEND(s->memory, s->runs->all, s->runs->count);
+        *APPEND(s->memory, times->seconds, times->count) = 0;
+        s->steps = 0;
+    }
     (void)(send(s, header, COUNT(header)) && send(s, s->b, s->a->csr.rows));
     s->clock_start = seconds_now();
 }
@@ -136,10 +141,30 @@ static void measure_iterate(session *s, int64_t step, int64_t products)
     s->child->deadline = seconds_now() + s->timeout;
 }
 
+static void add_time(session *s, int64_t step, double seconds)
+{
+    if (s->runs && s->clock_start > 0) {
+        time_list *const times = &s->runs->all[s->runs->count - 1];
+        *APPEND(s->memory, times->seconds, times->count) = seconds;
+    }
+    s->steps = step;
+}
+
+/* A runner reads its own clock, and holds back such requests for up to half a second. */
+static bool serve_time(session *s, char *words, error *e)
+{
+    int64_t step = 0;
+    double seconds = 0;
+    if (!s->runs || !parse_count(next_word(&words), &step) || !parse_real(words, &seconds))
+        return fail(e, NOT_MET, "it sent a time that was not asked for");
+    add_time(s, step, seconds);
+    s->child->deadline = seconds_now() + s->timeout + 1;
+    return true;
+}
+
 static void time_iterate(session *s, int64_t step, double arrived)
 {
-    *APPEND(s->memory, s->times->seconds, s->times->count) = arrived - s->clock_start;
-    s->steps = step;
+    add_time(s, step, arrived - s->clock_start);
     s->is_complete = step >= s->most_steps;
     s->clock_start += seconds_now() - arrived;
     answer_iterate(s);
@@ -232,10 +257,11 @@ static void serve_limit(session *s)
 
 bool take_notice(session *s, const char *line)
 {
+    const code_call call = call_of(s->curve);
     if (starts_with(line, "version "))
         return versions_add(s->memory, &s->curve->outcome.versions, line + strlen("version "));
     if (starts_with(line, "depends "))
-        add_source(s->memory, s->curve, line + strlen("depends "));
+        add_source(s->memory, &call, line + strlen("depends "), &s->curve->sources);
     else if (same(line, "cycles"))
         s->curve->outcome.spacing = CYCLES;
     else if (same(line, "breakdown"))
@@ -260,7 +286,7 @@ bool serve(session *s, char *line, error *e)
     } requests[] = {{"iterate ", serve_iterate},     {"multiply ", serve_multiply},
                     {"transpose ", serve_transpose}, {"value ", serve_value},
                     {"start", .alone = serve_start}, {"entries", .alone = serve_entries},
-                    {"limit", .alone = serve_limit}};
+                    {"limit", .alone = serve_limit}, {"time ", serve_time}};
     for (size_t i = 0; i < COUNT(requests); i++) {
         if (requests[i].with_words && starts_with(line, requests[i].name))
             return requests[i].with_words(s, line + strlen(requests[i].name), e);

@@ -2,12 +2,10 @@
 #ifndef EXPERIMENTS_PROTOCOL_H
 #define EXPERIMENTS_PROTOCOL_H
 
-#include "experiments/run/outside/child.h"
+#include "experiments/run/outside/code.h"
 #include "experiments/run/outside/outside.h"
 #include "experiments/run/outside/rerun.h"
 #include "experiments/run/recorder.h"
-
-enum { LONGEST_REQUEST = 4200 };
 
 typedef struct {
     const metric *quantity;
@@ -34,7 +32,7 @@ typedef struct {
     sampler sampler;
 
     recorder *recorder; /* for a history; or else: */
-    time_list *times;
+    timed_runs *runs;   /* each `start` begins another */
     double clock_start; /* which moves on while the method waits for us to take an iterate */
 } session;
 

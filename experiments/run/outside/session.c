@@ -1,14 +1,11 @@
 /* Starts an outside method, serves it until its curve is complete, and judges how it ended. */
 #include "experiments/run/outside/protocol.h"
 #include "problems/random.h"
-#include "support/files.h"
 #include "support/progress.h"
 
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
-#include <sys/wait.h>
 
 /* A rounding copy for a method that may rely on the order of the unknowns. A factor near 1 changes
  * every rounding but keeps equal entries equal; every other copy also moves each entry's last bit.
@@ -23,18 +20,6 @@ static const double *perturbed(pool *memory, const double *b, int64_t n, uint32_
         moved[i] =
             *scale * b[i] * (1 + (copy % 2) * DBL_EPSILON * (2 * twister_uniform(&random) - 1));
     return moved;
-}
-
-static const char *last_line(text *log)
-{
-    size_t end = log->length;
-    while (end > 0 && strchr("\r\n ", log->data[end - 1]))
-        end--;
-    size_t start = end;
-    while (start > 0 && log->data[start - 1] != '\n')
-        start--;
-    return format(log->memory, "%s%.*s", end > 0 ? ": " : "", (int)(end - start),
-                  log->data + start);
 }
 
 /* A method that was told to stop may finish its own files, and name its sources. One that asks for
@@ -64,31 +49,16 @@ static bool check_end(session *s, error *e)
                     "the method gave no iterate for %g s after step %" PRId64
                     "; if it needs longer, raise its \"timeout\"",
                     s->timeout, s->steps);
-    if (WIFSIGNALED(c->status))
-        return fail(e, NOT_MET, "the method was ended by signal %d (%s)%s", WTERMSIG(c->status),
-                    strsignal(WTERMSIG(c->status)), last_line(&c->log));
-    if (WEXITSTATUS(c->status) != 0)
-        return fail(
-            e, WEXITSTATUS(c->status) == UNAVAILABLE && s->clock_start == 0 ? UNAVAILABLE : NOT_MET,
-            "the method failed with status %d%s", WEXITSTATUS(c->status), last_line(&c->log));
+    if (!check_exit(c, "the method", e)) {
+        e->status = s->clock_start == 0 ? e->status : NOT_MET;
+        return false;
+    }
     return s->steps > 0 || s->has_broken_down ||
            fail(e, NOT_MET, "the method ended without handing over an iterate%s",
-                last_line(&c->log));
+                last_line_of_log(c));
 }
 
-static child *launch(pool *memory, const session *s, error *e)
-{
-    const method_spec *const m = s->curve->method;
-    child *const c = child_start(memory, outside_command(memory, m),
-                                 folder_of(memory, s->curve->scenario->config->path),
-                                 outside_environment(memory, s->curve, s->times), e);
-    if (!c && m->origin != PROGRAM)
-        error_append(e, "; install it, or name another in %s",
-                     m->origin == PYTHON_FUNCTION ? "RSMAR_PYTHON" : "RSMAR_OCTAVE");
-    return c;
-}
-
-static bool converse(session *s, error *e)
+static bool converse(session *s, const char *const *settings, error *e)
 {
     SCOPED_POOL(memory);
     const linear_system *const system = system_of(s->curve);
@@ -98,9 +68,9 @@ static bool converse(session *s, error *e)
     s->in = NEW(&memory, double, longer);
     s->out = NEW(&memory, double, longer);
     s->timeout = s->curve->method->code.timeout;
-    if (!(s->child = launch(&memory, s, e)))
+    const code_call call = call_of(s->curve);
+    if (!(s->child = code_start(&memory, &call, settings, e)))
         return false;
-    s->child->deadline = seconds_now() + s->timeout;
     bool is_sound = true;
     char line[LONGEST_REQUEST];
     while (is_sound && !s->is_complete && child_read_line(s->child, line, sizeof line))
@@ -116,28 +86,39 @@ bool trace_outside(pool *memory, curve *c, const thread_task *task, error *e)
     const linear_system *const system = system_of(c);
     recorder r = recorder_start(memory, &scratch, c, system, task);
     session s = {memory, c, .most_steps = c->max_iterations, .recorder = &r};
-    c->sources = NULL;
-    c->source_count = 0;
-    add_command_sources(memory, c);
+    const code_call call = call_of(c);
+    c->sources = sources_of_command(memory, &call);
     const double started = time_of_day();
-    const bool is_sound =
-        recorder_take(&r, NEW(&scratch, double, system->a.csr.columns), 0, 0) || converse(&s, e);
+    const bool is_sound = recorder_take(&r, NEW(&scratch, double, system->a.csr.columns), 0, 0) ||
+                          converse(&s, (const char *[]){ONE_THREAD, NULL}, e);
     recorder_finish(&r, s.is_past_limit ? NULL : s.has_broken_down ? "breakdown" : "returned");
     const series residuals = series_of(&c->history, RESIDUAL);
     c->outcome.is_uncounted = !s.has_declared && lacks_products(&residuals, system->x0);
     c->outcome.has_own_copy = s.has_copied && !s.has_declared && !c->outcome.is_uncounted;
-    c->is_unrepeatable = c->method->origin != PROGRAM && !s.has_named_sources;
-    seal_sources(memory, c, started);
+    c->sources.is_unrepeatable = c->method->origin != PROGRAM && !s.has_named_sources;
+    seal_sources(memory, &c->sources, started);
     return is_sound;
 }
 
-bool time_outside(pool *memory, const curve *c, time_list *times, error *e)
+/* A runner makes all the runs in one process, so that the first warms it up. A program makes one.
+ */
+bool time_outside(pool *memory, const curve *c, size_t wanted, timed_runs *runs, error *e)
 {
     curve again = *c;
-    again.sources = NULL;
-    again.source_count = 0;
+    again.sources = (dependencies){0};
     again.outcome.versions = (version_list){0};
-    session s = {memory, &again, .most_steps = last_step(&c->history), .times = times};
-    *APPEND(memory, times->seconds, times->count) = 0;
-    return s.most_steps == 0 || converse(&s, e);
+    session s = {memory, &again, .most_steps = last_step(&c->history), .runs = runs};
+    const size_t before = runs->count;
+    const char *const settings[] = {format(memory, "RSMAR_TIMED_RUNS=%zu", wanted),
+                                    format(memory, "RSMAR_LAST_STEP=%" PRId64, s.most_steps), NULL};
+    return converse(&s, settings, e) &&
+           (runs->count > before || fail(e, NOT_MET, "the method never sent `start`"));
+}
+
+const char *how_to_declare_products(const method_spec *m)
+{
+    return m->origin == PYTHON_FUNCTION   ? "declare the others with A.count(n)"
+           : m->origin == OCTAVE_FUNCTION ? "declare the others with A('count', n)"
+           : m->origin == PROGRAM         ? "give the others as in `iterate N PRODUCTS`"
+                                          : "correct its column of products";
 }

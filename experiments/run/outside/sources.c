@@ -1,5 +1,5 @@
-/* The files on which the curve of a function or a program depends. */
-#include "experiments/run/outside/outside.h"
+/* The files on which the result of a function or a program depends. */
+#include "experiments/run/outside/code.h"
 #include "support/files.h"
 #include "support/platform.h"
 
@@ -25,16 +25,26 @@ static const char *hash_of_functions(pool *memory, const char *folder)
     return count < 0 ? "" : short_hash(memory, digest_of(names.data, names.length));
 }
 
-const char *state_of_source(pool *memory, const char *path)
+/* Its content, and where its links lead. */
+static const char *state_of_source(pool *memory, const char *path)
 {
     return format(memory, "%s%s %s", hash_of_file(memory, path), hash_of_functions(memory, path),
                   absolute_path(memory, path));
 }
 
-void add_source(pool *memory, curve *c, const char *path)
+bool are_sources_unchanged(const dependencies *d)
 {
-    const char *const folder = absolute_path(memory, folder_of(memory, c->scenario->config->path));
-    APPEND(memory, c->sources, c->source_count)->key =
+    SCOPED_POOL(memory);
+    for (size_t i = 0; i < d->count; i++)
+        if (!same(d->files[i].value, state_of_source(&memory, d->files[i].key)))
+            return false;
+    return true;
+}
+
+void add_source(pool *memory, const code_call *call, const char *path, dependencies *d)
+{
+    const char *const folder = absolute_path(memory, folder_of(memory, call->config->path));
+    APPEND(memory, d->files, d->count)->key =
         *path == '/' ? format(memory, "%s", path) : format(memory, "%s/%s", folder, path);
 }
 
@@ -65,10 +75,10 @@ static bool has_changed_since(const char *path, double moment)
     return false;
 }
 
-void seal_sources(pool *memory, curve *c, double started)
+void seal_sources(pool *memory, dependencies *d, double started)
 {
-    for (text_pair *source = c->sources; source < c->sources + c->source_count; source++) {
+    for (text_pair *source = d->files; source < d->files + d->count; source++) {
         source->value = state_of_source(memory, source->key);
-        c->is_unrepeatable |= has_changed_since(source->key, started);
+        d->is_unrepeatable |= has_changed_since(source->key, started);
     }
 }

@@ -8,6 +8,7 @@ import rsmar_sources
 import rsmar_workers
 from rsmar_counting import CountingOperator, tally
 from rsmar_protocol import Harness, Stop, leave
+from rsmar_timing import clock
 
 # Before version 3, a config's curves stay as its baseline may have recorded them.
 IS_BEFORE_3 = int(os.environ.get("RSMAR_CONFIG_VERSION", 3)) < 3
@@ -47,7 +48,9 @@ class Curve:
         self.b = harness.answer(rows)
         self.last, self.step = np.zeros(columns), 0
         self._calls_after_end = 0
+        harness.is_complete, tally.products = False, 0
 
+    @clock.stopped_during
     def take(self, x: Any, step: Optional[int] = None,
              values: Optional[dict[str, Any]] = None) -> None:
         """A method that has reached its own limit is left to return. One that goes on although it
@@ -80,6 +83,7 @@ class Curve:
         tally.products = products
         return bool(now < before / 100)
 
+    @clock.stopped_during
     def take_returned(self, returned: Any, take: Optional[Callable[[Any], None]] = None) -> None:
         """What a method returns is its last iterate, though it may not have been called back."""
         x = None if self.harness.is_complete else self.x_in(returned)
@@ -91,10 +95,15 @@ class Curve:
     def rerun(self, solve: Callable[[Any, int], Any]) -> None:
         """`solve` takes b and a limit. Each x is charged the products of its own call."""
         while not self.harness.is_complete and (limit := self.harness.ask("limit", 1)[0]):
-            tally.products = 0
-            x = self.x_in(solve(self.b.copy(), limit))
-            if x is None:
-                raise TypeError(f'with "rerun", it must return an x of length {self.last.size}')
-            gather_from_workers()
-            self.step = limit
-            self.harness.iterate(x, tally.products, limit)
+            tally.products, b = 0, self.b.copy()
+            clock.restart()
+            self._take_rerun(solve(b, limit), limit)
+
+    @clock.stopped_during
+    def _take_rerun(self, returned: Any, limit: int) -> None:
+        x = self.x_in(returned)
+        if x is None:
+            raise TypeError(f'with "rerun", it must return an x of length {self.last.size}')
+        gather_from_workers()
+        self.step = limit
+        self.harness.iterate(x, tally.products, limit)

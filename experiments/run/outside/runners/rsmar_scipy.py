@@ -7,6 +7,7 @@ import numpy as np
 
 from rsmar_counting import tally
 from rsmar_curve import IS_BEFORE_3, Curve
+from rsmar_timing import clock
 
 Solver = Callable[..., Any]
 Options = dict[str, Any]
@@ -38,11 +39,13 @@ class Cycles:
         self.is_resumed = False
         curve.a.observer = self.observe
 
+    @clock.stopped_during
     def observe(self, vector: Any) -> None:
         if self.is_resumed and np.array_equal(vector, self.curve.last):
             tally.products -= 1  # one unbroken call has this residual already
         self.multiplied.append(hash(vector.tobytes()))
 
+    @clock.stopped_during
     def take(self, x: Any) -> None:
         iterates = hash(x.tobytes()), hash(self.curve.last.tobytes())
         steps = sum(vector not in iterates for vector in self.multiplied)
@@ -94,6 +97,7 @@ def with_limit(solver: Solver, curve: Curve, b: Any, limit: int, options: Option
 def run(solver: Solver, curve: Curve, options: Options, reruns: bool) -> None:
     takes, name = inspect.signature(solver).parameters, solver.__name__
     options = with_defaults(solver, options)
+    clock.restart()
     if not {"maxiter", "iter_lim"} & set(takes):
         return curve.take_returned(solver(curve.a.tocsr(), curve.b, **options))
     if name in CYCLIC and not (reruns and name == "gmres"):

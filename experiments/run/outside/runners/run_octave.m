@@ -2,7 +2,8 @@
 %
 % Runs an Octave function as a method of rsmar, through the protocol of docs/protocol.md.
 % It calls x = method(A, b, maxit, report), with the config's options as a last argument if it has any.
-% With "rerun" there is no report.
+% With "rerun" there is no report. With RSMAR_PROBLEM, it calls the function with its options alone,
+% and sends the problem that this returns.
 1;
 
 % What the runner keeps. With a value, it sets that.
@@ -70,12 +71,37 @@ function is_old = rsmar_is_before_3()
   is_old = str2double(getenv("RSMAR_CONFIG_VERSION")) < 3;
 end
 
-function rsmar_hand_over(x, step)
+% `arrived` is the time at which the method had x.
+function rsmar_hand_over(x, step, arrived)
   if ~isreal(x)
     error("the iterate is complex, and experiments are real");
   end
-  rsmar_request(sprintf("iterate %d %d %d", numel(x), rsmar_state("products"), step), full(x));
-  rsmar_state("last", struct("x", x(:), "step", step, "is_complete", ~rsmar_answer(1)));
+  if isnan(rsmar_state("last_step"))
+    rsmar_request(sprintf("iterate %d %d %d", numel(x), rsmar_state("products"), step), full(x));
+    is_complete = ~rsmar_answer(1);
+  else
+    is_complete = step >= rsmar_state("last_step");
+    rsmar_send_time(step, arrived, is_complete);
+  end
+  rsmar_state("last", struct("x", x(:), "step", step, "is_complete", is_complete));
+end
+
+% In the place of an iterate; and seldom, so that rsmar stays asleep.
+function rsmar_send_time(step, arrived, is_last)
+  fprintf(rsmar_state("channel"), "time %d %.9g\n", step, arrived - rsmar_state("clock"));
+  if is_last || arrived > rsmar_state("sent") + 0.5
+    fflush(rsmar_state("channel"));
+    rsmar_state("sent", arrived);
+  end
+end
+
+% A timed run needs no count, and Octave is slow to keep one.
+function y = rsmar_multiply_quickly(entries, x, varargin)
+  if nargin == 2 && ~ischar(x)
+    y = entries * x;
+  else
+    y = rsmar_multiply(entries, x, varargin{:});
+  end
 end
 
 function rsmar_send_values(pairs)
@@ -86,22 +112,31 @@ function rsmar_send_values(pairs)
     value = pairs{i + 1};
     if ~(isnumeric(value) || islogical(value)) || ~isreal(value) || numel(value) > 1
       error("report's %s must be one real number", pairs{i});
-    elseif ~isempty(value)
+    elseif ~isempty(value) && isnan(rsmar_state("last_step"))
       rsmar_request(sprintf("value %s %.17g", pairs{i}, full(double(value))));
     end
   end
 end
 
+% Zeros before any product are no step. A run that counts no products skips as many as the first did.
+function is_x0 = rsmar_is_x0(x)
+  skipped = rsmar_state("skipped");
+  is_x0 = rsmar_state("products") == 0 && ~any(x(:)) && ~rsmar_is_before_3() && skipped < rsmar_state("most_skipped");
+  rsmar_state("skipped", skipped + is_x0);
+end
+
 % A method that has reached its own limit is left to return. One that goes on although it was stopped
 % twice must have caught the error.
 function rsmar_report(maxit, x, varargin)
+  arrived = time();
   last = rsmar_state("last");
-  if last.step == 0 && rsmar_state("products") == 0 && ~any(x(:)) && ~rsmar_is_before_3()
-    return % x0 is no step
+  if last.step == 0 && rsmar_is_x0(x)
+    return
   elseif ~last.is_complete
     rsmar_send_values(varargin);
-    rsmar_hand_over(x, last.step + 1);
+    rsmar_hand_over(x, last.step + 1, arrived);
     if ~rsmar_state("last").is_complete || last.step + 1 >= maxit
+      rsmar_state("clock", rsmar_state("clock") - arrived + time()); % it stood still meanwhile
       return
     end
   end
@@ -113,12 +148,13 @@ end
 
 % What a method returns is its last iterate. An older config takes it only if it is a great gain.
 function rsmar_take_returned(x, entries, b)
+  arrived = time();
   last = rsmar_state("last");
   if last.is_complete || ~isnumeric(x) || numel(x) ~= numel(last.x) || (last.step > 0 && isequal(x(:), last.x))
     return
   end
   if ~rsmar_is_before_3() || norm(b - entries * x(:)) < norm(b - entries * last.x) / 100
-    rsmar_hand_over(x, last.step + 1);
+    rsmar_hand_over(x, last.step + 1, arrived);
   end
 end
 
@@ -133,116 +169,58 @@ function rsmar_rerun(name, A, b, options)
       return
     end
     rsmar_state("products", 0);
-    rsmar_hand_over(feval(name, A, b, limit, options{:}), limit);
+    rsmar_state("clock", time());
+    x = feval(name, A, b, limit, options{:});
+    rsmar_hand_over(x, limit, time());
   end
 end
 
-function names = rsmar_files_in(folder, pattern)
-  names = readdir(folder);
-  names = names(~cellfun("isempty", regexp(names, pattern)));
-  names = strcat([folder filesep], names(:)');
-end
-
-% Octave prefers its current folder to any on its path. So if a function beside the method's has a
-% namesake there, the method's folder becomes the current one.
-function rsmar_make_callable(folder)
-  addpath(folder);
-  own = strrep(rsmar_files_in(folder, '\.m$'), [folder filesep], "");
-  if ~is_same_file(folder, pwd) && any(cellfun(@isfile, own))
-    addpath(pwd, "-end");
-    cd(folder);
-  end
-end
-
-% The folder, and the functions that Octave can call from it.
-function files = rsmar_code_in(folder)
-  files = [{folder}, rsmar_files_in(folder, '\.(m|mex|oct)$')];
-  for inner = rsmar_files_in(folder, '^(private$|[@+])')
-    if isfolder(inner{1})
-      files = [files, rsmar_code_in(inner{1})];
-    end
-  end
-end
-
-% Octave does not tell which files it has read. Any that the code names, but to write it, may be one; and if the code
-% reads files at all, so may any beside it or in a folder that it names.
-function files = rsmar_data_of(code, homes)
-  sources = cellfun(@fileread, code(endsWith(code, ".m") & isfile(code)), "UniformOutput", false);
-  source = [strjoin(sources, "\n") "\n" getenv("RSMAR_OPTIONS")];
-  source(source > 127) = "?";
-  source = regexprep(source, '\<(save\>|\w*write\>|fopen[^;\n]*,\s*[''"][wa]t?[''"])[^;\n]*', "");
-  words = unique([regexp(source, '[\w./-]*[./]\w+', "match"), ...
-                  regexp(source, '(?<=[''"])[^''"\n]+(?=[''"])', "match")]);
-  reads = any(regexp(source, '\<(load|fopen|run|source|system|\w*read|importdata)\>'));
-  files = {};
-  for home = homes
-    named = cellfun(@(word) merge(is_absolute_filename(word), word, [home{1} filesep word]), words, ...
-                    "UniformOutput", false);
-    files = [files, named(isfile(named))];
-    for folder = [home, named(isfolder(named) & ~strncmp(words, "/", 1))](:, 1:reads * end)
-      beside = rsmar_files_in(folder{1}, '^(?!\.|.*\.json$).');
-      files = [files, beside(isfile(beside))];
-    end
-  end
-end
-
-function rsmar_name_sources(homes)
-  folders = [homes, strsplit(path, pathsep)];
-  is_octaves = strncmp(folders, fullfile(OCTAVE_HOME, "share"), numel(OCTAVE_HOME) + 6) | ...
-               strncmp(folders, fullfile(OCTAVE_HOME, "lib"), numel(OCTAVE_HOME) + 4);
-  folders = folders(~is_octaves | ismember(folders, homes));
-  folders = unique([cellfun(@make_absolute_filename, folders, "UniformOutput", false), rsmar_state("added")]);
-  code = cellfun(@rsmar_code_in, folders, "UniformOutput", false);
-  code = [code{:}];
-  files = unique([code, rsmar_data_of(code, unique(homes))]);
-  if ~any([files{:}] == "\n")
-    rsmar_request([sprintf("depends %s\n", files{:}) "end"]);
-  end
-end
-
-% The path holds a folder only with its links followed, and only until the method takes it off.
-function varargout = addpath(varargin)
-  named = strsplit(strjoin(varargin(cellfun(@ischar, varargin)), pathsep), pathsep);
-  named = cellfun(@make_absolute_filename, named(isfolder(named)), "UniformOutput", false);
-  rsmar_state("added", [rsmar_state("added"), named]);
-  [varargout{1:nargout}] = builtin("addpath", varargin{:});
-end
-
-function rsmar_call(name)
-  rsmar_request("entries");
-  shape = rsmar_answer(3);
-  ijv = reshape(rsmar_answer(3 * shape(3)), [], 3);
-  entries = sparse(ijv(:, 1) + 1, ijv(:, 2) + 1, ijv(:, 3), shape(1), shape(2));
-  options = {};
-  if ~strcmp(getenv("RSMAR_OPTIONS"), "{}")
-    options = {jsondecode(getenv("RSMAR_OPTIONS"))};
-  end
-  rsmar_state("last", struct("x", zeros(shape(2), 1), "step", 0, "is_complete", false));
+function rsmar_run_curve(name, entries, A, options)
+  cellfun(@rsmar_state, {"products", "stops", "skipped"}, {0, 0, 0});
+  rsmar_state("last", struct("x", zeros(columns(entries), 1), "step", 0, "is_complete", false));
   rsmar_request("start");
   header = rsmar_answer(4);
   b = rsmar_answer(header(2));
-  A = @(varargin) rsmar_multiply(entries, varargin{:});
   if ~isempty(getenv("RSMAR_RERUN"))
     rsmar_rerun(name, A, b, options);
   elseif any(nargin(name) == 0:3)
     error('the function takes no `report`; give it one, or set "rerun": true');
   else
     returned = {[]};
+    rsmar_state("clock", time());
     [returned{1:0}] = feval(name, A, b, header(4), @(varargin) rsmar_report(header(4), varargin{:}), options{:});
     rsmar_take_returned(returned{1}, entries, b);
   end
 end
 
-% A package is loaded if its folder is on the path. That is much quicker to see than to ask pkg.
-function rsmar_name_versions()
-  rsmar_request(["version octave " OCTAVE_VERSION]);
-  files = strcat(strsplit(path, pathsep), [filesep "packinfo" filesep "DESCRIPTION"]);
-  for file = files(isfile(files))
-    field = @(key) regexpi(fileread(file{1}), ["^" key ':[ \t]*(\S+)'], "tokens", "once", "lineanchors");
-    words = [field("Name"), field("Version")];
-    if numel(words) == 2
-      rsmar_request(["version " strjoin(words)]);
+function rsmar_call_method(name, options)
+  rsmar_request("entries");
+  shape = rsmar_answer(3);
+  ijv = reshape(rsmar_answer(3 * shape(3)), [], 3);
+  entries = sparse(ijv(:, 1) + 1, ijv(:, 2) + 1, ijv(:, 3), shape(1), shape(2));
+  A = @(varargin) rsmar_multiply(entries, varargin{:});
+  for run = 1:max(str2double(getenv("RSMAR_TIMED_RUNS")), 1)
+    try
+      rsmar_run_curve(name, entries, A, options);
+    catch failure
+      if ~strcmp(failure.identifier, "rsmar:stop")
+        rethrow(failure);
+      end
     end
+    A = @(varargin) rsmar_multiply_quickly(entries, varargin{:});
+    rsmar_state("most_skipped", rsmar_state("skipped"));
+  end
+end
+
+function rsmar_call(name)
+  options = {};
+  if ~strcmp(getenv("RSMAR_OPTIONS"), "{}")
+    options = {jsondecode(getenv("RSMAR_OPTIONS"))};
+  end
+  if isempty(getenv("RSMAR_PROBLEM"))
+    rsmar_call_method(name, options);
+  else
+    rsmar_send_problem(feval(name, options{:}));
   end
 end
 
@@ -253,10 +231,8 @@ function rsmar_run(file)
   try
     rsmar_call(name);
   catch failure
-    if ~strcmp(failure.identifier, "rsmar:stop")
-      rsmar_name_versions();
-      rethrow(failure);
-    end
+    rsmar_name_versions();
+    rethrow(failure);
   end
   rsmar_name_versions();
   if rsmar_state("is_declared")
@@ -269,11 +245,15 @@ crash_dumps_octave_core(false);
 % Standard output moves to a file of the runner's own, and what the method prints goes to its log.
 dup2(stdout, rsmar_state("channel", fopen("/dev/null", "w")));
 dup2(stderr, stdout);
-cellfun(@rsmar_state, {"products", "stops", "is_declared", "added"}, {0, 0, false, {}}, "UniformOutput", false);
+cellfun(@rsmar_state, {"is_declared", "added", "clock", "sent", "most_skipped", "last_step"}, ...
+        {false, {}, 0, 0, Inf, str2double(getenv("RSMAR_LAST_STEP"))}, "UniformOutput", false);
+runners = [fileparts(mfilename("fullpath")) filesep];
+source([runners "octave_sources.m"]);
+source([runners "octave_problem.m"]);
 try
   rsmar_run(argv(){end});
 catch failure
-  own = failure.stack(~strcmp({failure.stack.file}, [mfilename("fullpath") ".m"]));
+  own = failure.stack(~strncmp({failure.stack.file}, runners, numel(runners)));
   fflush(stdout);
   if ~isempty(own)
     fprintf(stderr, "%s, line %d: ", own(1).name, own(1).line);

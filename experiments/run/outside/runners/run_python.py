@@ -2,6 +2,7 @@
 
 Runs a Python function as a method of rsmar, through the protocol of docs/protocol.md.
 It calls function(A, b, maxiter=..., callback=..., **options).
+With RSMAR_PROBLEM, it calls function(**options) and sends the problem that this returns.
 """
 import importlib
 import importlib.util
@@ -22,8 +23,10 @@ try:
     import scipy.sparse
 
     import rsmar_counting
+    import rsmar_problem
     import rsmar_scipy
     import rsmar_sources
+    import rsmar_timing
     import rsmar_versions
     import rsmar_workers
     from rsmar_curve import IS_BEFORE_3, Curve, gather_from_workers
@@ -97,7 +100,9 @@ def call(function: Callable[..., Any], curve: Curve) -> None:
     elif not takes_callback(function):
         raise TypeError('the function takes no `callback`; give it one, or set "rerun": true')
     else:
-        curve.take_returned(function(curve.a, curve.b.copy(), **{
+        b = curve.b.copy()
+        rsmar_timing.clock.restart()
+        curve.take_returned(function(curve.a, b, **{
             "maxiter": curve.limit,
             "callback": lambda x, **values: curve.take(x, values=values), **options}))
 
@@ -116,12 +121,7 @@ def name_versions(harness: Harness) -> None:
     harness.request("\n".join(rsmar_versions.notices(rsmar_versions.loaded() - LOADED_AT_START)))
 
 
-def run(harness: Harness) -> None:
-    function = load(sys.argv[1])
-    name_versions(harness)  # now as well, since the method may crash
-    entries = fetch_entries(harness)
-    if not IS_BEFORE_3:
-        rsmar_counting.count_sparse_copies(entries)
+def run_curve(harness: Harness, function: Callable[..., Any], entries: Any) -> None:
     curve = Curve(harness, rsmar_counting.CountingOperator(entries))
     try:
         call(function, curve)
@@ -137,8 +137,21 @@ def run(harness: Harness) -> None:
             raise
 
 
+def run(harness: Harness) -> None:
+    function = load(sys.argv[1])
+    name_versions(harness)  # now as well, since the method may crash
+    if "RSMAR_PROBLEM" in os.environ:
+        rsmar_problem.send(harness, function(**json.loads(os.environ["RSMAR_OPTIONS"])))
+        return
+    entries = fetch_entries(harness)
+    if not IS_BEFORE_3 and not rsmar_timing.RUNS:
+        rsmar_counting.count_sparse_copies(entries)
+    for _ in range(rsmar_timing.RUNS or 1):
+        run_curve(harness, function, entries)
+
+
 def main() -> None:
-    harness = Harness()
+    harness = rsmar_timing.TimingHarness() if rsmar_timing.RUNS else Harness()
     rsmar_workers.open_file()
     rsmar_sources.watch()
     try:
@@ -163,7 +176,10 @@ def main() -> None:
     watchdog.start()
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1] == "--requirements":  # for `rsmar init`
+    print(f"{sys.version_info[0]}.{sys.version_info[1]}")
+    print(f"numpy=={np.__version__}\nscipy=={scipy.__version__}")
+elif __name__ == "__main__":
     main()
 elif __name__ == "__mp_main__":  # a worker that multiprocessing has spawned
     rsmar_sources.watch()
