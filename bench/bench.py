@@ -14,6 +14,7 @@ import against_release
 import outside
 import quantities
 import real_systems
+import sweeps
 import systems
 from arnoldi import history_config, on_ranks, ours, part_petsc
 from harness import (BUILD, RELEASE, REPEATS, RSMAR, THREADS, Row, Timing, print_table, run,
@@ -121,8 +122,8 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "petsc": part_petsc, "others": part_others, "growth": part_growth,
     "release": against_release.part_release, "figure2": against_release.part_figure2,
     "figures": against_release.part_figures, "defaults": against_release.part_defaults,
-    "outside": outside.part_outside, "quantities": quantities.part_quantities,
-    "reading": part_reading, "mpi": part_mpi}
+    "sweeps": sweeps.part_sweeps, "outside": outside.part_outside,
+    "quantities": quantities.part_quantities, "reading": part_reading, "mpi": part_mpi}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

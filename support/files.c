@@ -195,6 +195,14 @@ bool copy_file(const char *from, const char *to, error *e)
     return read_file(from, SIZE_MAX, &contents, e) && write_file(to, &contents, e);
 }
 
+file_identity identity_of_file(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode)
+               ? (file_identity){(uint64_t)about.st_dev, (uint64_t)about.st_ino}
+               : (file_identity){0};
+}
+
 bool is_same_file(const char *input, const char *path)
 {
     struct stat a;

@@ -26,6 +26,11 @@ const char *hash_of_file(pool *memory, const char *path);
 /* With every link followed; or the path as it is, if it leads nowhere. */
 const char *absolute_path(pool *memory, const char *path);
 bool copy_file(const char *from, const char *to, error *e);
+/* The same for every path that leads to one regular file, and all zero for any other path. */
+typedef struct {
+    uint64_t device, number;
+} file_identity;
+file_identity identity_of_file(const char *path);
 /* Whether both lead to one regular file. The first may be "-", for standard input. */
 bool is_same_file(const char *input, const char *path);
 /* Keeps the file as STEM.WORD.EXTENSION too, or with a number after WORD if that name is taken.

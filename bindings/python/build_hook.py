@@ -1,4 +1,4 @@
-"""Has the Makefile build the extension and the program, so that the sources are listed in one place."""
+"""Has the Makefile build the extension and the program, so that the sources are listed once."""
 import os
 import shutil
 import subprocess

@@ -84,8 +84,12 @@ static bool check_files(pool *memory, const config *c, error *e)
 bool config_read(pool *memory, const char *path, config *c, error *e)
 {
     const cJSON *const json = json_read(memory, path, MOST_CONFIG_BYTES, e);
-    return json && ((config_parse(memory, path, json, c, e) && check_files(memory, c, e)) ||
-                    fail_at(e, "%s", path));
+    if (!json)
+        return false;
+    if (!config_parse(memory, path, json, c, e) || !check_files(memory, c, e))
+        return fail_at(e, "%s", path);
+    find_inputs(memory, c);
+    return true;
 }
 
 static void resolve_case(cJSON *json, const scenario *s)

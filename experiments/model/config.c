@@ -1,7 +1,5 @@
 #include "experiments/model/config.h"
 
-#include "support/files.h"
-
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -71,25 +69,32 @@ const method_spec **problem_functions(pool *memory, const config *c, size_t *cou
     return all;
 }
 
-static bool is_file(const char *input, const char *path)
+static void add_input(pool *memory, config *c, const char *path)
 {
-    return input && is_same_file(input, path);
+    if (path && file_exists(path))
+        *APPEND(memory, c->inputs, c->input_count) = identity_of_file(path);
+}
+
+void find_inputs(pool *memory, config *c)
+{
+    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
+        for (size_t i = 0; i < m->stored.file_count; i++)
+            add_input(memory, c, path_beside(memory, c->path, m->stored.files[i].value));
+    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++) {
+        add_input(memory, c, s->rhs.file);
+        add_input(memory, c, s->x0 ? s->x0->file : NULL);
+        add_input(memory, c, s->true_x ? s->true_x->file : NULL);
+        add_input(memory, c, s->matrix ? s->matrix->source.file : NULL);
+    }
+    for (size_t i = 0; i < c->matrix_count; i++)
+        add_input(memory, c, c->matrices[i].source.file);
 }
 
 bool is_input(const config *c, const char *path)
 {
-    SCOPED_POOL(memory);
-    bool found = false;
-    if (!file_exists(path))
-        return false;
-    for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++)
-        for (size_t i = 0; i < m->stored.file_count; i++)
-            found |= is_file(path_beside(&memory, c->path, m->stored.files[i].value), path);
-    for (const case_spec *s = c->cases; s < c->cases + c->case_count; s++)
-        found |= is_file(s->rhs.file, path) || (s->x0 && is_file(s->x0->file, path)) ||
-                 (s->true_x && is_file(s->true_x->file, path)) ||
-                 (s->matrix && is_file(s->matrix->source.file, path));
-    for (size_t i = 0; i < c->matrix_count; i++)
-        found |= is_file(c->matrices[i].source.file, path);
-    return found;
+    const file_identity file = identity_of_file(path);
+    for (size_t i = 0; i < c->input_count && file.number != 0; i++)
+        if (c->inputs[i].number == file.number && c->inputs[i].device == file.device)
+            return true;
+    return false;
 }

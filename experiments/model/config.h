@@ -6,6 +6,7 @@
 #include "experiments/model/look.h"
 #include "problems/preconditioners.h"
 #include "problems/problem.h"
+#include "support/files.h"
 
 enum { NEWEST_CONFIG_VERSION = 3, MOST_MATRICES = 10000, MOST_RUNS = 1000000 };
 
@@ -196,6 +197,8 @@ typedef struct {
     figure_spec figure;
     landmark_spec landmarks;
     int64_t rounding_copies;
+    file_identity *inputs; /* the files that it reads, as far as they exist */
+    size_t input_count;
 } config;
 
 static inline bool is_partial(const config *c)
@@ -221,6 +224,7 @@ const method_spec *sweep_methods(pool *memory, const config *c, size_t *count);
 const method_spec *methods_with_defaults(pool *memory, const rsmar_method *ids, size_t *count);
 /* The limit that the config gives or that version 1 implies, for a matrix of n rows; or else -1. */
 int64_t stated_limit(const config *c, const case_spec *s, const char *method, int64_t n);
+void find_inputs(pool *memory, config *c);
 /* Whether the config reads that file. */
 bool is_input(const config *c, const char *path);
 

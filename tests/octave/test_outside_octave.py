@@ -161,8 +161,10 @@ def test_the_manifest_has_the_versions_of_octave_and_of_its_loaded_packages():
 
 
 def problem(line):
-    write("make.m", f"function p = make(o)\n  A = sparse([2 1 0; 0 3 1] * o.scale);\n  {line}\nend\n")
-    return config(matrix={"octave": "make.m", "options": {"scale": 2}, "timeout": 1 if "while" in line else 1000},
+    write("make.m",
+          f"function p = make(o)\n  A = sparse([2 1 0; 0 3 1] * o.scale);\n  {line}\nend\n")
+    return config(matrix={"octave": "make.m", "options": {"scale": 2},
+                          "timeout": 1 if "while" in line else 1000},
                   methods=["lsqr"], cases=[{"name": "c", "metric": "true_error"}])
 
 

@@ -93,8 +93,9 @@ def test_the_example_paper_is_set_within_its_margins():
 def test_a_figure_without_a_size_is_as_wide_as_the_text(columns, layout):
     rsmar("run", config(methods=["gmres"], plot={"tikz": True, "columns": columns},
                         cases=[{"name": name, "max_iterations": 9} for name in "abcd"[:columns]]))
-    write("paper.tex", f"\\documentclass[{layout}]{{article}}\\usepackage{{pgfplots}}\\begin{{document}}"
-          r"\setbox0\hbox{\input{results/x/x.tikz}\unskip}\typeout{widths \the\wd0 \the\linewidth}\box0"
+    write("paper.tex", f"\\documentclass[{layout}]{{article}}\\usepackage{{pgfplots}}"
+          r"\begin{document}\setbox0\hbox{\input{results/x/x.tikz}\unskip}"
+          r"\typeout{widths \the\wd0 \the\linewidth}\box0"
           "\\end{document}")
     is_set, log = pdflatex("paper.tex")
     figure, text = map(float, re.search(r"widths ([\d.]+)pt ?([\d.]+)pt", log).groups())
@@ -111,6 +112,7 @@ def test_pdflatex_sets_every_character_that_gets_no_warning():
     quiet = "".join(each for each in characters if f"<{each}>" not in said)
     rsmar("run", config(methods=[{"method": "lsqr", "label": quiet}], plot={"table": True},
                         cases=[{"name": "c", "max_iterations": 1}]), "--no-plot")
-    write("paper.tex", r"\documentclass{article}\begin{document}\input{results/x/x-table}\end{document}")
+    write("paper.tex",
+          r"\documentclass{article}\begin{document}\input{results/x/x-table}\end{document}")
     is_set, log = pdflatex("paper.tex")
     assert is_set and len(quiet) > 250, log[-1000:]

@@ -39,7 +39,8 @@ def test_a_loss_fails_however_wide_the_band(change, words):
 def test_a_departure_from_the_band_alone_leads_with_its_furthest_step():
     rsmar("baseline", stored())
     message = rsmar("check", stored(slope=0.102), status=1)
-    assert re.search(r"furthest outside at step 1[23]\d: .* 0\.2\d+ decades below .*; first outside "
+    assert re.search(r"furthest outside at step 1[23]\d: .* 0\.2\d+ decades below .*; "
+                     r"first outside "
                      r"at step [12]:", message)
 
 

@@ -109,11 +109,13 @@ def test_a_studys_requirement_is_one_that_a_referee_can_fetch(remote, public):
                    "--allow-empty"]):
         subprocess.run(["git", "-C", "checkout", *words], check=True)
     commit = subprocess.check_output(["git", "-C", "checkout", "rev-parse", "HEAD"], text=True)
-    assert subprocess.check_output("checkout/mk/origin", text=True) == f"rsmar @ git+{public}@{commit}"
+    assert subprocess.check_output("checkout/mk/origin", text=True) == (
+        f"rsmar @ git+{public}@{commit}")
 
 
 def test_a_studys_workflow_installs_what_the_build_needs():
-    groups = re.search(r"^packages_of\(\) \{.*?^\}", (ROOT / "mk/packages").read_text(), re.M | re.S)[0]
+    groups = re.search(r"^packages_of\(\) \{.*?^\}", (ROOT / "mk/packages").read_text(),
+                       re.M | re.S)[0]
     needed = subprocess.check_output(
         ["sh", "-c", f"{groups}; for g in library program figures python; do packages_of $g; done"],
         text=True)

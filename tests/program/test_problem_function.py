@@ -21,7 +21,8 @@ def function(*lines):
 
 
 def study(matrix=OWN, **case):
-    return config(matrix=matrix, methods=["gmres"], cases=[{"name": "c", **case}], rounding_copies=2)
+    return config(matrix=matrix, methods=["gmres"], cases=[{"name": "c", **case}],
+                  rounding_copies=2)
 
 
 def run(path, status=0):
@@ -35,8 +36,8 @@ def exported():
 
 @pytest.mark.parametrize("returned, b", [
     ("A", A.sum(1)), ("A.astype(int).tolist()", A.sum(1)), ("np.matrix(A, 'f')", A.sum(1)),
-    ("scipy.sparse.coo_matrix((np.tile(A.ravel(), 2) / 2, np.tile(np.indices((3, 3)).reshape(2, 9), 2)))",
-     A.sum(1)),
+    ("scipy.sparse.coo_matrix((np.tile(A.ravel(), 2) / 2,"
+     " np.tile(np.indices((3, 3)).reshape(2, 9), 2)))", A.sum(1)),
     ("{'A': scipy.sparse.lil_matrix(A), 'b': b[:, None], 'x': None}", B),
     ("{'A': np.asfortranarray(A), 'x': x}", A @ X), ("{'A': A, 'b': list(b), 'x': x}", B)])
 def test_what_it_returns_is_what_the_methods_get(returned, b):

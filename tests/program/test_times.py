@@ -38,11 +38,13 @@ def solve(A, b, maxiter, callback=lambda x: None):
 def run(methods, matrix=MULTIPLE_OF_I, case=CASE, **keys):
     richardson.write_both()
     write("clocked.py", ON_ITS_OWN_CLOCK)
-    return rsmar("run", config(matrix=matrix, methods=methods, cases=[case], **keys), "--allow-code")
+    return rsmar("run", config(matrix=matrix, methods=methods, cases=[case], **keys),
+                 "--allow-code")
 
 
-@pytest.mark.parametrize("keys, runs", [({"plot": {"x_axis": "seconds", "table": True}}, [1, 9, 3, 2, 4]),
-                                        ({"plot": {"table": True}, "repeats": 2}, [1, 9])])
+@pytest.mark.parametrize("keys, runs", [
+    ({"plot": {"x_axis": "seconds", "table": True}}, [1, 9, 3, 2, 4]),
+    ({"plot": {"table": True}, "repeats": 2}, [1, 9])])
 def test_a_time_is_the_median_of_the_methods_own_runs_after_a_warm_up(keys, runs):
     printed = run([{"python": "clocked.py:solve"}], **keys)
     k, median = steps(0.5), statistics.median(runs)
@@ -72,9 +74,11 @@ def test_times_are_reused_only_for_the_same_runs_on_the_same_machine():
     first = time(repeats=3)
     rsmar("run", "x.json", "--method", "lsqr", "--no-plot")
     assert manifest()["curves"][0]["time"] == first == time(repeats=3)
-    assert 0 < first["least"] <= first["median"] <= first["most"] and time(repeats=4)["repeats"] == 4
+    assert 0 < first["least"] <= first["median"] <= first["most"]
+    assert time(repeats=4)["repeats"] == 4
     path = Path("results/x/c/gmres.times.json")
-    write(path, json.dumps({**json.loads(path.read_text()), "machine": "other", "totals": [1e9] * 4}))
+    write(path, json.dumps({**json.loads(path.read_text()), "machine": "other",
+                            "totals": [1e9] * 4}))
     assert time(repeats=4)["median"] < 1e9
 
 
@@ -89,7 +93,8 @@ def test_scipys_solvers_have_a_time_for_each_row(name):
 
 def test_a_method_that_takes_other_steps_when_timed_has_no_total():
     write("fickle.py", "import os\ndef solve(A, b, maxiter, callback):\n"
-          "    for k in range(2 if 'RSMAR_TIMED_RUNS' in os.environ else 4): callback(A @ b / (k + 1))\n")
+          "    for k in range(2 if 'RSMAR_TIMED_RUNS' in os.environ else 4):\n"
+          "        callback(A @ b / (k + 1))\n")
     path = config(methods=[{"python": "fickle.py:solve"}], cases=[CASE], repeats=1)
     assert "no total time" in warnings("run", path, "--allow-code", "--no-plot")
     assert "time" not in manifest()["curves"][0]

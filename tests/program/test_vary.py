@@ -69,7 +69,8 @@ def test_every_combination_runs_and_a_list_in_options_stays_a_list():
     told = {curve["label"]: json.loads(Path(f"results/x/{curve['id']}.log").read_text())
             for curve in manifest()["curves"]}
     assert told == {f"mine, kind = {words}, on = {json.dumps(on)}": dict(w=[1, 2], kind=kind, on=on)
-                    for words, kind in [("50% a/b", "50% a/b"), ("[3]", [3])] for on in (True, None)}
+                    for words, kind in [("50% a/b", "50% a/b"), ("[3]", [3])]
+                    for on in (True, None)}
     assert {"50% a/b", "[3]", "mine, on = true"} <= set(shown_in("results/x/x-parameter.svg"))
 
 
