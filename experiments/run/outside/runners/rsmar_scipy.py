@@ -99,7 +99,8 @@ def run(solver: Solver, curve: Curve, options: Options, reruns: bool) -> None:
     options = with_defaults(solver, options)
     clock.restart()
     if not {"maxiter", "iter_lim"} & set(takes):
-        return curve.take_returned(solver(curve.a.tocsr(), curve.b, **options))
+        curve.take_returned(solver(curve.a.tocsr(), curve.b, **options))
+        return
     if name in CYCLIC and not (reruns and name == "gmres"):
         curve.harness.request("cycles")
     elif reruns or "callback" not in takes:
