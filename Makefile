@@ -1,5 +1,5 @@
 # make deps figures   the paper's figures and the report, in results/
-# make deps test      the tests
+# make deps test      the tests; test-long has the long seeded runs
 # make                the program and the library, in build/
 # make check          fresh curves against their baselines; `make baselines` records them again
 # make install        to PREFIX (default /usr/local), under DESTDIR; also uninstall and dist

@@ -30,7 +30,7 @@ strict:
 	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all petsc python octave examples bench-programs
 
 sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' PYTEST_FLAGS='-m "not plain_build"' \
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' MARKED='not plain_build' \
 	    test-library test-program
 
 # The share of solvers/ that the library's tests reach. Counters for several threads would be slow.

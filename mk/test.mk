@@ -19,11 +19,18 @@ $(BUILD)/tests/program/%: tests/program/%.c $(filter $(BUILD)/obj/support/%,$(PR
 	$(call say,CC)
 	$(Q)$(COMPILE) $(PROGRAM_FLAGS) $(filter-out %.h,$^) $(LINK_FLAGS) $(PROGRAM_LIBS) -o $@
 
-.PHONY: test test-library test-program test-curves test-pages test-releases test-blas test-debian examples
+.PHONY: test test-long test-library test-program test-curves test-pages test-releases test-blas test-debian examples
 examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
-test: all $(UNIT_TESTS)
-	@for part in library program curves; do $(MAKE) test-$$part || exit; done
+# The long seeded runs have a goal of their own. By themselves, test-library and test-program run both kinds.
+LONG_UNIT_TESTS := $(BUILD)/tests/library/test_estimate
+QUICK_UNIT_TESTS := $(filter-out $(LONG_UNIT_TESTS),$(UNIT_TESTS))
+test: all $(QUICK_UNIT_TESTS)
+	@for part in library program curves; do \
+	    $(MAKE) test-$$part UNIT_TESTS='$(QUICK_UNIT_TESTS)' MARKED='not long' || exit; done
+
+test-long:
+	@$(MAKE) test-library test-program UNIT_TESTS='$(LONG_UNIT_TESTS)' MARKED=long
 
 # Tests run side by side, so an idle OpenMP thread must leave its core to another.
 test-library test-program: export OMP_WAIT_POLICY := passive
@@ -33,7 +40,7 @@ run/%: %
 	$(Q)$(EMULATOR) $< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
 
 test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
-	$(Q)$(PYTEST) -n auto --maxprocesses 8 tests/program
+	$(Q)$(PYTEST) -n auto --maxprocesses 8 $(if $(MARKED),-m '$(MARKED)') tests/program
 
 # It ends by naming the configs that it skipped: those whose matrix is not at hand, and bcsstm36.
 test-curves: program

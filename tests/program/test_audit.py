@@ -55,6 +55,7 @@ def vanishes_at_solution(truth, b, metric):
 
 
 @pytest.mark.parametrize("made", MATRICES, ids=str)
+@pytest.mark.long
 def test_titles_methods_and_info_agree_with_the_truth(made):
     truth = known(*made)
     rows, columns = truth.a.shape
@@ -79,6 +80,7 @@ def test_titles_methods_and_info_agree_with_the_truth(made):
 
 
 @pytest.mark.parametrize("made", MATRICES, ids=str)
+@pytest.mark.long
 def test_every_metric_is_that_of_the_iterate(made):
     truth, random = known(*made), np.random.RandomState(made[0])
     path = config(matrix=save("a.npz", truth.a), methods=[replayed("given")], cases=[
@@ -120,6 +122,7 @@ def decoy(truth, b):
 
 @pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("decades", [0, 3])
+@pytest.mark.long
 def test_every_verdict_of_a_sweep(version, decades):
     truths = {f"m{seed}": known(seed, *shape, decades) for seed, shape in enumerate(SHAPES)
               if max(shape[:2]) in (30, 40, 9, 321) and shape[2] != 318}

@@ -111,6 +111,7 @@ def test_pieces_keep_the_basis_sparse(unit):
 
 @pytest.mark.parametrize("a", [engineers.curl_curl(9).A, engineers.gradient(30, 2).T],
                          ids=["large", "wide"])
+@pytest.mark.long
 def test_a_null_space_with_no_basis_at_hand(a):
     z = null(save(a))
     assert z.shape[1] == a.shape[1] - np.linalg.matrix_rank(a.toarray())

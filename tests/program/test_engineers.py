@@ -57,6 +57,7 @@ LONG = ("network", "jacobi"), ("reservoir", "none"), ("magnet", "jacobi")
 @pytest.mark.parametrize("name, preconditioner", [
     pytest.param(name, route, marks=[pytest.mark.plain_build] * ((name, route) in LONG))
     for name in SMALL for route in ("auto", "factor", "jacobi", "none")])
+@pytest.mark.long
 def test_each_kind_by_each_route(name, preconditioner):
     trap = traps.singular(name, SMALL[name], 1)
     summary = check(trap, "--preconditioner", preconditioner, accuracy=1e-7)

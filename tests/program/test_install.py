@@ -20,6 +20,7 @@ def run(*words, **environment):
                           env={**inherited, **environment}).stdout
 
 
+@pytest.mark.long
 def test_install_from_the_tarball(tmp_path):
     run("make", "-C", ROOT, "dist", f"BUILD={tmp_path}")
     run("tar", "xf", *tmp_path.glob("*.tar.gz"), "--one-top-level=source", "--strip-components=1")

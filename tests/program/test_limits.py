@@ -76,6 +76,7 @@ def test_an_x_that_did_not_converge_is_marked(name, load):
     ["--version"], ["info", "system.mat"], ["solve", "system.mat", "-o", "x"],
     ["null", "system.mat", "-o", "z"], ["run", "x.json", "--no-plot", "--force"]],
     ids=lambda words: words[0])
+@pytest.mark.long
 def test_any_limit_on_address_space_gives_an_answer_or_a_refusal(words, threads):
     save_grid(300, 2)
     config(methods=["gmres", "rsmar-ii"])
@@ -101,6 +102,7 @@ def peak_megabytes(*words):
 @pytest.mark.plain_build
 @pytest.mark.parametrize("backend", ["cholesky", "lu", "multigrid", "minres", "jacobi", "filter",
                                      "rrgmres", "svd", "normal-cholesky", "scaled-lsmr", "lsmr"])
+@pytest.mark.long
 def test_each_back_end_keeps_to_max_memory(backend):
     """Beside the limit there are the program, A, b and x, and a few pages of code and buffers."""
     if "lsmr" in backend or backend in ("svd", "normal-cholesky"):

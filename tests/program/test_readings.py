@@ -167,6 +167,7 @@ def test_a_curve_that_has_diverged_by_its_limit_is_not_still_falling():
 
 
 @pytest.mark.plain_build
+@pytest.mark.long
 def test_an_arnoldi_curve_that_has_diverged_by_the_end_of_its_budget():
     rsmar("run", config(matrix={**GRID, "m": 220}, methods=["gmres"],
                         cases=[{"name": "inconsistent"}]), "--no-plot")

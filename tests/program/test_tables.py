@@ -185,6 +185,7 @@ def random_table(random, header, labels, separator, quoting, is_b):
 
 @pytest.mark.parametrize("is_b", [False, True])
 @pytest.mark.parametrize("separator", ",;\t ")
+@pytest.mark.long
 def test_no_mix_of_header_labels_and_quotes_is_misread_in_silence(separator, is_b):
     """Where names are numbers just like the data, and in no order, nothing can tell them apart."""
     random = np.random.default_rng([ord(separator), is_b])
