@@ -137,7 +137,7 @@ static void add_seconds(text *tex, const curve_record *c)
 
 static void add_table_row(text *tex, const curve_record *c, bool has_math, bool has_times)
 {
-    text_add(tex, "\\quad{}");
+    text_add(tex, " & ");
     tex_add_label(tex, c->label, has_math);
     text_add(tex, remarks_on(tex->memory, c));
     if (c->failure) {
@@ -164,14 +164,13 @@ static const char *heading_of(pool *memory, const manifest *run, const curve_rec
 static text table_of(pool *memory, const manifest *run, bool has_math)
 {
     const bool has_times = has_any_time(run);
-    const int width = has_times ? 8 : 6;
     text tex = {memory};
     text_printf(
         &tex,
         "%% Best and Final are values of each case's metric, over its first value where the\n"
         "%% case says (relative). At: the products up to the best.\n%s"
-        "\\begin{tabular}{lrrrrr%s}\n\\hline\n"
-        "Method & Steps & Products & Best & At & Final%s \\\\\n",
+        "\\begin{tabular}{llrrrrr%s}\n\\hline\n"
+        "Case & Method & Steps & Products & Best & At & Final%s \\\\\n",
         has_times ? "% Seconds: the median of the timed runs, and their range.\n" : "",
         has_times ? "r@{\\,}l" : "", has_times ? " & \\multicolumn{2}{c}{Seconds}" : "");
     const char *previous = "";
@@ -179,21 +178,15 @@ static text table_of(pool *memory, const manifest *run, bool has_math)
     for (const curve_record *c = run->curves; c < run->curves + run->curve_count; c++) {
         const char *const heading = heading_of(memory, run, c);
         has_floor |= c->floor != NULL;
-        if (!same(heading, previous)) {
-            add_tex_cell(&tex,
-                         format(memory, "\\hline\n\\multicolumn{%d}{l}{\\rule{0pt}{2.5ex}", width),
-                         heading);
-            text_add(&tex, "} \\\\\n");
-        }
+        if (!same(heading, previous))
+            add_tex_cell(&tex, "\\hline\n\\rule{0pt}{2.5ex}", heading);
         previous = heading;
         add_table_row(&tex, c, has_math, has_times);
     }
     text_add(&tex, "\\hline\n");
     if (has_floor)
-        text_printf(&tex,
-                    "\\multicolumn{%d}{l}{* This floor may be the reference solution's, not the "
-                    "method's.} \\\\\n",
-                    width);
+        text_add(&tex, "\\multicolumn{7}{l}{* This floor may be the reference solution's, not the "
+                       "method's.} \\\\\n");
     text_add(&tex, "\\end{tabular}\n");
     return tex;
 }

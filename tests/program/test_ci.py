@@ -21,8 +21,8 @@ def checkout(makefile):
 
 
 def shell(command):
-    return subprocess.run(["env", "-u", "MAKEFLAGS", "bash", "-ec", command], cwd="checkout",
-                          capture_output=True, text=True)
+    return subprocess.run(["env", "-u", "MAKEFLAGS", "-u", "STRICT", "bash", "-ec", command],
+                          cwd="checkout", capture_output=True, text=True)
 
 
 def ci(*steps):

@@ -32,6 +32,7 @@ def random_matrix(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.long
 def test_the_titles_are_true(seed):
     a = random_matrix(seed)
     rsmar("run", with_matrix(a))

@@ -110,6 +110,7 @@ def test_a_breakdown_keeps_the_steps_before_it(fault):
     assert (curve["steps"], curve["stop"]) == (7, "breakdown")
 
 
+@pytest.mark.long
 def test_a_method_that_catches_everything_or_leaves_a_thread_is_ended():
     write("mine.py", "import threading, time\ndef solve(A, b, maxiter, callback):\n"
           "    while True:\n        try: callback(A @ b)\n        except: pass\n")
@@ -157,6 +158,7 @@ def edit_keeping_its_time(file):
     ("data/factor.txt", "1.0", {"before": "FACTOR = np.loadtxt('data/factor.txt')"}),
     ("worker.py", "F = 1.0", {"top": "def factor():\n    import worker\n    return worker.F",
                               "before": pool("spawn") + "; FACTOR = pool.apply(factor)"})])
+@pytest.mark.long
 def test_a_curve_depends_on_every_file_that_its_method_loaded(file, contents, parts, monkeypatch):
     os.mkdir("study"), monkeypatch.chdir("study")
     write(file, contents), cg(**parts)

@@ -87,6 +87,7 @@ def test_a_function_gets_the_matrix_as_it_is_in_every_copy():
 
 
 @pytest.mark.parametrize("change", ["file", "options", "helper"])
+@pytest.mark.long
 def test_a_changed_method_is_run_again_and_fails_its_check(change):
     write("helper.py", "FACTOR = 1")
     source = "import helper\n" + GMRES.replace("damping *", "damping * helper.FACTOR *")

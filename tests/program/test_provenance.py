@@ -49,6 +49,7 @@ def test_the_manifest_has_the_versions_even_of_a_reused_curve(study, states_vers
 
 
 @pytest.mark.parametrize("step", [-1e-4, "None"])
+@pytest.mark.long
 def test_a_failure_names_the_versions_that_differ(study, step):
     install("1.5", -1e-3)
     rsmar("baseline", study, "--allow-code")

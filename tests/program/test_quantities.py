@@ -61,6 +61,7 @@ def dense_step(method, a, b, k):
 
 @pytest.mark.parametrize("seed, scale", [(0, 1), (1, 1e7), (2, 1e-5)])
 @pytest.mark.parametrize("method", ARNOLDI + LANCZOS + GOLUB_KAHAN)
+@pytest.mark.long
 def test_each_quantity_agrees_with_numpy(method, seed, scale):
     a, b = system(seed, method in LANCZOS, scale=scale)
     if method in GOLUB_KAHAN:
@@ -264,6 +265,7 @@ def test_a_baseline_guards_a_negative_value():
     ({"claim": "coincides", "of": "solution_norm", "decades": 0.01}, False),
     ({"claim": "coincides", "of": "sparse", "against": "tau", "decades": 1}, False),
     ({"claim": "coincides", "of": "sparse", "against": "tau", "decades": 2}, True)])
+@pytest.mark.long
 def test_a_claim_may_be_about_a_quantity(claim, holds):
     said = rsmar("baseline", own(["tau"], claims=[{"method": "richardson", **claim}]),
                  "--allow-code")

@@ -20,6 +20,7 @@ def save(a, b):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 @pytest.mark.parametrize("level", [1e-2, 1e-4])
+@pytest.mark.long
 def test_noise_is_as_good_as_scipys_lsqr(name, level):
     a, truth = PROBLEMS[name]
     b = np.array([ill_posed.with_noise(a @ truth, level, seed) for seed in range(4)]).T

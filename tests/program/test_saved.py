@@ -108,6 +108,7 @@ def test_more_of_matrix_market(text, expected):
 
 
 @pytest.mark.plain_build
+@pytest.mark.long
 def test_a_long_file_is_rounded_correctly_and_names_its_bad_line():
     random = np.random.default_rng(0)
     values = random.normal(size=600000) * 10.0 ** random.integers(-300, 300, 600000)

@@ -90,6 +90,7 @@ def test_a_solver_with_no_callback(name):
 
 @pytest.mark.parametrize("rerun", [False, True])
 @pytest.mark.parametrize("restart, limit", [(5, 40), (5, 43), (60, 33), (5, 400), (60, 400)])
+@pytest.mark.long
 def test_gmres_has_the_limit_and_the_verdict_of_the_built_in_one(restart, limit, rerun):
     curve, _ = run(matrix(False, 0.3), [{"method": "gmres", "restart": restart}, scipys(
         "gmres", options={"restart": restart}, rerun=rerun)], max_iterations=limit, tolerance=1e-12)
@@ -123,6 +124,7 @@ def test_before_version_3_a_step_is_a_cycle_and_the_table_says_so():
     assert "counts a whole cycle" in said and manifest()["curves"][0]["products"] > 15
 
 
+@pytest.mark.long
 def test_times_follow_the_points_and_a_baseline_guards_them():
     path = config(matrix=save("a.npz", matrix(False)), rounding_copies=3,
                   plot={"x_axis": "seconds"},

@@ -42,6 +42,7 @@ def test_the_default_gives_the_pseudoinverse_solution(a, rank, symmetry, range_s
 
 @pytest.mark.parametrize("copies", [1, 25])  # for the SVD, and for sparse QR
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.long
 def test_range_symmetry_is_never_misjudged(copies, seed):
     random = np.random.default_rng(seed)
     q, u, v = (np.linalg.qr(random.normal(size=(rows, 28)))[0] for rows in (30, 28, 28))

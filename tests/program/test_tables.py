@@ -205,6 +205,7 @@ def test_no_mix_of_header_labels_and_quotes_is_misread_in_silence(separator, is_
     assert right > 0.6 * len(mixes)
 
 
+@pytest.mark.long
 def test_lists_reach_the_limits_of_the_docs():
     methods = [{"method": "gmres", "name": f"m{i}", "restart": i + 1} for i in range(257)]
     assert rsmar("run", config(methods=methods[:256]), "--dry-run")

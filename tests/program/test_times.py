@@ -110,6 +110,7 @@ def profile(costs):
 
 
 @pytest.mark.parametrize("cost", ["products", "iterations", "seconds"])
+@pytest.mark.long
 def test_a_profile_is_by_the_cost_of_its_x_axis(cost):
     scales, methods = [0.001, 0.4, 1, 1.5, 3], {"a": (0.3, 1), "b": (0.7, 3)}
     run([{**MINE, "name": name, "options": {"step": step, "products": products}}

@@ -74,6 +74,7 @@ def test_every_combination_runs_and_a_list_in_options_stays_a_list():
     assert {"50% a/b", "[3]", "mine, on = true"} <= set(shown_in("results/x/x-parameter.svg"))
 
 
+@pytest.mark.long
 def test_only_a_new_value_is_computed_and_a_check_sees_each():
     run({**MINE, "vary": {"step": [0.5]}}, flags=["--no-plot"], rounding_copies=2)
     rsmar("baseline", "x.json", "--allow-code"), rsmar("check", "x.json", "--allow-code")

@@ -59,6 +59,7 @@ def saw_tooth(steps):
 
 @pytest.mark.parametrize("steps, first, decades", [
     (200, 101, 1), (200, 47, -1), (200, 181, 1), (137, 88, -1), (33, 25, 1)])
+@pytest.mark.long
 def test_a_decade_on_a_tenth_of_the_curve_fails(steps, first, decades):
     levels = saw_tooth(steps)
     said = rsmar("baseline", scripted(levels, 0.19), "--allow-code")
@@ -84,6 +85,7 @@ def test_the_stretches_on_which_two_decades_pass_are_named_and_no_others():
     assert "steps 29 to 30" in rsmar("check", scripted(levels, noise), "--allow-code", status=1)
 
 
+@pytest.mark.long
 def test_a_truncated_gmres_that_gets_worse_after_its_best_fails():
     def with_cut(cut):
         return config(matrix=real("can_144"),
@@ -105,6 +107,7 @@ def test_a_truncated_gmres_that_gets_worse_after_its_best_fails():
 
 
 @pytest.mark.parametrize("name", ["identity", "ones", "skew", "repeated", "repeated-regular"])
+@pytest.mark.long
 def test_the_noise_after_a_breakdown_raises_no_alarm(name):
     write("a.mtx", market(MATRICES[name]))
     rsmar("baseline", config(matrix={"file": "a.mtx"}))
@@ -113,6 +116,7 @@ def test_the_noise_after_a_breakdown_raises_no_alarm(name):
         rsmar("check", "x.json", "--copy", copy)
 
 
+@pytest.mark.long
 def test_what_comes_up_to_a_breakdown_is_still_guarded():
     levels = np.r_[-0.5, -1, -1.5, np.full(7, -20.0)]
     said = rsmar("baseline", scripted(levels), "--allow-code")
