@@ -1,5 +1,6 @@
 #include "support/tex.h"
 
+#include <ctype.h>
 #include <string.h>
 
 static const struct {
@@ -85,6 +86,44 @@ static bool is_settable(const char *character)
     return is_latin ? !strstr(lacking, character) : strstr(further, character) != NULL;
 }
 
+/* Past a character, a command or a group. NULL if none starts there. */
+static const char *after_argument(const char *at, const char *end)
+{
+    at += strspn(at, " ");
+    if (at >= end || *at == '}')
+        return NULL;
+    if (*at == '\\' && isalpha((unsigned char)at[1])) {
+        while (isalpha((unsigned char)*++at))
+            continue;
+        return at;
+    }
+    int depth = 0;
+    do {
+        depth += (*at == '{') - (*at == '}');
+        at += *at == '\\' ? 2 : 1;
+    } while (depth > 0 && at < end);
+    return at;
+}
+
+/* At a ^ or a _. One of the other kind may stand between the two. */
+static bool is_script_repeated(const char *at, const char *end)
+{
+    for (const char *next = at; (next = after_argument(next + 1, end)) && next < end;) {
+        next += strspn(next, " ");
+        if (*next == *at || !strchr("^_", *next))
+            return *next == *at;
+    }
+    return false;
+}
+
+static bool is_short_fraction(const char *at, const char *end)
+{
+    if (!starts_with(at, "\\frac") || isalpha((unsigned char)at[strlen("\\frac")]))
+        return false;
+    const char *const denominator = after_argument(at + strlen("\\frac"), end);
+    return !denominator || !after_argument(denominator, end);
+}
+
 /* Commands may be the document's own, so only what no package mends is looked for. */
 static const char *obstacle_in_math(const char *at, const char *end)
 {
@@ -96,6 +135,10 @@ static const char *obstacle_in_math(const char *at, const char *end)
             return "its mathematics has a %, # or & without a backslash before it";
         if (strchr("^_", *at) && (at + 1 == end || strchr("^_}", at[1])))
             return "its mathematics has a ^ or _ with nothing after it";
+        if (strchr("^_", *at) && is_script_repeated(at, end))
+            return "its mathematics has two subscripts or superscripts on one symbol";
+        if (is_short_fraction(at, end))
+            return "its mathematics has a \\frac without two arguments";
         depth += (*at == '{') - (*at == '}');
         at += *at == '\\';
     }

@@ -91,6 +91,29 @@ static bool add_outside(pool *memory, config *c, const cJSON *json, const char *
     return true;
 }
 
+/* Of a built-in method's settings, the schema lets only the restart be varied. */
+static bool append_varied(pool *memory, config *c, const cJSON *json, const method_spec *m,
+                          error *e)
+{
+    method_spec *all = NULL;
+    size_t count = 0;
+    if (json_get(json, "vary") && !m->info->stores_basis)
+        return fail(e, BAD_INPUT, "%s has no setting \"restart\"", m->info->name);
+    if (json_get(json, "vary") && json_get(json, "restart"))
+        return fail(e, BAD_INPUT, "\"restart\" is given both by itself and in \"vary\"");
+    if (!expand_vary(memory, json, m, MOST_METHODS, &all, &count, e))
+        return false;
+    for (method_spec *made = all; made < all + count; made++) {
+        made->code = m->code;
+        if (made->varied.option)
+            made->settings.restart = (int64_t)made->varied.value;
+        c->is_sweep |= made->varied.option != NULL;
+        if (!append_method(memory, c, made, e))
+            return false;
+    }
+    return true;
+}
+
 static bool add_built_in(pool *memory, config *c, const cJSON *json, const char *place, error *e)
 {
     rsmar_method id = RSMAR_GMRES;
@@ -108,7 +131,7 @@ static bool add_built_in(pool *memory, config *c, const cJSON *json, const char 
     for (int number = 0; number < combinations; number++) {
         method_spec m = combination(memory, id, json, number);
         m.place = place;
-        if (!read_preconditioner(memory, json, &m, e) || !append_method(memory, c, &m, e))
+        if (!read_preconditioner(memory, json, &m, e) || !append_varied(memory, c, json, &m, e))
             return false;
     }
     return true;

@@ -1,4 +1,4 @@
-/* The key "vary" of a function or a program. */
+/* The key "vary" of a method or a problem function. */
 #include "experiments/config/parts.h"
 
 #include <ctype.h>
@@ -12,7 +12,6 @@ enum { LONGEST_VALUE_IN_NAME = 24, LONGEST_NAME = 200 };
 typedef struct {
     const cJSON *json;
     const char *words;
-    int rank;
 } option_value;
 
 typedef struct {
@@ -42,6 +41,13 @@ static const char *plain_form(pool *memory, const char *words)
     return plain;
 }
 
+static int by_value(const void *first, const void *second)
+{
+    const option_value *const a = first, *const b = second;
+    return (a->json->valuedouble > b->json->valuedouble) -
+           (a->json->valuedouble < b->json->valuedouble);
+}
+
 static bool read_option(pool *memory, const cJSON *list, option *o, error *e)
 {
     *o = (option){list->string, .is_numeric = true, .has_plain_values = true};
@@ -58,9 +64,8 @@ static bool read_option(pool *memory, const cJSON *list, option *o, error *e)
         }
         *APPEND(memory, o->values, o->count) = (option_value){item, words};
     }
-    for (option_value *v = o->values; v < o->values + o->count; v++)
-        for (const option_value *w = o->values; w < o->values + o->count; w++)
-            v->rank += o->is_numeric ? w->json->valuedouble < v->json->valuedouble : w < v;
+    if (o->is_numeric)
+        qsort(o->values, (size_t)o->count, sizeof *o->values, by_value);
     return true;
 }
 
@@ -82,7 +87,7 @@ static method_spec combination(pool *memory, const cJSON *json, method_spec m,
     m.varied = (variation){.option = options->name,
                            .words = first->words,
                            .value = options->is_numeric ? first->json->valuedouble : (double)NAN,
-                           .rank = first->rank,
+                           .rank = number % options->count,
                            .ranks = options->count,
                            .series = m.name,
                            .series_label = m.label,

@@ -125,7 +125,7 @@ bool add_profile_panels(figure *f, const char *folder, const manifest *run, erro
 /* The outcome against each option that is varied, for each case. */
 bool add_parameter_panels(figure *f, const char *folder, const manifest *run, error *e);
 /* A trace for an entry of the manifest, with its label and its style from the config. */
-trace trace_for(const config *c, const curve_record *entry);
+trace trace_for(const figure *f, const curve_record *entry);
 void add_footnote(figure *f, const char *symbol, const char *words);
 
 /* For a panel of curves. They add the insets, and move the stops that lie beyond. */

@@ -28,9 +28,10 @@ varied_option *varied_options(pool *memory, const config *c, size_t *count)
 }
 
 /* Names the line that a curve belongs to, and returns its place on that line. */
-static const variation *place_on_line(const config *c, const curve_record *entry, varied_option of,
+static const variation *place_on_line(const figure *f, const curve_record *entry, varied_option of,
                                       trace *t)
 {
+    const config *const c = f->config;
     for (const matrix_entry *m = c->matrices; of.of_matrix && m < c->matrices + c->matrix_count;
          m++)
         if (m->function && same(m->source.name, entry->matrix) &&
@@ -41,7 +42,10 @@ static const variation *place_on_line(const config *c, const curve_record *entry
         return NULL;
     t->name = at->series;
     t->label = at->series_label;
-    t->shade = NULL;
+    variation *const whole_series = NEW(f->memory, variation, 1); /* one colour of its ramp */
+    *whole_series =
+        (variation){.option = at->option, .ranks = 1, .series_number = at->series_number};
+    t->shade = whole_series;
     return at;
 }
 
@@ -61,11 +65,11 @@ outcome_line *gather_outcomes(const figure *f, const manifest *run, const case_s
     outcome_line *lines = NULL;
     *count = 0;
     for (const curve_record *c = run->curves; c < run->curves + run->curve_count; c++) {
-        trace t = trace_for(f->config, c);
+        trace t = trace_for(f, c);
         const bool is_of_other_option = t.shade && !same(t.shade->option, of.option);
         if (!same(c->case_name, spec->name) || (f->config->methods && !t.spec))
             continue;
-        const variation *const at = place_on_line(f->config, c, of, &t);
+        const variation *const at = place_on_line(f, c, of, &t);
         if (!at && (of.of_matrix || is_of_other_option))
             continue;
         size_t i = 0;

@@ -56,6 +56,15 @@ static bool has_varied_outcome(const sketch *s)
     return false;
 }
 
+static size_t most_systems_at_a_point(const sketch *s)
+{
+    size_t most = 0;
+    for (const outcome_line *l = s->lines; l < s->lines + s->line_count; l++)
+        for (const outcome_point *p = l->points; p < l->points + l->count; p++)
+            most = p->count > most ? p->count : most;
+    return most;
+}
+
 static void find_categories(sketch *s)
 {
     name_list *const all = &s->categories;
@@ -96,9 +105,6 @@ static void add_line(const sketch *s, const outcome_line *l, panel *p)
         const point at = {o->at ? position_of(s, o->at) : (double)NAN, median_outcome(s, o)};
         if (!isnan(at.y))
             *APPEND(memory, t.points, t.count) = at;
-        if (o->count > 1)
-            add_footnote(s->figure, "none",
-                         format(memory, "Each point is the median of %zu systems", o->count));
     }
     if (t.count == 0)
         return;
@@ -185,7 +191,7 @@ static void place_points(const sketch *s, const panel *p, trace *t)
     for (point *at = t->points; at < t->points + t->count; at++) {
         if (isinf(at->y))
             add_footnote(s->figure, "none",
-                         s->shows_cost ? "Above the panel: the tolerance was not reached"
+                         s->shows_cost ? "Above the panel: not reached, or the method failed"
                                        : "Above the panel: the method failed");
         at->x = p->x.scale == LOG_10 ? log10(at->x) : at->x;
         at->y = isinf(at->y) ? beyond : p->y.scale == LOG_10 ? log10(at->y) : at->y;
@@ -247,10 +253,14 @@ static void add_panel(figure *f, const manifest *run, const case_spec *spec, var
     s.shows_cost = s.shows_cost && has_varied_outcome(&s);
     if (!has_varied_outcome(&s))
         return;
+    if (!s.shows_cost && spec->settings.tolerance > 0)
+        add_footnote(f, "none", "Best: no value reaches the tolerance, where other curves end");
     find_categories(&s);
     plot_spec *const plot = NEW(f->memory, plot_spec, 1);
     plot->legend = spec->plot.legend == LEGEND_AT ? LEGEND_ANYWHERE : spec->plot.legend;
     panel p = {title_of(&s, of), plot, {of.option}, {y_label_of(&s), true}};
+    if (most_systems_at_a_point(&s) > 1)
+        p.title = format(f->memory, "%s (median of %zu)", p.title, most_systems_at_a_point(&s));
     for (size_t i = 0; i < s.line_count; i++)
         add_line(&s, &s.lines[i], &p);
     choose_x(&s, &p);

@@ -7,7 +7,7 @@
 /* Its last point is still to be moved to the panel's right edge. */
 static trace staircase(const figure *f, const method_profile *m, size_t systems)
 {
-    trace t = trace_for(f->config, m->curve);
+    trace t = trace_for(f, m->curve);
     if (m->systems < systems)
         t.label = format(f->memory, "%s (on %zu)", t.label, m->systems);
     point corner = {0, 0};

@@ -7,9 +7,9 @@ enum { STOPS = 4, WHITE = 0xFFFFFF, BLACK = 0 };
 
 /* Each gets steadily darker, so that the order also shows in grey. */
 static const uint32_t ramps[][STOPS] = {{0x9BD63C, 0x1FA187, 0x365C8D, 0x3A0A4A},
-                                        {0xFCB316, 0xE55C30, 0x9A2865, 0x320A5E},
-                                        {0x8ECAF0, 0x3F8FD0, 0x14508F, 0x061F45},
-                                        {0xD9B38C, 0xB07A45, 0x744820, 0x33200D}};
+                                        {0xFCC02E, 0xF5801E, 0xD2381C, 0x960F14},
+                                        {0xFBC1E0, 0xF584C4, 0xDE3FA4, 0xB01284},
+                                        {0xD9C8A0, 0xB39B62, 0x86702F, 0x574810}};
 
 static uint32_t mixed(uint32_t from, uint32_t to, double share)
 {

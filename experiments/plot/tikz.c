@@ -179,7 +179,8 @@ static void add_legend_options(text *t, const page *g, const legend *l)
     text_printf(
         t,
         "  legend cell align=left, legend columns=%d, legend image post style={xscale=0.7},\n"
-        "  legend style={at={(%.3f,%.3f)}, anchor=%s, inner sep=1pt, nodes={inner sep=1pt}, ",
+        "  legend style={at={(%.3f,%.3f)}, anchor=%s, inner sep=1pt, nodes={inner sep=1pt},\n"
+        "  /tikz/every even column/.append style={column sep=4pt}, ",
         l->columns, at.x, at.y,
         l->place == OUTSIDE ? "north, draw=none"
         : l->is_from_right  ? "north east"

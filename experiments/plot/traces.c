@@ -6,8 +6,9 @@
 #include <float.h>
 #include <math.h>
 
-trace trace_for(const config *c, const curve_record *entry)
+trace trace_for(const figure *f, const curve_record *entry)
 {
+    const config *const c = f->config;
     trace t = {entry->name, entry->label, entry->method};
     for (const method_spec *m = c->methods; m < c->methods + c->method_count; m++) {
         if (same(m->name, t.name)) {
@@ -16,6 +17,9 @@ trace trace_for(const config *c, const curve_record *entry)
             t.shade = m->varied.option ? &m->varied : NULL;
         }
     }
+    if (same(t.method, "history"))
+        t.label = format(f->memory, "%s (stored%s)", t.label,
+                         entry->outcome.is_preconditioned_norm ? ", preconditioned" : "");
     return t;
 }
 
@@ -188,7 +192,7 @@ bool is_drawn(const panel_source *s, const curve_record *entry)
 {
     const config *const c = s->figure->config;
     return same(entry->case_name, s->spec->name) && !entry->failure &&
-           (c->method_count == 0 || trace_for(c, entry).spec) &&
+           (c->method_count == 0 || trace_for(s->figure, entry).spec) &&
            (!s->listed || filter_admits(&s->listed->methods, entry->name));
 }
 
@@ -204,14 +208,11 @@ static trace start_trace(const panel_source *s, const curve_record *entry, const
                          int rank)
 {
     pool *const memory = s->figure->memory;
-    trace t = trace_for(s->figure->config, entry);
+    trace t = trace_for(s->figure, entry);
     t.rank = rank;
     t.shares_panel = s->listed && s->listed->shown.count > 1;
     t.is_main = m == first_metric(s, entry) && !s->is_linear;
     t.descends = descends(m);
-    if (same(t.method, "history"))
-        t.label = format(memory, "%s (stored%s)", t.label,
-                         entry->outcome.is_preconditioned_norm ? ", preconditioned" : "");
     if (entry->outcome.is_uncounted && s->plot->x_axis == BY_PRODUCTS)
         t.label = format(memory, "%s (uncounted)", t.label);
     if (entry->outcome.spacing == SAMPLED && !same(t.method, "history"))

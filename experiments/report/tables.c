@@ -16,6 +16,11 @@ static const char *reading(pool *memory, const curve_record *c, double value)
     return c->failure ? NULL : format(memory, "%.17g", fabs(value));
 }
 
+static const char *mark_of_stored(const curve_record *c)
+{
+    return same(c->method, "history") ? " (stored)" : "";
+}
+
 static const char *seconds_of(pool *memory, const curve_record *c, double seconds)
 {
     return has_time(c) ? csv_number(memory, seconds, 17) : NULL;
@@ -101,7 +106,8 @@ static text tex_of(pool *memory, const manifest *run)
                 "run, or not judged.\n\\begin{tabular}{ll*{%zu}{r}}\n\\hline\nMatrix & Case",
                 count);
     for (size_t i = 0; i < count && i < run->curve_count; i++)
-        add_tex_cell(&tex, " & ", run->curves[i].label);
+        add_tex_cell(&tex, " & ",
+                     format(memory, "%s%s", run->curves[i].label, mark_of_stored(&run->curves[i])));
     text_add(&tex, " \\\\\n\\hline\n");
     for (size_t i = 0; i + count <= run->curve_count; i += count)
         add_tex_row(&tex, &run->curves[i], count);
@@ -139,7 +145,7 @@ static void add_table_row(text *tex, const curve_record *c, bool has_math, bool 
 {
     text_add(tex, " & ");
     tex_add_label(tex, c->label, has_math);
-    text_add(tex, remarks_on(tex->memory, c));
+    text_printf(tex, "%s%s", mark_of_stored(c), remarks_on(tex->memory, c));
     if (c->failure) {
         add_tex_cell(tex, " & \\multicolumn{5}{l}{", c->outcome.stop);
         text_add(tex, "} \\\\\n");
@@ -217,10 +223,10 @@ static manifest as_drawn(pool *memory, const config *c, const manifest *run)
 static bool results_write(const char *stem, const config *c, const manifest *run, error *e)
 {
     static const char *const columns[] = {
-        "matrix",    "case",    "seed",          "name",        "label",
-        "metric",    "steps",   "products",      "best",        "products_to_best",
-        "final",     "stop",    "scale",         "floor",       "points",
-        "uncounted", "seconds", "least_seconds", "most_seconds"};
+        "matrix",    "case",    "seed",          "name",         "label",
+        "metric",    "steps",   "products",      "best",         "products_to_best",
+        "final",     "stop",    "scale",         "floor",        "points",
+        "uncounted", "seconds", "least_seconds", "most_seconds", "method"};
     SCOPED_POOL(memory);
     if (!c->figure.has_table)
         return write_table(c, stem, NULL, NULL, e);

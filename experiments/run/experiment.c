@@ -203,7 +203,8 @@ bool experiment_prepare(pool *memory, const config *c, const problem_supply *fro
             !settle_system(memory, x, s, e) || !merge(memory, s, e))
             return false;
     }
-    warn_of_unused_b(x);
+    if (!c->has_several_matrices || same(name, c->matrices->source.name))
+        warn_of_unused_b(x);
     settle_methods(memory, x);
     for (scenario *s = x->scenarios; s < x->scenarios + c->case_count; s++) {
         settle_metric(x, s);

@@ -82,6 +82,19 @@ bool recorder_would_finish(const recorder *r, const double *d)
     return meets_tolerance(r->curve, r->curve->scenario->spec.metric->of(&found));
 }
 
+double metric_at(const curve *c, const double *d)
+{
+    SCOPED_POOL(memory);
+    const linear_system *const system = system_of(c);
+    const scenario *const s = c->scenario;
+    recorder r = {.measurer = measurer_create(&memory, system, needs_of(&s->spec.columns),
+                                              c->outcome.is_lifted),
+                  .x = NEW(&memory, double, system->a.csr.columns)};
+    r.measurer.lasting.a_norm = s->a_norm;
+    const iterate_facts found = measure(&r.measurer, recorder_x(&r, d));
+    return s->spec.metric->of(&found);
+}
+
 static bool has_condition_bound(const method_spec *m)
 {
     return (m->settings.id == RSMAR_GMRES || m->settings.id == RSMAR_MINRES) &&

@@ -30,6 +30,8 @@ const double *recorder_x(const recorder *r, const double *d);
 bool recorder_take(recorder *r, const double *d, int64_t step, int64_t products);
 /* Whether that iterate meets the tolerance. It is not recorded. */
 bool recorder_would_finish(const recorder *r, const double *d);
+/* The case's metric at x0 + d, for a curve that has its history. */
+double metric_at(const curve *c, const double *d);
 /* Sets why the curve ended. `own_reason` is the method's, for one that ended by itself; or NULL
  * if its next iterate lay beyond the limit. */
 void recorder_finish(const recorder *r, const char *own_reason);

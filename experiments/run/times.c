@@ -76,8 +76,20 @@ static bool run_repeatedly(pool *memory, const curve *c, timed_runs *runs, error
         else if (!time_built_in(memory, c, times, e))
             return false;
     }
-    *runs = (timed_runs){runs->all + 1, wanted - 1};
+    *runs = (timed_runs){runs->all + 1, wanted - 1, runs->worst_end};
     return true;
+}
+
+/* Threads round otherwise, and an erratic curve swings by decades. So a timed run may end a decade
+ * above the highest value in the last tenth of its history, or anywhere at the level of rounding.
+ */
+static bool end_as_history_does(const curve *c, const timed_runs *runs)
+{
+    const series values = main_series(c);
+    double highest = 1e-15 * values.value[0];
+    for (int64_t k = values.count - 1 - values.count / 10; k < values.count; k++)
+        highest = fmax(highest, values.value[k]);
+    return !(runs->worst_end > 10 * highest);
 }
 
 /* A method that is not deterministic may take other steps than its history has. */
@@ -85,7 +97,7 @@ static curve_times medians_of(pool *memory, const curve *c, const timed_runs *ru
 {
     curve_times times = {0};
     int64_t rows = c->history.count;
-    bool are_whole = true;
+    bool are_whole = end_as_history_does(c, runs);
     for (const time_list *run = runs->all; run < runs->all + runs->count; run++) {
         rows = run->count < rows ? run->count : rows;
         are_whole &= run->count == c->history.count;

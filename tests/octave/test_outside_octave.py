@@ -200,3 +200,14 @@ end
                         cases=[{"name": "c", "max_iterations": 5}]), "--allow-code", "--no-plot")
     (curve,) = manifest()["curves"]
     assert curve["time"]["least"] >= 0.039 and Path("calls").read_text() == "." * 4
+
+
+def test_a_timed_run_that_goes_astray_has_no_total():
+    write("astray.m", """function astray(A, b, maxit, report, o)
+  factor = 1e-6 + ~isempty(getenv("RSMAR_TIMED_RUNS"));
+  for k = 1:maxit, report(factor * A(b)); end
+end
+""")
+    rsmar("run", config(methods=[{"octave": "astray.m"}], repeats=1,
+                        cases=[{"name": "c", "max_iterations": 3}]), "--allow-code", "--no-plot")
+    assert "time" not in manifest()["curves"][0]

@@ -100,6 +100,17 @@ def test_a_method_that_takes_other_steps_when_timed_has_no_total():
     assert "time" not in manifest()["curves"][0]
 
 
+def test_a_timed_run_that_falls_short_of_its_history_has_no_total():
+    write("lazy.py", "import os\ndef solve(A, b, maxiter, callback):\n"
+          "    rate = 0.9 if 'RSMAR_TIMED_RUNS' in os.environ else 0.1\n"
+          "    for k in range(1, maxiter + 1):\n        callback((1 - rate ** k) * (A @ b))\n")
+    richardson.write_both()
+    path = config(matrix=MULTIPLE_OF_I, methods=[{"python": "lazy.py:solve"}], cases=[CASE],
+                  repeats=1)
+    assert "no total time" in warnings("run", path, "--allow-code", "--no-plot")
+    assert manifest()["curves"][0]["stop"] == "tolerance" and "time" not in manifest()["curves"][0]
+
+
 def profile(costs):
     """Dolan and More's definition. `costs` has a list for each method."""
     least = np.min(list(costs.values()), axis=0)
@@ -184,7 +195,9 @@ def test_the_matrices_are_described_as_lapack_has_them(a):
 
 @pytest.mark.parametrize("label, math, is_named", [
     ("é κ 50% $x^", False, False), (r"$\alpha_{k}$ \%", True, False), ("求解", False, True),
-    ("Łódź ą", False, True), ("$α$", True, True), ("$x_{k$", True, True), ("$5%$", True, True)])
+    ("Łódź ą", False, True), ("$α$", True, True), ("$x_{k$", True, True), ("$5%$", True, True),
+    ("$a_1_2$", True, True), ("$a^1_{2}^3$", True, True), (r"$\frac{1}$", True, True),
+    (r"$a_{i_1}^\top b_2 \frac12 \frac {1} {\alpha}$", True, False)])
 def test_a_label_that_pdflatex_cannot_set_gets_a_warning(label, math, is_named):
     for plot in {"table": True, "math": math}, {"math": math}:
         path = config(methods=[{"method": "lsqr", "label": label}], cases=[CASE], plot=plot)

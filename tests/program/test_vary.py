@@ -40,7 +40,7 @@ def test_each_value_gives_a_curve_whose_colour_shows_its_order():
         assert np.allclose(residual, 5 ** 0.5 * abs(1 - value) ** np.arange(steps(value) + 1))
     assert {f"mine, step = {value}" for value in values} <= set(shown_in("results/x/x.svg"))
     light = [brightness(color) for color in setting("results/x/x.gp", "curve_color")[:4]]
-    assert list(np.argsort(light)[::-1]) == list(np.argsort(values))
+    assert list(np.argsort(light)[::-1]) == [0, 1, 2, 3]
     assert points(1).tolist() == pytest.approx(
         np.array([[value, np.log10(steps(value))] for value in sorted(values)]), abs=1e-4)
     assert set(points(2)[:, 1]) == {0}  # GMRES needs one product
@@ -98,6 +98,18 @@ def test_several_systems_give_their_median():
         matrix=[{**MULTIPLE_OF_I, "name": str(i), "options": {"scale": scale}}
                 for i, scale in enumerate([0.001, 1, 2])])
     assert points(1)[:, 1].tolist() == [steps(0.3), steps(0.4)]
+    assert setting(SCRIPT, "panel_title")[0].endswith("(median of 3)")
+
+
+def test_a_built_in_methods_restart_is_varied_as_by_a_list():
+    grid = {"generator": "convection-diffusion", "m": 6}
+    run({"method": "gmres", "restart": [2, 5]}, matrix=grid, case={"name": "consistent"})
+    listed = [(curve["name"], curve["products"]) for curve in manifest()["curves"]]
+    run({"method": "gmres", "vary": {"restart": [5, 2]}}, matrix=grid, case={"name": "consistent"},
+        flags=["--force"])
+    assert [(curve["name"], curve["products"]) for curve in manifest()["curves"]] == listed
+    assert points(1).tolist() == [[2, listed[0][1]], [5, listed[1][1]]] and len(set(listed)) == 2
+    assert "no setting" in run({"method": "lsqr", "vary": {"restart": [2]}}, status=2)
 
 
 def test_a_value_on_which_the_method_raises_fails_the_run():

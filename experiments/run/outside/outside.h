@@ -10,6 +10,7 @@
 typedef struct {
     time_list *all;
     size_t count;
+    double worst_end; /* the highest value of the metric at which one ended, if it is known */
 } timed_runs;
 
 bool trace_outside(pool *memory, curve *c, const thread_task *task, error *e);

@@ -162,10 +162,29 @@ static bool serve_time(session *s, char *words, error *e)
     return true;
 }
 
+static void note_end(const session *s)
+{
+    const double value = metric_at(s->curve, s->in);
+    s->runs->worst_end = isnan(value) ? (double)INFINITY : fmax(s->runs->worst_end, value);
+}
+
+/* The one iterate that a runner hands over in a timed run. */
+static bool serve_last(session *s, char *words, error *e)
+{
+    if (!s->runs)
+        return fail(e, NOT_MET, "it sent a last iterate that was not asked for");
+    if (!receive(s, "the last iterate", &words, s->a->csr.columns, e))
+        return false;
+    note_end(s);
+    return true;
+}
+
 static void time_iterate(session *s, int64_t step, double arrived)
 {
     add_time(s, step, arrived - s->clock_start);
     s->is_complete = step >= s->most_steps;
+    if (s->is_complete)
+        note_end(s);
     s->clock_start += seconds_now() - arrived;
     answer_iterate(s);
 }
@@ -283,10 +302,15 @@ bool serve(session *s, char *line, error *e)
         const char *name;
         bool (*with_words)(session *s, char *words, error *e);
         void (*alone)(session *s);
-    } requests[] = {{"iterate ", serve_iterate},     {"multiply ", serve_multiply},
-                    {"transpose ", serve_transpose}, {"value ", serve_value},
-                    {"start", .alone = serve_start}, {"entries", .alone = serve_entries},
-                    {"limit", .alone = serve_limit}, {"time ", serve_time}};
+    } requests[] = {{"iterate ", serve_iterate},
+                    {"multiply ", serve_multiply},
+                    {"transpose ", serve_transpose},
+                    {"value ", serve_value},
+                    {"start", .alone = serve_start},
+                    {"entries", .alone = serve_entries},
+                    {"limit", .alone = serve_limit},
+                    {"time ", serve_time},
+                    {"last ", serve_last}};
     for (size_t i = 0; i < COUNT(requests); i++) {
         if (requests[i].with_words && starts_with(line, requests[i].name))
             return requests[i].with_words(s, line + strlen(requests[i].name), e);

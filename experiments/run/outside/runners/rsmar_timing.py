@@ -56,3 +56,5 @@ class TimingHarness(Harness):
             self.request(line)
         else:
             self._held.append(line)
+        if self.is_complete:
+            self.request(f"last {x.size}", x.data)

@@ -82,6 +82,9 @@ function rsmar_hand_over(x, step, arrived)
   else
     is_complete = step >= rsmar_state("last_step");
     rsmar_send_time(step, arrived, is_complete);
+    if is_complete
+      rsmar_request(sprintf("last %d", numel(x)), full(x));
+    end
   end
   rsmar_state("last", struct("x", x(:), "step", step, "is_complete", is_complete));
 end
