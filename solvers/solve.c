@@ -10,14 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SIGNATURE_LENGTH = 8 };
-
 /* A solve works in the user's setup, or else in one of its own. */
 struct rsmar_setup {
     workspace work;
     linear_map a;
-    rsmar_options options;              /* of the solve at hand, in its scale */
-    double signature[SIGNATURE_LENGTH]; /* of the operator and the options that the state is for */
+    rsmar_options options; /* of the solve at hand, in its scale */
+    uint64_t key;          /* of the operator and the options that the state is for */
     operator_state state;
     bool has_checked_given;
     uint32_t given_warnings;
@@ -26,7 +24,7 @@ struct rsmar_setup {
 /* The methods work on (a.scale A) x = b_scale b, so the user's x is x_scale times theirs. */
 typedef struct {
     rsmar_setup *setup;
-    double signature; /* changes with A */
+    uint64_t digest; /* of A */
     double b_scale, x_scale;
     double *b, *x0, *x;
 } job;
@@ -48,12 +46,16 @@ void rsmar_options_init(rsmar_options *options)
     *options = (rsmar_options){.max_iterations = -1, .stop_at_floor = true, .lift = true};
 }
 
-static const char *fault_in_system(const rsmar_operator *a, const double *b, const double *x)
+static const char *fault_in_system(const rsmar_operator *a, const double *b, const double *x,
+                                   const rsmar_options *o)
 {
     if (!a || !a->apply)
         return "the operator, or its apply function, is NULL";
     if (fault_in_size(a))
         return fault_in_size(a);
+    if ((o->null_count > 0 && !o->null_space && a->columns > 0) ||
+        (o->left_null_count > 0 && !o->left_null_space && a->rows > 0))
+        return "a null space in the options has a count, but is NULL";
     return (!b && a->rows > 0) || (!x && a->columns > 0) ? "b or x is NULL" : NULL;
 }
 
@@ -62,7 +64,7 @@ static const char *fault_in_shape(linear_map *a, const rsmar_options *o)
 {
     const method *const m = method_at(o->method);
     const bool square = map_is_square(a);
-    const bool aligned = map_is_aligned(a);
+    const bool aligned = a->is_aligned;
     if (!square && ((m && !m->info.needs_transpose) || map_is_symmetric(a)))
         return "the operator is not square: use RSMAR_LSQR or RSMAR_LSMR";
     if (!map_has_transpose(a) && (m ? m->info.needs_transpose : !square))
@@ -92,8 +94,7 @@ static const char *load_system(job *j, const double *b)
     const double x0_norm = o->x0 ? vector_norm_any_scale(&a->domain, o->x0) : 0;
     if (j->setup->work.failure == FAULT_NOT_FINITE)
         return "b or x0 holds a NaN or an infinity";
-    map_calibrate(a, j->b, j->x);
-    j->signature = a->norm / a->scale + vector_dot(&a->domain, j->x, j->x);
+    j->digest = map_calibrate(a, j->b, j->x);
     j->b_scale = moderating_scale(b_norm > 0 ? b_norm : x0_norm * (a->norm / a->scale));
     j->x_scale = a->scale / j->b_scale;
     vector_load(&a->range, j->b, b, j->b_scale);
@@ -145,19 +146,17 @@ static void refresh_setup(const job *j)
 {
     rsmar_setup *const s = j->setup;
     const rsmar_options *const o = &s->options;
-    const double signature[SIGNATURE_LENGTH] = {
-        (double)s->a.range.n, j->signature,
-        o->rank_tolerance,    o->null_count,
-        o->left_null_count,   o->method,
-        s->a.user.structure,  (o->precondition != NULL) + 2 * (o->backend != NULL)};
-    double changes[2] = {o->backend != NULL};
-    for (int i = 0; i < SIGNATURE_LENGTH; i++)
-        changes[0] += signature[i] != s->signature[i];
-    reduce(&s->work, changes, 1);
-    if (changes[0] == 0)
+    const double choices[] = {o->rank_tolerance,       o->method,
+                              o->precondition != NULL, o->precondition_transpose != NULL,
+                              s->a.user.structure,     map_has_transpose(&s->a),
+                              o->null_count,           o->left_null_count};
+    uint64_t key = digest_of(choices, sizeof choices / sizeof *choices, j->digest);
+    key = digest_of(o->null_space, o->null_count * s->a.domain.n, key);
+    key = digest_of(o->left_null_space, o->left_null_count * s->a.range.n, key);
+    if (!any_process(&s->work, key != s->key || o->backend))
         return;
     operator_state_free(&s->state);
-    memcpy(s->signature, signature, sizeof signature);
+    s->key = o->backend ? 0 : key;
     s->has_checked_given = false;
 }
 
@@ -213,7 +212,7 @@ static void run(job *j, rsmar_result *result)
     vector_load(&s->a.domain, j->x, j->x0, 1);
     if (!failed(&s->work) && (!has_pipeline || !run_pipeline(j, monitor, result)))
         run_named_method(&(named_run){&s->a, o, j->b, j->x, monitor,
-                                      adopt_shared_basis(o, &s->a.range, j->signature),
+                                      adopt_shared_basis(o, &s->a.range, j->digest),
                                       is_stopped ? 0 : limit},
                          result);
     result->warnings |= has_pipeline ? s->given_warnings : 0;
@@ -261,7 +260,7 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
     if (options)
         s->options = *options;
     *result = blank_result(s->options.method);
-    const char *misuse = fault_in_system(a, b, x);
+    const char *misuse = fault_in_system(a, b, x, &s->options);
     if (misuse || (misuse = fault_in_options(&s->options)))
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
 

@@ -7,6 +7,7 @@ void map_init(linear_map *a, workspace *work, const rsmar_operator *user)
         a->user.apply_transpose = user->apply;
     space_init(&a->range, work, user->rows);
     space_init(&a->domain, work, user->columns);
+    a->is_aligned = !any_process(work, a->range.n != a->domain.n);
 }
 
 linear_map map_transposed(const linear_map *a)
@@ -14,7 +15,8 @@ linear_map map_transposed(const linear_map *a)
     const rsmar_operator *const u = &a->user;
     const rsmar_operator swapped = {u->columns, u->rows,  u->apply_transpose,
                                     u->context, u->apply, u->structure};
-    return (linear_map){swapped, a->domain, a->range, a->scale, a->norm};
+    return (linear_map){swapped,  a->domain, a->range,
+                        a->scale, a->norm,   .is_aligned = a->is_aligned};
 }
 
 static void multiply(linear_map *a, rsmar_product product, const space *s, const double *x,
@@ -84,13 +86,14 @@ double moderating_scale(double size)
     return ldexp(1, (int)fmin(fmax(-logb(size), DBL_MIN_EXP), DBL_MAX_EXP - 1));
 }
 
-void map_calibrate(linear_map *a, double *u, double *v)
+uint64_t map_calibrate(linear_map *a, double *u, double *v)
 {
     vector_randomize(&a->domain, v, 0);
     map_apply(a, v, u);
     const double length = vector_norm_any_scale(&a->range, u);
+    const uint64_t digest = digest_of(u, a->range.n, (uint64_t)a->domain.n);
     if (!(length > 0))
-        return;
+        return digest;
     const double growth = length / vector_norm(&a->domain, v);
     a->scale = moderating_scale(growth);
     a->norm = growth * a->scale;
@@ -99,4 +102,5 @@ void map_calibrate(linear_map *a, double *u, double *v)
     vector_scale(&a->range, u, moderating_scale(length));
     map_apply_from(a, LEFT, u, v);
     map_saw_norm(a, vector_norm(&a->domain, v) / vector_norm(&a->range, u));
+    return digest_of(v, a->domain.n, digest);
 }

@@ -18,6 +18,7 @@ typedef struct {
     double scale;        /* the methods see scale * A: a power of two, so nothing is rounded */
     double norm;         /* the largest ||A v|| / ||v|| met so far */
     int64_t products;
+    bool is_aligned; /* A is square, and x and b have one length on every process */
 } linear_map;
 
 void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
@@ -25,12 +26,16 @@ void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
 static inline linear_map map_like(const linear_map *a, rsmar_product apply, rsmar_product transpose,
                                   void *context)
 {
-    return (linear_map){
-        {a->user.rows, a->user.columns, apply, context, transpose}, a->range, a->domain, 1};
+    return (linear_map){{a->user.rows, a->user.columns, apply, context, transpose},
+                        a->range,
+                        a->domain,
+                        1,
+                        .is_aligned = a->is_aligned};
 }
 linear_map map_transposed(const linear_map *a);
-/* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x. */
-void map_calibrate(linear_map *a, double *u, double *v);
+/* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x.
+ * Returns a digest of the products that it took, which tells A from other operators. */
+uint64_t map_calibrate(linear_map *a, double *u, double *v);
 
 void map_apply(linear_map *a, const double *x, double *y);
 void map_apply_transpose(linear_map *a, const double *x, double *y);
@@ -61,14 +66,6 @@ static inline bool map_is_symmetric(const linear_map *a)
 static inline bool map_is_square(const linear_map *a)
 {
     return a->range.global_n == a->domain.global_n;
-}
-
-/* Whether A is square, and x and b have one length on every process. */
-static inline bool map_is_aligned(const linear_map *a)
-{
-    double differences[2] = {a->range.n != a->domain.n};
-    reduce(a->range.work, differences, 1);
-    return differences[0] == 0;
 }
 
 static inline bool map_has_transpose(const linear_map *a)

@@ -1,6 +1,7 @@
 #include "core/space.h"
 
 #include <omp.h>
+#include <string.h>
 
 enum {
     MIN_BLOCK_ROWS = 1024,
@@ -85,15 +86,28 @@ void vector_copy(const space *s, double *to, const double *from)
     vector_assign(s, &(assignment){to, {{1, from}}}, 1);
 }
 
+/* SplitMix64's mixing constants (Steele, Lea and Flood 2014). */
+static uint64_t mixed(uint64_t bits)
+{
+    bits = (bits + 1) * 0x9E3779B97F4A7C15U;
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
+    return (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
+}
+
 void vector_randomize(const space *s, double *x, uint64_t seed)
 {
-    for (int64_t i = 0; i < s->n; i++) {
-        /* SplitMix64's mixing constants (Steele, Lea and Flood 2014). */
-        uint64_t bits = ((seed << 40) + (uint64_t)i + 1) * 0x9E3779B97F4A7C15U;
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
-        x[i] = ((double)(bits >> 12) + 0.5) * 0x1p-51 - 1;
+    for (int64_t i = 0; i < s->n; i++)
+        x[i] = ((double)(mixed((seed << 40) + (uint64_t)i) >> 12) + 0.5) * 0x1p-51 - 1;
+}
+
+uint64_t digest_of(const double *x, int64_t count, uint64_t digest)
+{
+    for (int64_t i = 0; i < count; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, x + i, sizeof bits);
+        digest = mixed(digest ^ bits);
     }
+    return mixed(digest);
 }
 
 static int term_count(const assignment *a)

@@ -53,6 +53,8 @@ void vector_zero(const space *s, double *x);
 void vector_copy(const space *s, double *to, const double *from);
 /* Entries in (-1, 1) that depend on the seed and the position alone. */
 void vector_randomize(const space *s, double *x, uint64_t seed);
+/* Mixes every bit of these numbers into `digest`. */
+uint64_t digest_of(const double *x, int64_t count, uint64_t digest);
 
 /* Carries out the assignments in order, in one pass over memory. */
 void vector_assign(const space *s, const assignment *list, int count);

@@ -47,6 +47,8 @@ static const double graded_spread = 4e4;
 /* A preconditioner that is made from the entries undoes the scaling by itself. Up to this spread,
  * residuals as A stands still see every row. */
 static const double preconditioned_spread = 1e7;
+/* Vectors are scaled and unscaled, and then squared. Factors that spread more would overflow. */
+static const double widest_spread = 1e140;
 /* Added to the diagonal, over the largest entry, before a factorisation. Rounding then leaves a
  * semidefinite matrix definite, and the shift is still below rounding_level ||A||. */
 static const double factor_shift = 64 * DBL_EPSILON;
@@ -78,6 +80,8 @@ static const double noise_correction_level = 1e-3;
 
 /* ---- The error */
 
+/* After a success, the error is at most this times its estimate. */
+static const double contract_factor = 10;
 /* The most that a success may be in doubt, unless the user asked for less. */
 static const double error_limit = 1e-3;
 /* A first-order error is multiplied by one of these. The normwise one is a bound but for its

@@ -132,6 +132,13 @@ void reduce(workspace *work, double *values, int64_t count)
             work->failure = FAULT_NOT_FINITE;
 }
 
+bool any_process(workspace *work, bool is_so_here)
+{
+    double count[2] = {is_so_here};
+    reduce(work, count, 1);
+    return count[0] != 0;
+}
+
 bool all_well(workspace *work)
 {
     double scratch = 0;

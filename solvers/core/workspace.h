@@ -58,6 +58,8 @@ void note_fault(workspace *work, fault cause);
 /* Sums values[0..count) over all processes, and shares any fault. values[count] is scratch. */
 void reduce(workspace *work, double *values, int64_t count);
 
+bool any_process(workspace *work, bool is_so_here);
+
 /* Shares any fault, and returns true if there is none. */
 bool all_well(workspace *work);
 

@@ -6,8 +6,7 @@
 
 struct rsmar_shared_basis {
     basis basis;
-    int64_t n; /* these are what it was built for */
-    double signature;
+    uint64_t digest; /* of the operator; it was built for that and for these options */
     rsmar_options options;
 };
 
@@ -49,21 +48,20 @@ bool rsmar_can_share_basis(const rsmar_options *a, const rsmar_options *b)
                (b->orthogonalization == RSMAR_MGS_LOW_SYNC);
 }
 
-basis *adopt_shared_basis(const rsmar_options *o, const space *s, double signature)
+basis *adopt_shared_basis(const rsmar_options *o, const space *s, uint64_t digest)
 {
     rsmar_shared_basis *const shared = o->shared_basis;
     if (!shared || start_power(o) < 0)
         return NULL;
     basis *const v = &shared->basis;
-    if (v->start && shared->n == s->n && shared->signature == signature &&
-        rsmar_can_share_basis(&shared->options, o)) {
+    if (v->start && shared->digest == digest && rsmar_can_share_basis(&shared->options, o)) {
         v->space = s;
         v->memory.work = s->work;
         s->work->held += v->memory.bytes;
         return v;
     }
     empty(shared);
-    *shared = (rsmar_shared_basis){.n = s->n, signature, *o};
+    *shared = (rsmar_shared_basis){.digest = digest, *o};
     basis_init(v, s, o);
     basis_keep_record(v);
     return v;

@@ -4,7 +4,7 @@
 
 #include "arnoldi/basis.h"
 
-/* The one that the options offer, if it can serve; else NULL. `signature` changes with A. */
-basis *adopt_shared_basis(const rsmar_options *o, const space *s, double signature);
+/* The one that the options offer, if it can serve; else NULL. `digest` is that of A. */
+basis *adopt_shared_basis(const rsmar_options *o, const space *s, uint64_t digest);
 
 #endif

@@ -5,6 +5,10 @@
 
 #include <stdio.h>
 
+#define CUT_SCALED                                                                                 \
+    "for one choice of A's rank: A is truncated once its rows and columns are scaled to one "      \
+    "size, and not by its own SVD"
+
 typedef struct {
     const char *name, *message;
 } wording;
@@ -55,7 +59,8 @@ const char *stop_message(rsmar_stop stop)
     return wording_of(stop).message;
 }
 
-const char *result_message(const rsmar_result *result, const rsmar_options *options)
+const char *result_message(const rsmar_result *result, const rsmar_options *options,
+                           bool is_cut_scaled)
 {
     static const char *const meanings[][2] = {
         [RSMAR_NEAREST_YES] = {"x is A^+ b, the least-squares solution of minimum norm",
@@ -74,6 +79,9 @@ const char *result_message(const rsmar_result *result, const rsmar_options *opti
         return stop_message(result->stop);
     if (!is_acceptable(result->error_estimate) && result->nearest != RSMAR_NEAREST_NO)
         return "x meets the tolerance that was set, but may be far from A^+ b";
+    if (result->nearest != RSMAR_NEAREST_NO && is_cut_scaled)
+        return options->x0 ? "x is the least-squares solution nearest x0, " CUT_SCALED
+                           : "x is A^+ b, " CUT_SCALED;
     if (result->nearest != RSMAR_NEAREST_NO &&
         result->warnings & (RSMAR_WARNING_NOISE_ROWS | RSMAR_WARNING_CLOSE_RANK))
         return options->x0

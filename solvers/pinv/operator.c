@@ -18,13 +18,13 @@ static bool is_automatic(const pipeline *p)
 static bool has_use_for_bases(const pipeline *p)
 {
     const rsmar_options *const o = p->options;
-    return map_is_aligned(p->a) && (o->precondition || o->rank_tolerance > 0 || o->null_count > 0 ||
-                                    o->left_null_count > 0 || p->is_graded);
+    return p->a->is_aligned && (o->precondition || o->rank_tolerance > 0 || o->null_count > 0 ||
+                                o->left_null_count > 0 || p->is_graded);
 }
 
 static bool may_be_range_symmetric(const pipeline *p)
 {
-    return is_automatic(p) && map_is_aligned(p->a) && p->options->rank_tolerance == 0 &&
+    return is_automatic(p) && p->a->is_aligned && p->options->rank_tolerance == 0 &&
            (p->a->user.structure != RSMAR_NOT_RANGE_SYMMETRIC || !map_has_transpose(p->a));
 }
 
@@ -35,7 +35,7 @@ static bool is_large_and_symmetric(const pipeline *p)
 
 static bool has_not_tried_bases(const pipeline *p)
 {
-    return is_automatic(p) && map_is_aligned(p->a) && !has_use_for_bases(p);
+    return is_automatic(p) && p->a->is_aligned && !has_use_for_bases(p);
 }
 
 static bool has_transpose(const pipeline *p)
@@ -176,6 +176,22 @@ static bool has_same_noise(const operator_state *state, const double *b)
     return vector_norm(rows, keep) == 0;
 }
 
+/* An entry may be lost in the rounding of both its row and its column, and yet count once A is
+ * equilibrated. This product shows it. */
+static uint64_t equilibrated_digest(const operator_state *state)
+{
+    SCOPED_ARENA(memory, state->memory.work);
+    linear_map *const a = state->whole;
+    const double *const weight = state->pipeline.equilibration.diagonal[RIGHT];
+    triplet t;
+    if (!weight || !triplet_new(&t, a, &memory))
+        return 0;
+    vector_randomize(&a->domain, t.vector[RIGHT], 0);
+    vector_multiply(&a->domain, t.vector[RIGHT], t.vector[RIGHT], weight);
+    map_apply(a, t.vector[RIGHT], t.vector[LEFT]);
+    return digest_of(t.vector[LEFT], a->range.n, 0);
+}
+
 static void start(operator_state *state, linear_map *a, const rsmar_options *o, const double *b)
 {
     const double rough = 0.1, sharp = 1e-6;
@@ -187,13 +203,15 @@ static void start(operator_state *state, linear_map *a, const rsmar_options *o, 
     double spread = 1;
     p->equilibration = probe_equilibration(p->a, &state->memory, &spread);
     p->is_graded = spread > graded_spread;
+    state->digest = equilibrated_digest(state);
 }
 
 bool solve_operator(operator_state *state, linear_map *a, const rsmar_options *options, batch *c,
                     cycle_monitor monitor)
 {
     pipeline *const p = &state->pipeline;
-    if (!state->is_started || !has_same_noise(state, c->b))
+    if (!state->is_started || !has_same_noise(state, c->b) ||
+        any_process(a->range.work, equilibrated_digest(state) != state->digest))
         start(state, a, options, c->b);
     map_saw_norm(a, p->a_norm);
     p->monitor = monitor;

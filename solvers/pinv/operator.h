@@ -10,6 +10,7 @@ typedef struct {
     pipeline pipeline;
     bool is_started;
     size_t next_backend;
+    uint64_t digest;
 
     linear_map *whole;
     double *row_size;   /* if some rows are negligible */

@@ -31,6 +31,7 @@ void spectrum_add(spectrum *sum, const spectrum *part)
     sum->above_gap = fmin(sum->above_gap, part->above_gap);
     sum->other_tolerance = other_choice(sum->other_tolerance, part->other_tolerance);
     sum->remarks |= part->remarks;
+    sum->is_cut_scaled |= part->is_cut_scaled;
 }
 
 bool may_be_null(singular_value s, double tolerance)

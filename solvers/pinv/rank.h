@@ -22,6 +22,7 @@ typedef struct {
     double below_gap, above_gap; /* those around the ones that saved digits explain */
     double other_tolerance;      /* after a close call: the rank tolerance of the other choice */
     uint32_t remarks;
+    bool is_cut_scaled; /* a close call was made on the equilibrated matrix */
 } spectrum;
 
 spectrum unknown_spectrum(rsmar_structure structure);

@@ -304,6 +304,8 @@ rsmar_stop find_null_spaces(pipeline *p)
     note_cut(&p->spectrum, h.dropped, kept, tolerance);
     if (p->is_graded && !p->rows[RIGHT] && asked == 0)
         note_rough_scaling(&p->spectrum, h.dropped);
+    p->spectrum.is_cut_scaled = g == &p->scaled && asked == 0 && h.dropped.own > 0 &&
+                                p->spectrum.remarks & RSMAR_WARNING_CLOSE_RANK;
     p->spectrum.least_kept = kept.own * p->a_norm;
     p->least_equilibrated = kept.equilibrated;
     p->working_sigma = is_identity(&g->scaling) ? p->spectrum.least_kept : h.smallest.sigma;

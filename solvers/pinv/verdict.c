@@ -4,6 +4,8 @@
 #include "pinv/messages.h"
 #include "pinv/null_test.h"
 
+#include <string.h>
+
 /* r' A v, for a random v, has the mean square ||A' r||^2 / 3. */
 double transpose_residual(linear_map *a, const double *r, double *like_x, double *like_b)
 {
@@ -71,14 +73,15 @@ static bool owes_accuracy(const rsmar_options *o, bool met_tolerance, bool in_ra
     return !met_tolerance && o->stop_at_floor && o->index == 0 && (o->lift || in_range);
 }
 
-static void conclude(rsmar_stop stop, bool is_owed, const rsmar_options *o, rsmar_result *result)
+static void conclude(rsmar_stop stop, bool is_owed, bool is_cut_scaled, const rsmar_options *o,
+                     rsmar_result *result)
 {
     const bool falls_short = is_owed && !is_acceptable(result->error_estimate);
     result->stop = is_success(stop) && falls_short ? RSMAR_STOP_ILL_CONDITIONED : stop;
     result->converged = is_success(result->stop);
     if (!result->converged || o->index > 0)
         result->nearest = RSMAR_NEAREST_NO;
-    result->message = result_message(result, o);
+    result->message = result_message(result, o, is_cut_scaled);
 }
 
 /* Recomputes the norms from x. */
@@ -93,7 +96,7 @@ static void measure_solution(evidence *e, linear_map *a, const system_vectors *v
     vector_sum(&a->range, r, 1, v->b, -1, r);
     e->transpose_residual = transpose_residual(a, r, scratch.vector[RIGHT], scratch.vector[LEFT]);
     e->a_residual = map_is_symmetric(a) ? e->transpose_residual : (double)NAN;
-    if (!map_is_symmetric(a) && map_is_square(a) && map_is_aligned(a)) {
+    if (!map_is_symmetric(a) && map_is_square(a) && a->is_aligned) {
         map_apply(a, r, scratch.vector[LEFT]);
         e->a_residual = vector_norm(&a->range, scratch.vector[LEFT]);
     }
@@ -161,7 +164,7 @@ static void report(const evidence *e, const rsmar_options *options, rsmar_result
         options->index == 0)
         result->assumptions |= RSMAR_ASSUMED_RANGE_SYMMETRY;
     conclude(stop, owes_accuracy(options, meets_tolerance(&e->goal, &e->norms), e->in_range),
-             options, result);
+             e->spectrum.is_cut_scaled, options, result);
 }
 
 void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *options,
@@ -171,6 +174,23 @@ void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_opti
         settle_zero(e, a, v);
     e->stop = failed(a->range.work) ? RSMAR_STOP_NOT_FINITE : e->stop;
     report(e, options, result);
+}
+
+/* With e = x - A^+ b and the least residual r*, r = r* - A e and A' r = A' r* - A' A e. A' r* is no
+ * larger than the singular values that were dropped allow, and r* is zero if the rank is that of
+ * the rows. So an estimate of e may be too small for the residuals. */
+static bool refutes_estimate(const evidence *e, const rsmar_options *o)
+{
+    const linear_map *const a = e->goal.a;
+    const norms *const n = &e->norms;
+    const double dropped = fmax(close_call * null_level, o->rank_tolerance);
+    const double in_range =
+        contract_factor * a->norm * e->error + null_level * (a->norm * n->x + e->goal.b_norm);
+    const bool has_full_rank =
+        e->spectrum.nullity == a->domain.global_n - a->range.global_n && e->spectrum.nullity >= 0;
+    return has_full_rank
+               ? n->r > normwise_margin * in_range
+               : e->transpose_residual > normwise_margin * a->norm * (in_range + dropped * n->r);
 }
 
 /* Only a method that the user has named may succeed without evidence on the spectrum. */
@@ -190,7 +210,10 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
         options->method != RSMAR_AUTOMATIC && known.stop == RSMAR_STOP_ITERATION_LIMIT;
     const bool is_enough = meets_tolerance(&e.goal, &e.norms) && (isfinite(e.error) || may_assume);
     e.stop = !known.stop || is_enough ? success_by(&e) : known.stop;
-    if (known.stop && is_enough && !isfinite(e.error)) {
+    if (is_success(e.stop) && refutes_estimate(&e, options)) {
+        e.stop = RSMAR_STOP_STAGNATION;
+        e.error = INFINITY;
+    } else if (known.stop && is_enough && !isfinite(e.error)) {
         e.in_range = false;
         e.spectrum.remarks |= RSMAR_ASSUMED_SPECTRUM;
     }
@@ -239,7 +262,8 @@ void judge_against(const rsmar_result *surer, double distance, double surer_norm
         surer->warnings;
     result->suggested_rank_tolerance = surer->suggested_rank_tolerance;
     result->assumptions = surer->assumptions;
-    conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift), options, result);
+    conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift),
+             strstr(surer->message, "scaled"), options, result);
 }
 
 void judge_basis(rsmar_stop stop, int64_t count, const spectrum *known, rsmar_result *result)

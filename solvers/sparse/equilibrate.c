@@ -149,6 +149,20 @@ static double bits_gained(const sparse *a, double *const scale[2])
     return bits;
 }
 
+static double spread_on(const sparse *a, side s, const double *scale)
+{
+    const rsmar_csr *const m = &a->rows[opposite(s)];
+    double highest = 0;
+    double lowest = INFINITY;
+    for (int64_t i = 0; i < m->rows; i++) {
+        if (m->row_start[i] < m->row_start[i + 1]) {
+            highest = larger(highest, scale[i]);
+            lowest = -larger(-lowest, -scale[i]);
+        }
+    }
+    return highest / lowest;
+}
+
 static bool scale_in_general(const sparse *a, const linear_map *map, double *const scale[2])
 {
     SCOPED_ARENA(memory, map->range.work);
@@ -171,7 +185,8 @@ static bool scale_in_general(const sparse *a, const linear_map *map, double *con
     const double gain = bits_gained(a, other) - bits_gained(a, scale);
     const double slack =
         0.5 + 8 / (double)length_on(a, RIGHT); /* what Ruiz's own tolerance leaves */
-    for (side s = RIGHT; s <= LEFT && isfinite(gain) && gain > slack; s++)
+    const double spread = spread_on(a, RIGHT, other[RIGHT]) * spread_on(a, LEFT, other[LEFT]);
+    for (side s = RIGHT; s <= LEFT && isfinite(gain) && gain > slack && spread < widest_spread; s++)
         vector_copy(map_space(map, s), scale[s], other[s]);
     return true;
 }
@@ -179,20 +194,6 @@ static bool scale_in_general(const sparse *a, const linear_map *map, double *con
 bool find_scale_factors(const sparse *a, const linear_map *map, double *const scale[2])
 {
     return scale_by_diagonal(a, scale) || scale_in_general(a, map, scale);
-}
-
-static double spread_on(const sparse *a, side s, const double *scale)
-{
-    const rsmar_csr *const m = &a->rows[opposite(s)];
-    double highest = 0;
-    double lowest = INFINITY;
-    for (int64_t i = 0; i < m->rows; i++) {
-        if (m->row_start[i] < m->row_start[i + 1]) {
-            highest = larger(highest, scale[i]);
-            lowest = -larger(-lowest, -scale[i]);
-        }
-    }
-    return highest / lowest;
 }
 
 bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread)

@@ -42,6 +42,8 @@ static bool runs_on_whole_matrix(const rsmar_options *o)
 {
     if (o->precondition || o->noise > 0)
         return true;
+    if (o->preconditioner == RSMAR_PRECONDITIONER_DEFAULT && o->backend)
+        return !o->stop_at_floor || o->index > 0;
     if (o->preconditioner == RSMAR_PRECONDITIONER_DEFAULT)
         return (o->method != RSMAR_AUTOMATIC && o->rank_tolerance == 0) || !o->stop_at_floor;
     return o->index > 0 || o->preconditioner == RSMAR_PRECONDITIONER_NONE ||
