@@ -76,7 +76,7 @@ def test_unsorted_repeated_and_wide_indices_are_left_as_they_are(dtype):
 
 
 def test_data_of_the_right_type_is_not_copied():
-    a = sparse.csr_array(np.ones((600, 600)))
+    a = sparse.csr_array(1 + np.eye(600))
     tracemalloc.start()
     rsmar.solve(a, np.ones(600))
     peak = tracemalloc.get_traced_memory()[1]
