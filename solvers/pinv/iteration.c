@@ -196,21 +196,21 @@ bool iteration_set_up(pipeline *p, const iteration_recipe *recipe)
         release(&(iteration){.recipe = *recipe});
         return false;
     }
-    p->backend =
-        (backend){recipe->name,
-                  recipe->preconditioner,
-                  recipe->method,
-                  it,
-                  solve,
-                  release,
-                  .is_orthogonal = {is_plain, is_plain},
-                  .assumes_range_symmetry =
-                      !map_has_transpose(p->a) || (is_plain && !m->info.needs_transpose),
-                  .guesses_transpose = recipe->guesses_transpose,
-                  .counts_search = recipe->form == PRECONDITIONED,
-                  .if_unfit = p->options->precondition && !is_plain ? RSMAR_STOP_PRECONDITIONER
-                                                                    : RSMAR_STOP_STAGNATION,
-                  .most_null_vectors = room_for_null_vectors(p)};
+    p->backend = (backend){recipe->name,
+                           recipe->preconditioner,
+                           recipe->method,
+                           it,
+                           solve,
+                           release,
+                           .is_orthogonal = {is_plain, is_plain},
+                           .assumes_range_symmetry =
+                               !map_has_transpose(p->a) || (is_plain && !m->info.needs_transpose),
+                           .guesses_transpose = recipe->guesses_transpose,
+                           .counts_search = recipe->form == PRECONDITIONED,
+                           .if_unfit = p->options->precondition && recipe->form == PRECONDITIONED
+                                           ? RSMAR_STOP_PRECONDITIONER
+                                           : RSMAR_STOP_STAGNATION,
+                           .most_null_vectors = room_for_null_vectors(p)};
     if (recipe->form == NORMAL_PRECONDITIONED)
         p->backend.is_orthogonal[opposite(map_short_side(p->a))] = true;
     return true;

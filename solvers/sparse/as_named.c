@@ -76,8 +76,7 @@ rsmar_status solve_as_named(rsmar_sparse *a, const rsmar_options *asked, batch *
         const double surer_norm = vector_norm(domain, check.x);
         const bool met = met_tolerance(asked, vector_norm(&a->map.range, column->b), result);
         vector_sum(domain, check.x, 1, check.x, -1, column->x);
-        judge_against(&surer, vector_norm_any_scale(domain, check.x), surer_norm, met, asked,
-                      result);
+        judge_against(&surer, vector_norm_any_scale(domain, check.x), surer_norm, met, &o, result);
         result->warnings |= check_given_vectors(&a->map, asked, result->nullity);
     }
     return RSMAR_OK;
