@@ -1,14 +1,16 @@
 # The tests: cmocka for the library, pytest for the program. None of them leaves this machine.
 
-# test_faults needs a linker that can put its allocators in the place of the real ones.
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(if $(LINKER_WRAPS),,%/test_faults.c),$(wildcard tests/library/*.c)))
+# Two tests need a linker that can put their functions in the place of the real ones.
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(if $(LINKER_WRAPS),,%/test_faults.c %/test_planted.c),$(wildcard tests/library/*.c)))
 PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
 
 $(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign,--wrap=calloc,--wrap=realloc
+$(BUILD)/tests/library/test_planted: WRAP := -Wl,--wrap=inverse_apply,--wrap=refine,--wrap=accuracy_of
+$(BUILD)/tests/library/test_planted: $(SPARSE_OBJECTS) $(LIBRARY_OBJECTS)
 $(BUILD)/tests/library/%: tests/library/%.c $(wildcard tests/support/*) \
                           $(ARCHIVES) | have-test-packages
 	$(call say,CC)
-	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h,$^) $(LINK_FLAGS) $(WRAP) \
+	$(Q)$(COMPILE) -Wno-conversion -Isolvers -Itests $(filter-out %.h %.a,$^) $(ARCHIVES) $(LINK_FLAGS) $(WRAP) \
 	    -lcmocka $(SPARSE_LIBS) -o $@
 
 $(BUILD)/examples/%: examples/%.c $(ARCHIVES)

@@ -48,12 +48,6 @@ static void rotate_by_column(const factorization *f, int64_t j, double *s)
         givens_apply(f->rotation[j * f->subdiagonals + i], &s[j], &s[j + 1 + i]);
 }
 
-void q_transpose_multiply(const factorization *f, int64_t k, double *s)
-{
-    for (int64_t j = 0; j < k; j++)
-        rotate_by_column(f, j, s);
-}
-
 void q_multiply(const factorization *f, int64_t k, double *s)
 {
     for (int64_t j = k - 1; j >= 0; j--)
@@ -64,7 +58,8 @@ void q_multiply(const factorization *f, int64_t k, double *s)
 static void factorize_column(factorization *f, double *column)
 {
     const int64_t j = f->r.order;
-    q_transpose_multiply(f, j, column);
+    for (int64_t i = 0; i < j; i++)
+        rotate_by_column(f, i, column);
     for (int i = 0; i < f->subdiagonals; i++)
         f->rotation[j * f->subdiagonals + i] = givens_eliminate(&column[j], &column[j + 1 + i]);
     triangle_append(&f->r, column);

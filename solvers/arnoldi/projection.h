@@ -59,8 +59,7 @@ double projection_h_times_residual(const projection *p, int64_t k);
 /* Changes t, so that step k gives the first of LSQR's iterates whose residual is this small. */
 void projection_damp(const projection *p, int64_t k, double residual);
 
-/* s = Q s and s = Q' s, with the rotations of the first k columns. */
+/* s = Q s, with the rotations of the first k columns. */
 void q_multiply(const factorization *f, int64_t k, double *s);
-void q_transpose_multiply(const factorization *f, int64_t k, double *s);
 
 #endif

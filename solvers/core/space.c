@@ -193,6 +193,13 @@ void vector_sum(const space *s, double *out, double a, const double *x, double b
     vector_assign(s, &(assignment){out, {{a, x}, {b, y}}}, 1);
 }
 
+void block_sum(const space *s, int64_t count, double *out, const double *x, double b,
+               const double *y)
+{
+    for (int64_t j = 0; j < count; j++)
+        vector_sum(s, nth_vector(s, out, j), 1, nth_vector(s, x, j), b, column_of(s, y, j));
+}
+
 void vector_scale(const space *s, double *x, double factor)
 {
     vector_assign(s, &(assignment){x, {{factor, x}}}, 1);

@@ -69,6 +69,14 @@ double vector_assign_square(const space *s, const assignment *list, int count, c
 double sequential_dot(const space *s, const double *x, const double *y);
 /* out = a x + b y */
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
+/* out = x + b y, for blocks of `count` vectors. y may be NULL. */
+void block_sum(const space *s, int64_t count, double *out, const double *x, double b,
+               const double *y);
+
+static inline void block_copy(const space *s, int64_t count, double *to, const double *from)
+{
+    block_sum(s, count, to, from, 0, NULL);
+}
 
 void vector_scale(const space *s, double *x, double factor);
 /* Entry by entry. A y of NULL is all ones. */

@@ -64,10 +64,8 @@ bool subspace_append(subspace *z, const space *s, arena *memory, int64_t count, 
         fits ? z->vectors : arena_reserve(memory, capacity * s->padded, sizeof *vectors);
     if (!all_well(s->work))
         return false;
-    for (int64_t i = 0; !fits && i < z->count; i++)
-        vector_copy(s, column_of(s, vectors, i), column_of(s, z->vectors, i));
-    for (int64_t j = 0; j < count; j++)
-        vector_copy(s, column_of(s, vectors, z->count + j), column_of(s, v, j));
+    block_copy(s, fits ? 0 : z->count, vectors, z->vectors);
+    block_copy(s, count, column_of(s, vectors, z->count), v);
     *z = (subspace){z->count + count, capacity, vectors};
     return true;
 }

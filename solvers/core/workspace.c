@@ -48,10 +48,8 @@ void *arena_reserve(arena *memory, int64_t count, size_t size)
     const bool huge = bytes >= HUGE_PAGE;
     workspace *const work = memory->work;
     const double counted = memory->is_planned ? 0 : (double)bytes;
-    const bool is_over = work->limit > 0 && counted > 0 && work->held + counted > work->limit;
     void *block = NULL;
-    work->met_limit |= is_over && work->noted == FAULT_NONE;
-    if (is_over || (size_t)count > SIZE_MAX / 2 / size ||
+    if (!has_room(work, counted) || (size_t)count > SIZE_MAX / 2 / size ||
         posix_memalign(&block, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0) {
         note_fault(work, FAULT_MEMORY);
         return NULL;
@@ -98,6 +96,15 @@ void note_fault(workspace *work, fault cause)
 {
     if (work->noted == FAULT_NONE)
         work->noted = cause;
+}
+
+bool has_room(workspace *work, double bytes)
+{
+    if (!(work->limit > 0 && bytes > 0 && work->held + bytes > work->limit))
+        return true;
+    work->met_limit |= work->noted == FAULT_NONE;
+    note_fault(work, FAULT_MEMORY);
+    return false;
 }
 
 bool forgive_limit(workspace *work)

@@ -54,6 +54,8 @@ void arena_free(arena *memory);
 #define SCOPED_ARENA(name, work) __attribute__((cleanup(arena_free))) arena name = {work}
 
 void note_fault(workspace *work, fault cause);
+/* Whether so many more bytes are within the limit. If they are not, it notes that as a fault. */
+bool has_room(workspace *work, double bytes);
 
 /* Sums values[0..count) over all processes, and shares any fault. values[count] is scratch. */
 void reduce(workspace *work, double *values, int64_t count);

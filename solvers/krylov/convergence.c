@@ -13,14 +13,6 @@ goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double *li
     return g;
 }
 
-void aim_at_noise(goal *g, double noise_norm, bool damps)
-{
-    g->residual = RSMAR_DISCREPANCY_FACTOR * noise_norm;
-    g->a_residual = 0;
-    g->is_noise = true;
-    g->damps = damps;
-}
-
 double rounding_scale(const goal *g, double x_norm)
 {
     return fmin(g->a->norm * x_norm, largest_amplification * g->b_norm) + g->b_norm;
@@ -60,32 +52,6 @@ bool residual_is_null(const goal *g, const norms *n)
     return null_defect(g, n) <= null_level;
 }
 
-bool looks_inconsistent(const goal *g, const norms *n)
-{
-    return null_defect(g, n) <= hint_level;
-}
-
-bool residual_may_be_null(const goal *g, const norms *n)
-{
-    return null_defect(g, n) <= plausible_level;
-}
-
-bool is_ahead(const norms *now, const norms *old)
-{
-    const double margin = 1 - 1e-4;
-    return now->r < margin * old->r || (now->a_r < margin * old->a_r && now->r < 2 * old->r);
-}
-
-bool residual_held(const norms *now, const norms *old)
-{
-    return now->r <= 1.001 * old->r;
-}
-
-bool has_vanished(double length)
-{
-    return !(length > plausible_level);
-}
-
 /* A small ||A r|| alone proves little: a residual along small singular values has one too. */
 static bool is_least_squares(const goal *g, const progress *now)
 {
@@ -94,9 +60,38 @@ static bool is_least_squares(const goal *g, const progress *now)
            (resolved && now->n.a_r <= a_residual_allowed(g, &now->n));
 }
 
-rsmar_stop success_or(const goal *g, const progress *now, rsmar_stop otherwise)
+outcome success_or(const goal *g, const progress *now, outcome otherwise)
 {
     if (is_solved(g, &now->n))
-        return RSMAR_STOP_SOLVED;
-    return is_least_squares(g, now) ? RSMAR_STOP_LEAST_SQUARES : otherwise;
+        return SOLVED;
+    return is_least_squares(g, now) ? LEAST_SQUARES : otherwise;
+}
+
+/* For r in the range, ||A^+ r|| is at most ||r|| / sigma, and at most ||A' r|| / sigma^2. A change
+ * of A by e changes x by e (||x|| / sigma + ||r|| / sigma^2) (Wedin 1973), and a null vector
+ * with ||A z|| = e is an exact one after such a change. */
+double normwise_error(const error_terms *t, double a_norm, double x_norm)
+{
+    if (t->left_direction)
+        return INFINITY;
+    const double sigma = fmin(t->sigma, a_norm);
+    if (!(sigma > 0))
+        return 0;
+    const double left = fmin(t->residual_left, t->a_residual_left / sigma);
+    const double rounding = DBL_EPSILON * a_norm * (x_norm + t->least_residual / sigma);
+    const double projection = t->null_defect * (t->projected + t->least_residual / sigma);
+    return normwise_margin * (left + rounding + projection) / sigma + t->null_part;
+}
+
+double relative_estimate(double error, double x_norm)
+{
+    if (error == 0)
+        return 0;
+    const double relative = error / fmax(x_norm - error, x_norm / 16);
+    return isfinite(relative) ? fmax(relative, DBL_EPSILON) : 1;
+}
+
+bool is_acceptable(double relative_error)
+{
+    return relative_error <= error_limit;
 }

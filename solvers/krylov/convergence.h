@@ -3,6 +3,7 @@
 #define RSMAR_CONVERGENCE_H
 
 #include "core/linear_map.h"
+#include "core/outcome.h"
 
 /* What a system must reach. Targets of 0 leave it to rounding. */
 typedef struct {
@@ -37,17 +38,13 @@ typedef struct {
     bool left_direction;    /* a direction that may not be null was passed over */
 } error_terms;
 
-static inline bool is_success(rsmar_stop stop)
+static inline bool is_success(outcome stop)
 {
-    return stop == RSMAR_STOP_SOLVED || stop == RSMAR_STOP_LEAST_SQUARES ||
-           stop == RSMAR_STOP_DRAZIN;
+    return stop == SOLVED || stop == LEAST_SQUARES;
 }
 
 /* The user's tolerances, for ||r|| and ||A' r||. */
 goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double *like_x);
-
-/* The discrepancy principle, in place of any tolerance. */
-void aim_at_noise(goal *g, double noise_norm, bool damps);
 
 /* ||A|| ||x|| + ||b||: rounding leaves about epsilon times this in a residual. */
 double rounding_scale(const goal *g, double x_norm);
@@ -60,17 +57,14 @@ bool meets_tolerance(const goal *g, const norms *n);
 bool is_solved(const goal *g, const norms *n);
 bool is_at_floor(const goal *g, const norms *n);
 bool residual_is_null(const goal *g, const norms *n);
-bool looks_inconsistent(const goal *g, const norms *n);
-/* Whether r is near enough to the null space to lift along, if nothing better can be had. */
-bool residual_may_be_null(const goal *g, const norms *n);
-/* Whether `now` is ahead of `old`: by ||r|| if that differs, else by ||A r||. */
-bool is_ahead(const norms *now, const norms *old);
-/* Whether a change of x along the null space has left ||r|| as it was. */
-bool residual_held(const norms *now, const norms *old);
-/* Whether a unit vector has lost all but rounding in being projected. */
-bool has_vanished(double length);
 
 /* A success if `now` is one, else `otherwise`. */
-rsmar_stop success_or(const goal *g, const progress *now, rsmar_stop otherwise);
+outcome success_or(const goal *g, const progress *now, outcome otherwise);
+
+/* A bound on ||x - A^+ b||, from norms and the least singular value. */
+double normwise_error(const error_terms *t, double a_norm, double x_norm);
+/* Relative to ||A^+ b||, which may be less than ||x||. */
+double relative_estimate(double error, double x_norm);
+bool is_acceptable(double relative_error);
 
 #endif

@@ -141,45 +141,50 @@ static progress apply_cycle(krylov *k, const linear_system *system, const cycle 
     return now;
 }
 
-/* Why the cycles must end after this one, if they must; else `carry_on`. */
-static rsmar_stop forced_stop(const krylov *k, const goal *g, const cycle *c, int64_t steps_left,
-                              rsmar_stop carry_on)
+/* Why the cycles must end after this one, if they must. */
+static outcome forced_stop(const krylov *k, const goal *g, const cycle *c, int64_t steps_left)
 {
     if (c->end == CYCLE_MONITOR)
-        return RSMAR_STOP_MONITOR;
+        return INTERRUPTED;
     if (c->met_indefinite)
-        return RSMAR_STOP_PRECONDITIONER;
+        return BAD_PRECONDITIONER;
     if (steps_left == 0)
-        return RSMAR_STOP_ITERATION_LIMIT;
+        return OUT_OF_STEPS;
     if (plan_ran_out(&k->plan, c))
-        return RSMAR_STOP_MEMORY_LIMIT;
+        return OUT_OF_MEMORY;
     if (c->end == CYCLE_EXHAUSTED && !g->stop_at_floor)
-        return RSMAR_STOP_EXHAUSTED;
-    return carry_on;
+        return EXHAUSTED;
+    return NO_OBSTACLE;
+}
+
+/* By ||r|| if that differs, and else by ||A r||. */
+static bool is_ahead(const norms *now, const norms *old)
+{
+    const double margin = 1 - 1e-4;
+    return now->r < margin * old->r || (now->a_r < margin * old->a_r && now->r < 2 * old->r);
 }
 
 /* Returns why the cycles ended, with *now the progress of the best x, which it leaves in place. */
-static rsmar_stop run_cycles(krylov *k, const linear_system *system, progress *now)
+static outcome run_cycles(krylov *k, const linear_system *system, progress *now)
 {
     const goal *const g = &system->goal;
-    const rsmar_stop carry_on = RSMAR_STOP_NOT_FINITE;
     int64_t steps_left = k->step_limit - k->steps;
-    rsmar_stop stop = steps_left > 0 ? carry_on : RSMAR_STOP_ITERATION_LIMIT;
+    outcome stop = steps_left > 0 ? NO_OBSTACLE : OUT_OF_STEPS;
     progress best = *now;
     bool recomputed = true;
     int idle = 0;
     vector_copy(&k->a->domain, k->best_x, system->x);
 
-    while (stop == carry_on) {
+    while (!stop) {
         cycle_test t;
         const cycle c = run_cycle(k, system, &now->n, &t, steps_left);
         if (failed(k->a->range.work))
-            return RSMAR_STOP_NOT_FINITE;
+            return FAULT;
         steps_left -= c.steps;
         *now = apply_cycle(k, system, &c, &t, &recomputed);
-        stop = forced_stop(k, g, &c, steps_left, carry_on);
-        const bool settled = recomputed && is_success(success_or(g, now, carry_on));
-        if (settled || failed(k->a->range.work) || stop == RSMAR_STOP_MONITOR)
+        stop = forced_stop(k, g, &c, steps_left);
+        const bool settled = recomputed && is_success(success_or(g, now, NO_OBSTACLE));
+        if (settled || failed(k->a->range.work) || stop == INTERRUPTED)
             return stop;
 
         const bool restarted = c.end == CYCLE_LENGTH;
@@ -187,14 +192,13 @@ static rsmar_stop run_cycles(krylov *k, const linear_system *system, progress *n
             best = *now;
             idle = 0;
             vector_copy(&k->a->domain, k->best_x, system->x);
-        } else if (!g->stop_at_floor && stop != carry_on) {
+        } else if (!g->stop_at_floor && stop) {
             return stop;
-        } else if (++idle >= patience_after(k, &c, g) && stop == carry_on) {
-            stop = c.end == CYCLE_EXHAUSTED ? RSMAR_STOP_EXHAUSTED : RSMAR_STOP_STAGNATION;
+        } else if (++idle >= patience_after(k, &c, g) && !stop) {
+            stop = c.end == CYCLE_EXHAUSTED ? EXHAUSTED : STALLED;
         }
-        if (stop == carry_on && system->yields_to_lift && !restarted &&
-            looks_inconsistent(g, &best.n))
-            stop = STOP_LOOKS_INCONSISTENT;
+        if (!stop && system->yields_to_lift && !restarted && null_defect(g, &best.n) <= hint_level)
+            stop = LOOKS_INCONSISTENT;
     }
     if (idle > 0 || !recomputed) {
         vector_copy(&k->a->domain, system->x, k->best_x);
@@ -203,15 +207,15 @@ static rsmar_stop run_cycles(krylov *k, const linear_system *system, progress *n
     return stop;
 }
 
-rsmar_stop iterate(krylov *k, const linear_system *system, norms *n)
+outcome iterate(krylov *k, const linear_system *system, norms *n)
 {
     const goal *const g = &system->goal;
     progress now = {*n, false};
-    rsmar_stop stop = RSMAR_STOP_EXHAUSTED;
+    outcome stop = EXHAUSTED;
     const bool nothing_to_do =
         g->stop_at_floor ? is_success(success_or(g, &now, stop)) : n->r == 0 || is_at_floor(g, n);
     if (!nothing_to_do && !failed(k->a->range.work))
         stop = run_cycles(k, system, &now);
     *n = now.n;
-    return failed(k->a->range.work) ? RSMAR_STOP_NOT_FINITE : success_or(g, &now, stop);
+    return failed(k->a->range.work) ? FAULT : success_or(g, &now, stop);
 }

@@ -5,9 +5,6 @@
 #include "krylov/convergence.h"
 #include "krylov/plan.h"
 
-/* Not an rsmar_stop: the system looks inconsistent, and the caller asked to hear of that. */
-#define STOP_LOOKS_INCONSISTENT ((rsmar_stop)0)
-
 typedef struct {
     linear_map *a;
     linear_map *m; /* optional, for a Lanczos method: a definite preconditioner */
@@ -44,10 +41,10 @@ norms measure(krylov *k, const linear_system *system);
 norms measure_at_zero(krylov *k, const linear_system *system);
 
 /* Improves system->x. *n must come from `measure`, and does again on return. */
-rsmar_stop iterate(krylov *k, const linear_system *system, norms *n);
+outcome iterate(krylov *k, const linear_system *system, norms *n);
 
 /* Makes the system's x the least-squares solution nearest x0, given how `iterate` stopped on it.
  * Returns the new stop reason, and keeps *n current. */
-rsmar_stop lift(krylov *k, const linear_system *system, rsmar_stop stop, norms *n, bool *lifted);
+outcome lift(krylov *k, const linear_system *system, outcome stop, norms *n, bool *lifted);
 
 #endif

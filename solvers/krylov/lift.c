@@ -4,6 +4,7 @@
  * leaves A^+ b + (I - A^+ A) x0. It is only as good as r is a null vector. When r is not good
  * enough, the same method first solves A z = 0 from z = r; then the part of b along z is set
  * aside, and the method finishes x on a consistent system. */
+#include "core/thresholds.h"
 #include "krylov/iterate.h"
 
 enum { PROJECTIONS = 2 };
@@ -36,8 +37,7 @@ static bool lift_plainly(krylov *k, const linear_system *system, norms *n, bool 
     lift_along(k, system, k->r);
     k->terms.null_defect = before.a_r / before.r;
     *n = measure(k, system);
-    if (residual_held(n, &before) &&
-        (!must_solve || n->a_r <= a_residual_allowed(&system->goal, n)))
+    if (n->r <= 1.001 * before.r && (!must_solve || n->a_r <= a_residual_allowed(&system->goal, n)))
         return true;
     restore(k, system, k->best_x, n);
     return false;
@@ -54,9 +54,9 @@ static bool project_on_null_space(krylov *k, double *z)
             return false;
         vector_assign(&k->a->domain, &(assignment){z, {{1 / length, z}}}, 1);
         norms n = measure(k, &null);
-        const rsmar_stop stop = iterate(k, &null, &n);
+        const outcome stop = iterate(k, &null, &n);
         k->terms.null_defect = n.r / n.x;
-        if (stop != RSMAR_STOP_SOLVED || has_vanished(n.x))
+        if (stop != SOLVED || !(n.x > plausible_level))
             return false;
         if (residual_is_null(&null.goal, &(norms){.r = n.x, .a_r = n.r}))
             return true;
@@ -65,8 +65,7 @@ static bool project_on_null_space(krylov *k, double *z)
 }
 
 /* Lifts along the null vector z, and solves A x = b - (the part of b along z). */
-static rsmar_stop deflate(krylov *k, const linear_system *system, const double *z, double *b,
-                          norms *n)
+static outcome deflate(krylov *k, const linear_system *system, const double *z, double *b, norms *n)
 {
     linear_system consistent = *system;
     consistent.b = b;
@@ -76,24 +75,22 @@ static rsmar_stop deflate(krylov *k, const linear_system *system, const double *
     *n = measure(k, system);
     vector_sum(&k->a->range, b, 1, system->b, -component(k, z, k->r), z);
     *n = measure(k, &consistent);
-    const rsmar_stop stop = iterate(k, &consistent, n);
+    const outcome stop = iterate(k, &consistent, n);
     k->terms.residual_left = n->r;
-    k->terms.a_residual_left =
-        stop == RSMAR_STOP_SOLVED ? (double)INFINITY : k->terms.a_residual_left;
+    k->terms.a_residual_left = stop == SOLVED ? (double)INFINITY : k->terms.a_residual_left;
     lift_along(k, system, z);
     *n = measure(k, system);
     if (!is_success(stop))
         return stop;
     if (is_solved(&system->goal, n))
-        return RSMAR_STOP_SOLVED;
-    return n->a_r <= a_residual_allowed(&system->goal, n) ? RSMAR_STOP_LEAST_SQUARES
-                                                          : RSMAR_STOP_STAGNATION;
+        return SOLVED;
+    return n->a_r <= a_residual_allowed(&system->goal, n) ? LEAST_SQUARES : STALLED;
 }
 
 /* Returns whether x was changed, which needs a solution or a smaller ||A r||. */
-static bool lift_carefully(krylov *k, const linear_system *system, rsmar_stop *stop, norms *n)
+static bool lift_carefully(krylov *k, const linear_system *system, outcome *stop, norms *n)
 {
-    arena memory = {k->a->range.work, NULL};
+    SCOPED_ARENA(memory, k->a->range.work);
     double *const z = vector_new(&k->a->domain, &memory);
     double *const b = vector_new(&k->a->range, &memory);
     double *const x = vector_new(&k->a->domain, &memory);
@@ -104,49 +101,47 @@ static bool lift_carefully(krylov *k, const linear_system *system, rsmar_stop *s
         vector_copy(&k->a->domain, z, k->r);
         vector_copy(&k->a->domain, x, system->x);
         if (project_on_null_space(k, z)) {
-            const rsmar_stop outcome = deflate(k, system, z, b, n);
-            helped = is_success(outcome) || outcome == RSMAR_STOP_MONITOR || n->a_r < a_r_before;
-            *stop = helped || !is_success(*stop) ? outcome : *stop;
+            const outcome end = deflate(k, system, z, b, n);
+            helped = is_success(end) || end == INTERRUPTED || n->a_r < a_r_before;
+            *stop = helped || !is_success(*stop) ? end : *stop;
         }
         if (!helped) {
             restore(k, system, x, n);
             k->terms = before;
         }
     }
-    arena_free(&memory);
     return helped;
 }
 
-static bool may_iterate_on(const linear_system *system, rsmar_stop stop)
+static bool may_iterate_on(const linear_system *system, outcome stop)
 {
-    return system->goal.stop_at_floor &&
-           (stop == RSMAR_STOP_LEAST_SQUARES || stop == STOP_LOOKS_INCONSISTENT ||
-            stop == RSMAR_STOP_STAGNATION || stop == RSMAR_STOP_EXHAUSTED);
+    return system->goal.stop_at_floor && (stop == LEAST_SQUARES || stop == LOOKS_INCONSISTENT ||
+                                          stop == STALLED || stop == EXHAUSTED);
 }
 
-rsmar_stop lift(krylov *k, const linear_system *system, rsmar_stop stop, norms *n, bool *lifted)
+outcome lift(krylov *k, const linear_system *system, outcome stop, norms *n, bool *lifted)
 {
     const goal *const g = &system->goal;
-    if (stop == RSMAR_STOP_SOLVED || failed(k->a->range.work))
+    if (stop == SOLVED || failed(k->a->range.work))
         return stop;
     const bool careful = may_iterate_on(system, stop);
-    const bool is_null =
-        careful && n->a_r > g->a_residual ? residual_is_null(g, n) : residual_may_be_null(g, n);
+    const bool is_null = careful && n->a_r > g->a_residual ? residual_is_null(g, n)
+                                                           : null_defect(g, n) <= plausible_level;
     *lifted = is_success(stop) && is_null && lift_plainly(k, system, n, true);
     if (!*lifted && careful)
         *lifted = lift_carefully(k, system, &stop, n);
     if (*lifted || failed(k->a->range.work))
         return stop;
 
-    if (stop == STOP_LOOKS_INCONSISTENT) {
+    if (stop == LOOKS_INCONSISTENT) {
         linear_system again = *system;
         again.yields_to_lift = false;
         return lift(k, &again, iterate(k, &again, n), n, lifted);
     }
     /* Short of the user's own tolerance, a solution that resists the lift is not the answer. */
     if (is_success(stop) && n->a_r > g->a_residual)
-        stop = RSMAR_STOP_STAGNATION;
-    if (!is_success(stop) && residual_may_be_null(g, n))
+        stop = STALLED;
+    if (!is_success(stop) && null_defect(g, n) <= plausible_level)
         *lifted = lift_plainly(k, system, n, false);
     return stop;
 }

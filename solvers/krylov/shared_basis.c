@@ -1,6 +1,5 @@
-#include "krylov/shared_basis.h"
-
-#include "methods/methods.h"
+/* An Arnoldi basis that earlier solves have left. */
+#include "krylov/plan.h"
 
 #include <stdlib.h>
 

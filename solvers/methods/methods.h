@@ -24,8 +24,7 @@ void solve_every_level(const projection *p, staircase *y);
 void minimum_is_residual(const projection *p, int64_t k, estimate *e);
 void minimum_is_a_residual(const projection *p, int64_t k, estimate *e);
 
-/* Parts of MINRES that other Lanczos methods use. Their state begins with a tridiagonal_qr. */
-void start_tridiagonal_qr(void *state, process *p);
+/* Of MINRES's iterate, for MINRES-QLP too. */
 estimate minres_estimate(const tridiagonal_qr *qr);
 
 #endif

@@ -8,16 +8,17 @@ enum { P, P_OLD, W, W_OLD, VECTORS };
 
 static void start(void *state, process *p)
 {
-    tridiagonal_qr_start(state, p);
+    (void)state;
     /* w_1 = r0 / beta_1 */
     vector_assign(&p->a->domain, &(assignment){p->vector[W], {{1 / p->beta_next, p->r0}}}, 1);
 }
 
 static bool step(void *state, process *p, estimate *e)
 {
-    tridiagonal_qr *const qr = state;
+    (void)state;
+    const tridiagonal_qr *const qr = &p->qr;
     double **const w = p->vector;
-    if (!tridiagonal_qr_step(qr, p))
+    if (qr->delta == 0)
         return false;
 
     /* p_k = (w_k - eta_(k-2) p_(k-2) - lambda_(k-1) p_(k-1)) / delta_k */
@@ -38,7 +39,6 @@ static bool step(void *state, process *p, estimate *e)
 
 const recurrence_method minares_i = {
     .process = LANCZOS_FROM_A_R0,
-    .state_size = sizeof(tridiagonal_qr),
     .vectors = VECTORS,
     .extra_products = 1,
     .start = start,

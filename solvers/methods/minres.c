@@ -2,11 +2,6 @@
  * Minimises ||r|| over x0 + K_k(A, r0) for a symmetric A: GMRES by short recurrences. */
 #include "methods/methods.h"
 
-void start_tridiagonal_qr(void *state, process *p)
-{
-    tridiagonal_qr_start(state, p);
-}
-
 estimate minres_estimate(const tridiagonal_qr *qr)
 {
     /* r_k = t~ V_(k+1) Q e_(k+1), and T Q e_(k+1) is row k + 1 of Q' T. */
@@ -18,8 +13,9 @@ estimate minres_estimate(const tridiagonal_qr *qr)
 
 static bool step(void *state, process *p, estimate *e)
 {
-    tridiagonal_qr *const qr = state;
-    if (!tridiagonal_qr_step(qr, p))
+    (void)state;
+    const tridiagonal_qr *const qr = &p->qr;
+    if (qr->delta == 0)
         return false;
 
     /* W = V R^-1, and x_k = x_(k-1) + t_k w_k. */
@@ -33,8 +29,6 @@ static bool step(void *state, process *p, estimate *e)
 
 const recurrence_method minres = {
     .process = LANCZOS_FROM_R0,
-    .state_size = sizeof(tridiagonal_qr),
     .vectors = 2,
-    .start = start_tridiagonal_qr,
     .step = step,
 };

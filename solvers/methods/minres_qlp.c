@@ -14,7 +14,6 @@ typedef struct {
 } row;
 
 typedef struct {
-    tridiagonal_qr qr;
     row rows[3]; /* k - 2, k - 1 and k */
     double u[5]; /* k - 4 to k */
 } qlp;
@@ -38,15 +37,14 @@ static bool step(void *state, process *p, estimate *e)
     qlp *const m = state;
     row *const l = m->rows;
     double **const w = p->vector;
-    (void)tridiagonal_qr_step(&m->qr, p); /* a singular R_k is what this method is for */
 
     /* Column k of R is (eta_(k-2), lambda_(k-1), delta_k). Rotate it against columns k - 2 and
      * k - 1 of L, until only its diagonal entry is left. */
-    double eta = m->qr.eta_2;
-    double lambda = m->qr.lambda_1;
+    double eta = p->qr.eta_2;
+    double lambda = p->qr.lambda_1;
     l[0] = l[1];
     l[1] = l[2];
-    l[2] = (row){0, 0, m->qr.delta, m->qr.t};
+    l[2] = (row){0, 0, p->qr.delta, p->qr.t};
     const givens first = givens_eliminate(&l[0].diagonal, &eta);
     givens_apply(first, &l[1].near, &lambda);
     givens_apply(first, &l[2].far, &l[2].diagonal);
@@ -65,7 +63,7 @@ static bool step(void *state, process *p, estimate *e)
     };
     process_update(p, updates, sizeof updates / sizeof *updates);
 
-    *e = minres_estimate(&m->qr);
+    *e = minres_estimate(&p->qr);
     /* Once u_k is dropped, those recurrences describe another iterate: the watch must stop. */
     if (fabs(l[2].diagonal) <= rank_level * p->a->norm)
         e->least_singular = 0;
@@ -76,6 +74,5 @@ const recurrence_method minres_qlp = {
     .process = LANCZOS_FROM_R0,
     .state_size = sizeof(qlp),
     .vectors = VECTORS,
-    .start = start_tridiagonal_qr,
     .step = step,
 };

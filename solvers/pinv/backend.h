@@ -3,13 +3,29 @@
 #ifndef RSMAR_BACKEND_H
 #define RSMAR_BACKEND_H
 
-#include "core/linear_map.h"
+#include "core/cycle.h"
+#include "krylov/convergence.h"
 
-/* Solves A x = r for each of `count` columns if x is on the right, else A' x = r. An iteration may
- * leave the fraction `tolerance` of r. r is left as it was. Returns why it could not
- * solve, or 0. */
-typedef rsmar_stop (*block_solver)(void *context, side of_x, int64_t count, double *r, double *x,
-                                   double tolerance);
+/* The steps that the iterations of one stage may take. Each stage is handed its own. */
+typedef struct {
+    int64_t allowance;      /* what is left of the user's limit; INT64_MAX if there is none */
+    int64_t *trial;         /* what is left of the back end's trial, which all stages share */
+    int64_t per_solve;      /* optional: the most for any one solve */
+    int64_t taken, longest; /* by all solves, and by one */
+} budget;
+
+/* A x = r for each of `count` columns if x is on the right, and else A' x = r. */
+typedef struct {
+    side of_x;
+    int64_t count;
+    double *r, *x;
+    double tolerance; /* the fraction of r that an iteration may leave */
+    budget *steps;
+    cycle_monitor monitor; /* optional */
+} request;
+
+/* It leaves r as it was. */
+typedef outcome (*block_solver)(void *context, request q);
 
 /* All singular values of R A C, in descending order, and their vectors as a block on each side. */
 typedef struct {
@@ -25,8 +41,7 @@ typedef struct {
     rsmar_method method;
     void *context;
     block_solver solve;
-    void (*release)(void *context); /* optional */
-    const full_svd *svd;            /* optional: spares the search */
+    const full_svd *svd; /* optional: spares the search */
 
     /* On this side it deals with the null space by itself, as A^+ does: it takes an inconsistent r,
      * or gives an x that is orthogonal to the null space. Other sides need a basis. */
@@ -35,7 +50,6 @@ typedef struct {
     bool assumes_range_symmetry; /* to be orthogonal */
     bool guesses_transpose;      /* M stands in for M', so solves with A' may be slow, or fail */
     bool counts_search;          /* the steps of the search are among a result's iterations */
-    rsmar_stop if_unfit;         /* the stop reason when it does not converge */
     int64_t most_null_vectors;   /* that are worth finding with it */
 } backend;
 

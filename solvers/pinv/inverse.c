@@ -2,7 +2,6 @@
 
 #include "core/csr.h"
 #include "core/thresholds.h"
-#include "pinv/error.h"
 
 static void multiply_scaled(pseudoinverse *g, side from, const double *x, double *y)
 {
@@ -24,39 +23,34 @@ static int apply_scaled_transpose(void *context, const double *x, double *y)
     return 0;
 }
 
-bool inverse_scale(pseudoinverse *g, arena *memory)
+void inverse_scale(pseudoinverse *g, arena *memory)
 {
-    const double rough = 0.1;
     g->a = g->unscaled;
     if (is_identity(&g->scaling))
-        return true;
+        return;
     g->scaled_map = map_like(g->unscaled, apply_scaled, apply_scaled_transpose, g);
     if (map_is_symmetric(g->unscaled) && g->scaling.diagonal[RIGHT] == g->scaling.diagonal[LEFT])
         g->scaled_map.user.structure = RSMAR_SYMMETRIC;
     g->a = &g->scaled_map;
     for (side s = RIGHT; s <= LEFT; s++)
         g->scratch[s] = vector_new(map_space(g->a, s), memory);
-    if (all_well(memory->work))
-        map_sharpen_norm(g->a, rough);
-    return !failed(memory->work);
 }
 
-void inverse_project(pseudoinverse *g, side s, int64_t count, double *v, double *removed)
+void inverse_project(const pseudoinverse *g, side s, int64_t count, double *v, double *removed)
 {
     subspace_remove(null_basis(g, s), map_space(g->a, s), count, v, removed);
 }
 
-rsmar_stop inverse_apply(pseudoinverse *g, side of_x, int64_t count, double *r, double *x,
-                         double tolerance)
+outcome inverse_apply(const pseudoinverse *g, request q)
 {
-    inverse_project(g, opposite(of_x), count, r, NULL);
-    const rsmar_stop stop = g->solve(g->context, of_x, count, r, x, tolerance);
-    inverse_project(g, of_x, count, x, NULL);
-    return failed(g->a->range.work) ? RSMAR_STOP_NOT_FINITE : stop;
+    inverse_project(g, opposite(q.of_x), q.count, q.r, NULL);
+    const outcome stop = g->solve(g->context, q);
+    inverse_project(g, q.of_x, q.count, q.x, NULL);
+    return failed(g->a->range.work) ? FAULT : stop;
 }
 
-static void residual(pseudoinverse *g, side of_x, const double *b, const double *s, const double *x,
-                     double *r)
+static void residual(const pseudoinverse *g, side of_x, const double *b, const double *s,
+                     const double *x, double *r)
 {
     const space *const to = map_space(g->a, opposite(of_x));
     if (!g->rows[of_x]) {
@@ -73,8 +67,8 @@ static void residual(pseudoinverse *g, side of_x, const double *b, const double 
     vector_multiply(to, r, r, g->scaling.diagonal[opposite(of_x)]);
 }
 
-void inverse_residual(pseudoinverse *g, side of_x, int64_t count, const double *b, const double *s,
-                      const double *x, double *r)
+void inverse_residual(const pseudoinverse *g, side of_x, int64_t count, const double *b,
+                      const double *s, const double *x, double *r)
 {
     const space *const from = map_space(g->a, of_x);
     const space *const to = map_space(g->a, opposite(of_x));
@@ -85,21 +79,19 @@ void inverse_residual(pseudoinverse *g, side of_x, int64_t count, const double *
 
 /* v -= A' A^+' v, or the same on the other side. What goes is in the range of A' exactly, whereas
  * A^+ A v is so only to the rounding of v, which may be far more than v's null part. */
-static rsmar_stop shed_range(pseudoinverse *g, side s, int64_t count, double *v, double *held,
-                             double *y, double tolerance)
+static outcome shed_range(const pseudoinverse *g, double *v, request q)
 {
-    const space *const here = map_space(g->a, s);
-    for (int64_t j = 0; j < count; j++)
-        vector_copy(here, column_of(here, held, j), column_of(here, v, j));
-    const rsmar_stop stop = inverse_apply(g, opposite(s), count, held, y, tolerance);
-    for (int64_t j = 0; j < count; j++)
-        vector_copy(here, column_of(here, held, j), column_of(here, v, j));
-    inverse_residual(g, opposite(s), count, held, NULL, y, v);
+    const space *const here = map_space(g->a, opposite(q.of_x));
+    block_copy(here, q.count, q.r, v);
+    const outcome stop = inverse_apply(g, q);
+    block_copy(here, q.count, q.r, v);
+    inverse_residual(g, q.of_x, q.count, q.r, NULL, q.x, v);
     return stop;
 }
 
 /* Where the scaling is undone, a round leaves errors that are large beside the null part. */
-rsmar_stop inverse_null_part(pseudoinverse *g, side s, int64_t count, double *v, double tolerance)
+outcome inverse_null_part(const pseudoinverse *g, side s, int64_t count, double *v,
+                          double tolerance, budget *steps)
 {
     enum { UNSCALED_ROUNDS = 3 };
     SCOPED_ARENA(memory, g->a->range.work);
@@ -108,19 +100,17 @@ rsmar_stop inverse_null_part(pseudoinverse *g, side s, int64_t count, double *v,
     double *const r =
         g->is_implicit[s] ? block_new(map_space(g->a, opposite(s)), &memory, count) : NULL;
     const int rounds = r && g->undoes_scaling[s] ? UNSCALED_ROUNDS : 1;
-    rsmar_stop stop = all_well(memory.work) ? (rsmar_stop)0 : RSMAR_STOP_NOT_FINITE;
+    outcome stop = all_well(memory.work) ? NO_OBSTACLE : FAULT;
     for (int round = 1; round < rounds && g->rows[s] && !stop; round++)
-        stop = shed_range(g, s, count, v, dv, r, tolerance);
+        stop = shed_range(g, v, (request){opposite(s), count, dv, r, tolerance, steps});
     for (int round = 0; round < rounds && !stop; round++) {
         if (r) {
             inverse_residual(g, s, count, NULL, NULL, v, r);
-            stop = inverse_apply(g, s, count, r, dv, tolerance);
+            stop = inverse_apply(g, (request){s, count, r, dv, tolerance, steps});
         } else {
             inverse_project(g, s, count, v, dv);
         }
-        for (int64_t j = 0; j < count; j++)
-            vector_sum(here, column_of(here, v, j), 1, column_of(here, dv, j), 1,
-                       r ? column_of(here, v, j) : NULL);
+        block_sum(here, count, v, dv, 1, r ? v : NULL);
     }
     return stop;
 }
@@ -131,18 +121,25 @@ bool triplet_new(triplet *t, const linear_map *a, arena *memory)
     return all_well(memory->work);
 }
 
-rsmar_stop inverse_step(pseudoinverse *g, triplet *t, side to, double tolerance)
+outcome inverse_step(const pseudoinverse *g, triplet *t, side to, double tolerance, budget *steps)
 {
     const side from = opposite(to);
-    const rsmar_stop stop = inverse_apply(g, to, 1, t->vector[from], t->vector[to], tolerance);
+    const outcome stop =
+        inverse_apply(g, (request){to, 1, t->vector[from], t->vector[to], tolerance, steps});
     const double length = vector_normalize(map_space(g->a, from), t->vector[from]);
     const double grown = vector_normalize(map_space(g->a, to), t->vector[to]);
     t->sigma = grown > 0 ? length / grown : (double)INFINITY;
-    return failed(g->a->range.work) ? RSMAR_STOP_NOT_FINITE : stop;
+    return failed(g->a->range.work) ? FAULT : stop;
+}
+
+bool is_refined(double change, double previous, double x_norm)
+{
+    const double rate = isinf(previous) ? 1 : fmin(change / previous, 1);
+    return rate * change <= refined_level * x_norm;
 }
 
 /* Returns the largest change, and raises *defect to the largest residual. */
-static double refine_basis(pseudoinverse *g, side s, double *defect)
+static double refine_basis(pseudoinverse *g, side s, double *defect, budget *steps)
 {
     SCOPED_ARENA(memory, g->a->range.work);
     const space *const here = map_space(g->a, s);
@@ -155,10 +152,9 @@ static double refine_basis(pseudoinverse *g, side s, double *defect)
         const int64_t count = least(basis->count - first, MOST_COLUMNS);
         double *const z = column_of(here, basis->vectors, first);
         inverse_residual(g, s, count, NULL, NULL, z, r);
-        (void)inverse_apply(g, s, count, r, dz, correction_tolerance);
+        (void)inverse_apply(g, (request){s, count, r, dz, correction_tolerance, steps});
+        block_sum(here, count, z, z, 1, dz);
         for (int64_t j = 0; j < count; j++) {
-            double *const z_j = column_of(here, z, j);
-            vector_sum(here, z_j, 1, z_j, 1, column_of(here, dz, j));
             change = fmax(change, vector_norm(here, column_of(here, dz, j)));
             *defect = fmax(*defect, vector_norm(there, column_of(there, r, j)));
         }
@@ -168,15 +164,15 @@ static double refine_basis(pseudoinverse *g, side s, double *defect)
     return change;
 }
 
-double refine_bases(pseudoinverse *g, int least_sweeps, int most_sweeps)
+double refine_bases(pseudoinverse *g, int least_sweeps, int most_sweeps, budget *steps)
 {
     double defect = 0;
     double previous = INFINITY;
     for (int sweep = 1; sweep <= most_sweeps; sweep++) {
         defect = 0;
-        double change = refine_basis(g, RIGHT, &defect);
+        double change = refine_basis(g, RIGHT, &defect, steps);
         if (!map_is_symmetric(g->a))
-            change = fmax(change, refine_basis(g, LEFT, &defect));
+            change = fmax(change, refine_basis(g, LEFT, &defect, steps));
         if (sweep >= least_sweeps && (is_refined(change, previous, 1) || !(change < previous)))
             break;
         previous = change;

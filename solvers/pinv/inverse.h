@@ -15,6 +15,11 @@ typedef struct {
     double *diagonal[2];
 } scaling;
 
+static inline double scale_at(const scaling *s, side here, int64_t i)
+{
+    return s->diagonal[here] ? s->diagonal[here][i] : 1;
+}
+
 static inline bool is_identity(const scaling *s)
 {
     return !s->diagonal[RIGHT] && !s->diagonal[LEFT];
@@ -35,27 +40,23 @@ typedef struct {
     bool undoes_scaling[2]; /* the solver is that of a matrix which is scaled on this side */
 } pseudoinverse;
 
-static inline subspace *null_basis(pseudoinverse *g, side s)
-{
-    return &g->bases[map_is_symmetric(g->a) ? RIGHT : s];
-}
+#define null_basis(g, s) (&(g)->bases[map_is_symmetric((g)->a) ? RIGHT : (s)])
 
-/* Sets g->a, given g->unscaled and g->scaling. g must then stay where it is. False after a fault.
- */
-bool inverse_scale(pseudoinverse *g, arena *memory);
+/* Sets g->a but for its norm, given g->unscaled and g->scaling. g must then stay where it is. */
+void inverse_scale(pseudoinverse *g, arena *memory);
 
 /* The vectors below are blocks of `count`. */
 
 /* Takes the basis of the null space off v, and adds that part to `removed` unless that is NULL. */
-void inverse_project(pseudoinverse *g, side s, int64_t count, double *v, double *removed);
-/* x = A^+ r, or its transpose's. Projects r in place. Returns why it could not, or 0. */
-rsmar_stop inverse_apply(pseudoinverse *g, side of_x, int64_t count, double *r, double *x,
-                         double tolerance);
+void inverse_project(const pseudoinverse *g, side s, int64_t count, double *v, double *removed);
+/* x = A^+ r, or its transpose's. Projects r in place. */
+outcome inverse_apply(const pseudoinverse *g, request q);
 /* r = b - s - A x, or with A'. b and s may be NULL, and must be for a scaled A. */
-void inverse_residual(pseudoinverse *g, side of_x, int64_t count, const double *b, const double *s,
-                      const double *x, double *r);
-/* Replaces v by its part in the null space, v - A^+ A v. Returns why it could not, or 0. */
-rsmar_stop inverse_null_part(pseudoinverse *g, side s, int64_t count, double *v, double tolerance);
+void inverse_residual(const pseudoinverse *g, side of_x, int64_t count, const double *b,
+                      const double *s, const double *x, double *r);
+/* Replaces v by its part in the null space, v - A^+ A v. */
+outcome inverse_null_part(const pseudoinverse *g, side s, int64_t count, double *v,
+                          double tolerance, budget *steps);
 
 /* A vector on each side of A, and the singular value that they are nearing. */
 typedef struct {
@@ -66,11 +67,13 @@ typedef struct {
 /* Zeros. Returns false after a fault. */
 bool triplet_new(triplet *t, const linear_map *a, arena *memory);
 /* One step of inverse iteration, to the unit vector on side `to`. Sigma is a bound from above. */
-rsmar_stop inverse_step(pseudoinverse *g, triplet *t, side to, double tolerance);
+outcome inverse_step(const pseudoinverse *g, triplet *t, side to, double tolerance, budget *steps);
 
+/* Whether a refinement is done, given its last two corrections. */
+bool is_refined(double change, double previous, double x_norm);
 /* Moves the bases to A's singular subspaces: z -= A^+ A z, until that changes nothing. Returns the
  * largest ||A z|| that is left outside the other basis. */
-double refine_bases(pseudoinverse *g, int least_sweeps, int most_sweeps);
+double refine_bases(pseudoinverse *g, int least_sweeps, int most_sweeps, budget *steps);
 /* For vectors that are right but for rounding, and for any others. */
 enum { FEW_SWEEPS = 3, MANY_SWEEPS = 200 };
 

@@ -12,14 +12,14 @@ enum { SHORTEST_CYCLE = 10 };
 static bool wants_least_residual(const iteration *it)
 {
     const pipeline *const p = it->p;
-    return p->obstacle == RSMAR_STOP_ITERATION_LIMIT && p->options->method == RSMAR_AUTOMATIC &&
+    return p->known.obstacle == OUT_OF_STEPS && p->view->options->method == RSMAR_AUTOMATIC &&
            it->recipe.method == RSMAR_RRGMRES;
 }
 
 static rsmar_method choose_method(iteration *it)
 {
     const bool may_use_minres =
-        it->recipe.method == RSMAR_AUTOMATIC && prefers_lanczos(it->p->working->a);
+        it->recipe.method == RSMAR_AUTOMATIC && prefers_lanczos(it->p->known.working->a);
     if (!it->is_examined)
         examine_m(it, may_use_minres);
     if (it->recipe.method != RSMAR_AUTOMATIC)
@@ -30,7 +30,7 @@ static rsmar_method choose_method(iteration *it)
 static bool show(void *context, int64_t step, int64_t products, double *y)
 {
     const run *const r = context;
-    const cycle_monitor *const monitor = &r->it->p->steps.monitor;
+    const cycle_monitor *const monitor = &r->monitor;
     if (r->expands)
         expand(r->it, y, r->shown);
     return monitor->show(monitor->context, step, products, r->expands ? r->shown : y);
@@ -39,7 +39,7 @@ static bool show(void *context, int64_t step, int64_t products, double *y)
 static rsmar_options options_for(const iteration *it)
 {
     const workspace *const work = it->p->memory.work;
-    rsmar_options o = *it->p->options;
+    rsmar_options o = *it->p->view->options;
     o.stop_at_floor = true;
     o.restart = o.restart > 0 ? o.restart : it->recipe.restart;
     if (work->limit > 0) { /* the basis gets what the pipeline has left */
@@ -49,7 +49,7 @@ static rsmar_options options_for(const iteration *it)
     return o;
 }
 
-static rsmar_stop converge(run *r, linear_system *system, double tolerance)
+static outcome converge(run *r, linear_system *system, double tolerance)
 {
     const iteration *const it = r->it;
     bool lifted = false;
@@ -58,113 +58,116 @@ static rsmar_stop converge(run *r, linear_system *system, double tolerance)
     system->goal.residual = fmax(tolerance, it->recipe.noise) * n.r;
     system->goal.a_residual = it->recipe.noise * n.r;
     system->yields_to_lift = it->recipe.form == UNPRECONDITIONED && r->k.plan.method->info.lifts;
-    rsmar_stop stop = iterate(&r->k, system, &n);
+    outcome stop = iterate(&r->k, system, &n);
     if (system->yields_to_lift)
         stop = lift(&r->k, system, stop, &n, &lifted);
-    if (stop == RSMAR_STOP_SOLVED || (is_success(stop) && !system->goal.is_consistent))
-        return (rsmar_stop)0;
-    return is_success(stop) || stop == RSMAR_STOP_STAGNATION || stop == RSMAR_STOP_EXHAUSTED
-               ? it->p->backend.if_unfit
-               : stop;
+    if (stop == SOLVED || (is_success(stop) && !system->goal.is_consistent))
+        return NO_OBSTACLE;
+    return is_success(stop) || stop == EXHAUSTED ? STALLED : stop;
 }
 
-static rsmar_stop solve_one(iteration *it, side of_x, const double *given, double *x,
-                            double tolerance)
+static int64_t step_limit(const iteration *it, const budget *steps)
+{
+    const int64_t own =
+        it->recipe.most_steps > 0 ? it->recipe.most_steps : most_steps_for(it->p->view->a);
+    return least(least(steps->per_solve > 0 ? steps->per_solve : own, own),
+                 least(steps->allowance, *steps->trial));
+}
+
+static void spend(budget *steps, int64_t count)
+{
+    steps->taken += count;
+    steps->longest = greatest(steps->longest, count);
+    steps->allowance -= steps->allowance < INT64_MAX ? count : 0;
+    *steps->trial -= *steps->trial < INT64_MAX ? count : 0;
+}
+
+static outcome solve_one(iteration *it, request q)
 {
     SCOPED_ARENA(memory, it->p->memory.work);
-    step_account *const steps = &it->p->steps;
+    const linear_map *const a = it->p->view->a;
     const rsmar_options o = options_for(it);
     basis v;
-    run r = {
-        it,
-        {.plan = plan_for(it->p->backend.method = choose_method(it), it->p->a->range.global_n, &o),
-         .basis = &v,
-         .monitor = {&r, steps->monitor.show ? show : NULL},
-         .step_limit = least(steps->per_solve, least(steps->allowance, steps->budget))}};
+    run r = {it,
+             {.plan = plan_for(it->p->backend.method = choose_method(it), a->range.global_n, &o),
+              .basis = &v,
+              .monitor = {&r, q.monitor.show ? show : NULL},
+              .step_limit = step_limit(it, q.steps)},
+             .monitor = q.monitor};
     if (r.k.plan.memory_steps <
-        least(SHORTEST_CYCLE, o.restart > 0 ? o.restart : it->p->a->range.global_n)) {
-        vector_zero(map_space(it->p->a, of_x), x);
-        return RSMAR_STOP_MEMORY_LIMIT;
+        least(SHORTEST_CYCLE, o.restart > 0 ? o.restart : a->range.global_n)) {
+        vector_zero(map_space(a, q.of_x), q.x);
+        return OUT_OF_MEMORY;
     }
-    pose(&r, of_x);
-    const double *const b = right_hand_side(&r, of_x, given, &memory);
-    double *const y = r.expands ? vector_new(&r.map.domain, &memory) : x;
-    r.shown = r.expands && steps->monitor.show ? x : NULL;
+    pose(&r, q.of_x);
+    const double *const b = right_hand_side_of_k(&r, q.of_x, q.r, &memory);
+    double *const y = r.expands ? vector_new(&r.map.domain, &memory) : q.x;
+    r.shown = q.x;
     if (!krylov_start(&r.k, &memory))
-        return RSMAR_STOP_NOT_FINITE;
+        return FAULT;
     linear_system system = {b,
                             NULL,
                             y,
-                            {r.k.m ? it->p->working->a : &r.map, .power = 1, .stop_at_floor = true,
+                            {r.k.m ? it->p->known.working->a : &r.map, .power = 1,
+                             .stop_at_floor = true,
                              .is_consistent = it->recipe.form == PRECONDITIONED},
                             .counted = true};
     basis_init(&v, &r.map.range, &o);
-    const rsmar_stop stop = converge(&r, &system, tolerance);
+    const outcome stop = converge(&r, &system, q.tolerance);
     basis_free(&v);
     if (r.expands)
-        expand(it, y, x);
-    steps->taken += r.k.steps;
-    steps->longest = greatest(steps->longest, r.k.steps);
-    steps->allowance -= steps->allowance < INT64_MAX ? r.k.steps : 0;
-    steps->budget -= steps->budget < INT64_MAX ? r.k.steps : 0;
-    if (stop != RSMAR_STOP_PRECONDITIONER || !r.k.met_indefinite ||
-        it->recipe.method != RSMAR_AUTOMATIC)
-        return stop;
+        expand(it, y, q.x);
+    spend(q.steps, r.k.steps);
+    if (stop != BAD_PRECONDITIONER || it->recipe.method != RSMAR_AUTOMATIC)
+        return stop == BAD_PRECONDITIONER && it->p->view->options->precondition ? STALLED : stop;
     it->is_definite = false;
-    return solve_one(it, of_x, given, x, tolerance);
+    return solve_one(it, q);
 }
 
-static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
-                        double tolerance)
+/* With a direct back end for its preconditioner, a step gains all that can be had, and refinement
+ * does the rest. */
+static outcome solve_around(iteration *it, request q)
+{
+    enum { FEW_STEPS = 4 };
+    const double gain = 1e-3;
+    budget steps = {INT64_MAX, &(int64_t){INT64_MAX}, FEW_STEPS};
+    if (solve_one(it, (request){q.of_x, 1, q.r, q.x, gain, &steps}) && !failed(it->p->memory.work))
+        (void)it->direct.solve(it->direct.context, q);
+    return NO_OBSTACLE;
+}
+
+static outcome solve(void *context, request q)
 {
     iteration *const it = context;
-    const linear_map *const a = it->p->a;
-    rsmar_stop stop = (rsmar_stop)0;
-    for (int64_t j = 0; j < count; j++) {
-        const rsmar_stop own = solve_one(it, of_x, column_of(map_space(a, opposite(of_x)), r, j),
-                                         column_of(map_space(a, of_x), x, j), tolerance);
+    const linear_map *const a = it->p->view->a;
+    outcome stop = NO_OBSTACLE;
+    for (int64_t j = 0; j < q.count; j++) {
+        const request one = {q.of_x,
+                             1,
+                             column_of(map_space(a, opposite(q.of_x)), q.r, j),
+                             column_of(map_space(a, q.of_x), q.x, j),
+                             q.tolerance,
+                             q.steps,
+                             q.monitor};
+        const outcome own = (it->direct.solve ? solve_around : solve_one)(it, one);
         stop = stop ? stop : own;
     }
     return stop;
 }
 
-/* With so good a preconditioner, a step gains all that can be had; refinement does the rest. */
-static rsmar_stop solve_around(void *context, side of_x, int64_t count, double *r, double *x,
-                               double tolerance)
-{
-    enum { FEW_STEPS = 4 };
-    const double gain = 1e-3;
-    iteration *const it = context;
-    const linear_map *const a = it->p->a;
-    it->p->steps = (step_account){.allowance = INT64_MAX, INT64_MAX, FEW_STEPS};
-    for (int64_t j = 0; j < count; j++) {
-        double *const r_j = column_of(map_space(a, opposite(of_x)), r, j);
-        double *const x_j = column_of(map_space(a, of_x), x, j);
-        if (solve_one(it, of_x, r_j, x_j, gain) && !failed(it->p->memory.work))
-            (void)it->direct.solve(it->direct.context, of_x, 1, r_j, x_j, tolerance);
-    }
-    return (rsmar_stop)0;
-}
-
-static void release(void *context)
-{
-    const iteration *const it = context;
-    if (it->recipe.release)
-        it->recipe.release(it->recipe.context);
-}
-
 static iteration *iteration_new(pipeline *p, const iteration_recipe *recipe)
 {
     iteration *const it = arena_zeros(&p->memory, 1, sizeof *it);
-    const bool needs_vectors = recipe->form != UNPRECONDITIONED || p->options->rank_tolerance > 0;
-    double *const between[] = {needs_vectors ? vector_new(&p->a->domain, &p->memory) : NULL,
-                               needs_vectors ? vector_new(&p->a->range, &p->memory) : NULL};
+    const bool needs_vectors =
+        recipe->form != UNPRECONDITIONED || p->view->options->rank_tolerance > 0;
+    double *const between[] = {needs_vectors ? vector_new(&p->view->a->domain, &p->memory) : NULL,
+                               needs_vectors ? vector_new(&p->view->a->range, &p->memory) : NULL};
     if (!all_well(p->memory.work))
         return NULL;
     *it = (iteration){p, *recipe,
-                      map_like(p->a, recipe->apply, recipe->apply_transpose, recipe->context),
+                      map_like(p->view->a, recipe->apply, recipe->apply_transpose, recipe->context),
                       .between = {between[RIGHT], between[LEFT]}};
-    it->m.range = it->m.domain = *map_space(p->a, map_short_side(p->a));
+    it->m.range = it->m.domain = *map_space(p->view->a, map_short_side(p->view->a));
     return it;
 }
 
@@ -172,18 +175,18 @@ static iteration *iteration_new(pipeline *p, const iteration_recipe *recipe)
 static int64_t room_for_null_vectors(const pipeline *p)
 {
     enum { LEAST_ROOM = 24, SMALL_ENTRIES = 200000, SHARE_OF_MEMORY = 8 };
-    const int64_t n = greatest(map_space(p->a, map_short_side(p->a))->global_n, 1);
+    const int64_t n = greatest(map_space(p->view->a, map_short_side(p->view->a))->global_n, 1);
     const int64_t room = greatest(LEAST_ROOM, SMALL_ENTRIES / n);
-    const int64_t bytes = p->options->max_memory / SHARE_OF_MEMORY;
+    const int64_t bytes = p->view->options->max_memory / SHARE_OF_MEMORY;
     return bytes > 0 ? least(room, bytes / (int64_t)sizeof(double) / n) : room;
 }
 
 bool iteration_begin(pipeline *p, iteration_form form)
 {
-    const side shorter = map_short_side(p->a);
+    const side shorter = map_short_side(p->view->a);
     if (form == NORMAL_PRECONDITIONED)
         return pipeline_begin(p, shorter == RIGHT, shorter == LEFT);
-    const bool scales = form == PRECONDITIONED && p->is_graded;
+    const bool scales = form == PRECONDITIONED && p->view->is_graded;
     return pipeline_begin(p, scales, scales);
 }
 
@@ -192,42 +195,33 @@ bool iteration_set_up(pipeline *p, const iteration_recipe *recipe)
     iteration *const it = iteration_new(p, recipe);
     const method *const m = method_at(recipe->method);
     const bool is_plain = recipe->form == UNPRECONDITIONED;
-    if (!it) {
-        release(&(iteration){.recipe = *recipe});
+    if (!it)
         return false;
-    }
     p->backend = (backend){recipe->name,
                            recipe->preconditioner,
                            recipe->method,
                            it,
                            solve,
-                           release,
                            .is_orthogonal = {is_plain, is_plain},
-                           .assumes_range_symmetry =
-                               !map_has_transpose(p->a) || (is_plain && !m->info.needs_transpose),
+                           .assumes_range_symmetry = !map_has_transpose(p->view->a) ||
+                                                     (is_plain && !m->info.needs_transpose),
                            .guesses_transpose = recipe->guesses_transpose,
                            .counts_search = recipe->form == PRECONDITIONED,
-                           .if_unfit = p->options->precondition && recipe->form == PRECONDITIONED
-                                           ? RSMAR_STOP_PRECONDITIONER
-                                           : RSMAR_STOP_STAGNATION,
                            .most_null_vectors = room_for_null_vectors(p)};
     if (recipe->form == NORMAL_PRECONDITIONED)
-        p->backend.is_orthogonal[opposite(map_short_side(p->a))] = true;
+        p->backend.is_orthogonal[opposite(map_short_side(p->view->a))] = true;
     return true;
 }
 
 bool iteration_around(pipeline *p, rsmar_method id)
 {
     backend *const b = &p->backend;
-    iteration *const it = iteration_new(
-        p, &(iteration_recipe){
-               .form = PRECONDITIONED, id, .context = b->context, .release = b->release});
+    iteration *const it = iteration_new(p, &(iteration_recipe){.form = PRECONDITIONED, id});
     if (!it)
         return false;
     it->direct = *b;
     b->method = id;
     b->context = it;
-    b->solve = solve_around;
-    b->release = release;
+    b->solve = solve;
     return true;
 }

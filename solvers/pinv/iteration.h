@@ -25,8 +25,8 @@ typedef struct {
      * without `apply_transpose`, symmetric. */
     rsmar_product apply, apply_transpose;
     void *context;
-    void (*release)(void *context); /* optional */
-    bool guesses_transpose;         /* M is not known to be symmetric, and stands in for M' */
+    bool guesses_transpose; /* M is not known to be symmetric, and stands in for M' */
+    int64_t most_steps;     /* optional: of one solve */
     double noise; /* optional: A N has the norm 1, and its products are only this accurate */
 } iteration_recipe;
 

@@ -1,7 +1,5 @@
 /* The library's words for its outcomes. */
-#include "pinv/messages.h"
-
-#include "pinv/error.h"
+#include "pinv/verdict.h"
 
 #include <stdio.h>
 
@@ -54,9 +52,60 @@ const char *rsmar_stop_name(rsmar_stop stop)
     return wording_of(stop).name;
 }
 
-const char *stop_message(rsmar_stop stop)
+rsmar_stop stop_for(outcome end)
 {
-    return wording_of(stop).message;
+    if (end == LARGE_NULLITY || end == UNSUITED) /* no other back end would fit */
+        return RSMAR_STOP_MEMORY_LIMIT;
+    return (rsmar_stop)(end ? end : SOLVED);
+}
+
+void set_stop(rsmar_stop stop, rsmar_result *result)
+{
+    result->stop = stop;
+    result->converged =
+        (stop >= RSMAR_STOP_SOLVED && stop <= RSMAR_STOP_DRAZIN) || stop == RSMAR_STOP_DISCREPANCY;
+    result->message = wording_of(stop).message;
+}
+
+rsmar_result blank_result(rsmar_method method)
+{
+    return (rsmar_result){.method = method,
+                          .residual = NAN,
+                          .a_residual = NAN,
+                          .transpose_residual = NAN,
+                          .condition = NAN,
+                          .error_estimate = 1,
+                          .nullity = -1,
+                          .preconditioner = "none",
+                          .backend = "none",
+                          .rank = -1};
+}
+
+void give_up(outcome end, rsmar_result *result)
+{
+    set_stop(stop_for(end), result);
+    result->consistency = RSMAR_CONSISTENCY_UNKNOWN;
+    result->nearest = RSMAR_NEAREST_NO;
+    result->error_estimate = 1;
+}
+
+rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message)
+{
+    give_up(FAULT, result);
+    result->stop = (rsmar_stop)0;
+    result->message = message ? message : rsmar_status_message(status);
+    return status;
+}
+
+rsmar_status refuse_backend(rsmar_result *result)
+{
+    return refuse_call(result, RSMAR_ERROR_ARGUMENT,
+                       "no back end of that name suits this matrix and these options. svd, filter "
+                       "and lsmr take any matrix; lu, jacobi and rrgmres "
+                       "a square one; minres a symmetric one; cholesky a semidefinite one; "
+                       "multigrid one like a diffusion; normal-cholesky and scaled-lsmr a "
+                       "rectangular one. An operator has only preconditioned, minres, rrgmres, "
+                       "scaled-lsmr and lsmr");
 }
 
 const char *result_message(const rsmar_result *result, const rsmar_options *options,
@@ -76,7 +125,7 @@ const char *result_message(const rsmar_result *result, const rsmar_options *opti
                "converge with, or not definite as a Lanczos method needs. If A is far from "
                "symmetric, give the preconditioner's transpose too";
     if (!result->converged || options->index > 0)
-        return stop_message(result->stop);
+        return wording_of(result->stop).message;
     if (!is_acceptable(result->error_estimate) && result->nearest != RSMAR_NEAREST_NO)
         return "x meets the tolerance that was set, but may be far from A^+ b";
     if (result->nearest != RSMAR_NEAREST_NO && is_cut_scaled)

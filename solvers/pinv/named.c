@@ -1,9 +1,6 @@
-#include "pinv/named.h"
-
 #include "krylov/iterate.h"
-#include "pinv/noise.h"
+#include "pinv/operator.h"
 #include "pinv/sizes.h"
-#include "pinv/verdict.h"
 
 /* Takes whichever of ||A r|| and ||A' r|| the method did not work with. */
 static void measure_both_ways(krylov *k, evidence *e)
@@ -34,9 +31,10 @@ static norms begin(krylov *k, const rsmar_options *o, linear_system *system)
     g->b_norm = at_zero.r > 0 ? at_zero.r : n.r;
     g->residual = fmax(o->tolerance * g->b_norm, o->absolute_tolerance);
     g->a_residual = o->a_tolerance * (at_zero.r > 0 ? at_zero.a_r : n.a_r);
-    if (o->noise > 0)
-        aim_at_noise(g, o->noise * at_zero.r,
-                     o->method == RSMAR_AUTOMATIC && k->plan.id == RSMAR_RRGMRES);
+    g->is_noise = o->noise > 0; /* the discrepancy principle, in place of any tolerance */
+    g->residual = g->is_noise ? RSMAR_DISCREPANCY_FACTOR * (o->noise * at_zero.r) : g->residual;
+    g->a_residual = g->is_noise ? 0 : g->a_residual;
+    g->damps = g->is_noise && o->method == RSMAR_AUTOMATIC && k->plan.id == RSMAR_RRGMRES;
     k->terms.a_residual_left = n.a_r;
     return n;
 }
@@ -52,8 +50,7 @@ static double bound_from_sizes(krylov *k, const double *b, uint32_t *remarks)
     bool has_noise = false;
     if (a->range.global_n <= a->domain.global_n) {
         probe_sizes(a, LEFT, NULL, size[LEFT]);
-        has_noise = has_negligible_rows(&a->range, size[LEFT]) &&
-                    find_noise_rows(&a->range, size[LEFT], b, k->r) > 0;
+        has_noise = find_noise_rows(&a->range, size[LEFT], b, k->r);
         vector_multiply(&a->range, size[LEFT], size[LEFT], has_noise ? k->r : NULL);
         least_length = least_size(&a->range, size[LEFT]);
     }
@@ -75,7 +72,7 @@ static double error_of(const krylov *k, const linear_system *system, const evide
     t.sigma = fmin(t.sigma, sigma_bound);
     t.residual_left = fmin(t.residual_left, e->norms.r);
     t.left_direction &= !e->lifted && !met_tolerance;
-    if (e->stop == RSMAR_STOP_SOLVED) {
+    if (e->stop == SOLVED) {
         t.a_residual_left = INFINITY;
         return normwise_error(&t, k->a->norm, e->norms.x);
     }
@@ -104,15 +101,15 @@ static rsmar_method method_for(const linear_map *a, const rsmar_options *o)
     return o->noise == 0 && prefers_lanczos(a) ? RSMAR_MINRES : RSMAR_RRGMRES;
 }
 
-static void run_method(krylov *k, const named_run *run, rsmar_result *result)
+static void run_method(krylov *k, const rsmar_options *o, const system_vectors *v,
+                       rsmar_result *result)
 {
-    const rsmar_options *const o = run->options;
     const rsmar_method_info *const info = &k->plan.method->info;
     const bool lifts = info->lifts && o->lift && o->noise == 0;
     linear_system system = {
-        run->b,
+        v->b,
         o->x0,
-        run->x,
+        v->x,
         .goal = {.a = k->a, .power = (int)greatest(o->index, 1), .stop_at_floor = o->stop_at_floor},
         .counted = true,
         .yields_to_lift = lifts && o->stop_at_floor};
@@ -123,7 +120,7 @@ static void run_method(krylov *k, const named_run *run, rsmar_result *result)
                   .needs_range_symmetry = !info->needs_transpose};
     e.spectrum.remarks = RSMAR_ASSUMED_SPECTRUM;
     const double sigma_bound = o->stop_at_floor && o->noise == 0 && k->a->norm > 0
-                                   ? bound_from_sizes(k, run->b, &e.spectrum.remarks)
+                                   ? bound_from_sizes(k, v->b, &e.spectrum.remarks)
                                    : (double)INFINITY;
     e.norms = begin(k, o, &system);
     e.goal = system.goal;
@@ -135,25 +132,26 @@ static void run_method(krylov *k, const named_run *run, rsmar_result *result)
         judge_regularised(&e, result);
         return;
     }
-    e.in_range = e.stop == RSMAR_STOP_SOLVED || !info->lifts || e.lifted;
+    e.in_range = e.stop == SOLVED || !info->lifts || e.lifted;
     e.error = error_of(k, &system, &e, sigma_bound);
     e.null_part = k->terms.null_part;
     e.spectrum.least_kept = k->terms.sigma;
-    judge(&e, k->a, &(system_vectors){run->b, o->x0, run->x}, o, result);
+    judge(&e, k->a, v, o, result);
 }
 
-void run_named_method(const named_run *run, rsmar_result *result)
+void run_named_method(const job *j, const system_vectors *v, rsmar_result *result)
 {
-    SCOPED_ARENA(memory, run->a->range.work);
+    SCOPED_ARENA(memory, j->a->range.work);
+    const rsmar_options *const o = j->options;
+    const int64_t limit = o->max_iterations >= 0 ? o->max_iterations : most_steps_for(j->a);
+    basis *const shared = adopt_shared_basis(o, &j->a->range, j->digest);
     basis own;
-    basis_init(&own, &run->a->range, run->options);
-    krylov k = {
-        run->a,
-        .plan = plan_for(method_for(run->a, run->options), run->a->range.global_n, run->options),
-        .basis = run->basis ? run->basis : &own, .monitor = run->monitor,
-        .step_limit = run->step_limit};
+    basis_init(&own, &j->a->range, o);
+    krylov k = {j->a, .plan = plan_for(method_for(j->a, o), j->a->range.global_n, o),
+                shared ? shared : &own, j->columns.monitor,
+                .step_limit = j->is_stopped ? 0 : limit};
     if (krylov_start(&k, &memory))
-        run_method(&k, run, result);
+        run_method(&k, o, v, result);
     result->iterations = k.steps;
     basis_free(&own);
 }

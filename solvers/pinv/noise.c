@@ -1,6 +1,7 @@
-#include "pinv/noise.h"
-
+/* A row that is below the rounding of the others is either noise, or an equation in a very small
+ * unit. Its entry of b tells which: an equation has that in the small unit too. */
 #include "core/thresholds.h"
+#include "pinv/sizes.h"
 
 static bool is_negligible(double size)
 {
@@ -24,14 +25,15 @@ bool has_negligible_rows(const space *rows, const double *size)
            (counts[JUST_BELOW] == 0 || counts[JUST_ABOVE] == 0);
 }
 
-int64_t find_noise_rows(const space *rows, const double *size, const double *b, double *keep)
+bool find_noise_rows(const space *rows, const double *size, const double *b, double *keep)
 {
+    if (!has_negligible_rows(rows, size))
+        return false;
     const double b_norm = vector_norm(rows, b);
-    double count[2] = {0};
+    bool has_any = false;
     for (int64_t i = 0; i < rows->n; i++) {
         keep[i] = !(is_negligible(size[i]) && fabs(b[i]) > noise_b_level * b_norm);
-        count[0] += 1 - keep[i];
+        has_any |= keep[i] == 0;
     }
-    reduce(rows->work, count, 1);
-    return failed(rows->work) ? 0 : (int64_t)count[0];
+    return any_process(rows->work, has_any) && !failed(rows->work);
 }

@@ -1,5 +1,4 @@
-#include "pinv/null_search.h"
-
+/* Steps 1 and 2 of the search in search.c: the vectors that are plainly null. */
 #include "core/thresholds.h"
 #include "pinv/search.h"
 
@@ -7,10 +6,9 @@ enum { MOST_COUNTED = 24 }; /* null vectors that no basis needs, but that give t
 
 /* A back end that assumes range symmetry is held to it. Without A', z' A v for a random v has the
  * size of A' z. */
-static void test_range_symmetry(search *h)
+static void test_range_symmetry(search *s)
 {
-    probe *const s = &h->s;
-    linear_map *const a = s->p->a;
+    linear_map *const a = s->p->view->a;
     double *const *const v = s->scratch.vector;
     if (!s->p->backend.assumes_range_symmetry || map_is_symmetric(a))
         return;
@@ -22,27 +20,25 @@ static void test_range_symmetry(search *h)
                    v[LEFT]);
     const double defect = map_has_transpose(a) ? vector_norm(&a->range, v[LEFT])
                                                : 2 * fabs(vector_dot(&a->range, z, v[LEFT]));
-    s->p->null_defect = fmax(s->p->null_defect, defect);
+    s->p->known.null_defect = fmax(s->p->known.null_defect, defect);
     if (defect > 0 && structure_by(defect / a->norm) == RSMAR_NOT_RANGE_SYMMETRIC)
-        s->obstacle = RSMAR_STOP_NOT_RANGE_SYMMETRIC;
+        s->obstacle = NOT_RANGE_SYMMETRIC;
 }
 
 /* Adds the null vector that the probe has found to the basis. */
-static void keep(search *h, side here)
+static void keep(search *s, side here)
 {
-    probe *const s = &h->s;
     (void)subspace_add(null_basis(s->g, here), map_space(s->g->a, here), &s->p->memory, s->z);
-    note_dropped(h, s->size);
-    s->p->null_defect = fmax(s->p->null_defect, s->size.own * s->p->a_norm);
+    note_dropped(s, s->size);
+    s->p->known.null_defect = fmax(s->p->known.null_defect, s->size.own * s->p->view->a_norm);
     if (here == RIGHT)
-        test_range_symmetry(h);
+        test_range_symmetry(s);
 }
 
 /* Tests a vector of A itself, or the constants for NULL. Only one that is nearly null is refined.
  */
-static void try_vector(search *h, side here, const double *given, double level)
+static void try_vector(search *s, side here, const double *given, double level)
 {
-    probe *const s = &h->s;
     const space *const vectors = map_space(s->g->a, here);
     double *const z = s->at.vector[here];
     for (int64_t i = 0; i < vectors->n; i++)
@@ -52,114 +48,110 @@ static void try_vector(search *h, side here, const double *given, double level)
     vector_scale(vectors, z, moderating_scale(length));
     if (length > 0 && measure_vector(s, here).equilibrated <= level &&
         project_on_null_space(s, here)) {
-        h->is_exact &= !given;
-        keep(h, here);
+        s->is_exact &= !given;
+        keep(s, here);
     }
 }
 
-void try_likely_vectors(search *h, side here)
+void try_likely_vectors(search *s, side here)
 {
-    const rsmar_options *const o = h->s.p->options;
+    const rsmar_options *const o = s->p->view->options;
     const double *const given = here == RIGHT ? o->null_space : o->left_null_space;
     const int64_t count = here == RIGHT ? o->null_count : o->left_null_count;
-    const int64_t n = map_space(h->s.g->a, here)->n;
-    if (!has_own_basis(h, here))
+    const int64_t n = map_space(s->g->a, here)->n;
+    if (!has_own_basis(s, here))
         return;
-    for (int64_t i = 0; i < count && goes_on(h); i++)
-        try_vector(h, here, given + i * n, given_null_level);
-    if (goes_on(h))
-        try_vector(h, here, NULL, representable_level);
+    for (int64_t i = 0; i < count && goes_on(s); i++)
+        try_vector(s, here, given + i * n, given_null_level);
+    if (goes_on(s))
+        try_vector(s, here, NULL, representable_level);
 }
 
 /* The mean square length of a probe's null part is the nullity. A preconditioner projects
  * obliquely, which may lengthen the first few. */
-static double likely_nullity(const probe *s)
+static double likely_nullity(const search *s)
 {
     return s->length * s->length;
 }
 
-bool find_one(search *h, side here)
+bool find_one(search *s, side here)
 {
     enum { FEW = 2, MARGIN = 4 };
-    probe *const s = &h->s;
-    draw_vector(s, here, ++s->seed);
+    draw_vector(s, here);
     if (!project_on_null_space(s, here))
         return false;
     const bool is_far_too_many = null_basis(s->g, here)->count >= FEW &&
-                                 likely_nullity(s) > (double)(MARGIN * (h->room + MOST_COUNTED));
-    if (here == h->first && (h->room-- == 0 || is_far_too_many)) {
-        s->obstacle = STOP_NULLITY;
+                                 likely_nullity(s) > (double)(MARGIN * (s->room + MOST_COUNTED));
+    if (here == s->first && (s->room-- == 0 || is_far_too_many)) {
+        s->obstacle = LARGE_NULLITY;
         return false;
     }
-    h->is_exact = false;
-    keep(h, here);
-    return goes_on(h);
+    s->is_exact = false;
+    keep(s, here);
+    return goes_on(s);
 }
 
 /* A square matrix has as many null vectors on one side as on the other, often the same ones. */
-void match_sides(search *h)
+void match_sides(search *s)
 {
-    probe *const s = &h->s;
     const space *const vectors = &s->g->a->range;
     const subspace *const right = null_basis(s->g, RIGHT);
     const subspace *const left = null_basis(s->g, LEFT);
-    if (!has_own_basis(h, LEFT) || h->first == LEFT)
+    if (!has_own_basis(s, LEFT) || s->first == LEFT)
         return;
     for (int64_t i = left->count; i < right->count && left->count < right->count; i++) {
         double *const w = s->at.vector[LEFT];
         vector_multiply(vectors, w, column_of(vectors, right->vectors, i),
                         s->g->scaling.diagonal[RIGHT]);
         vector_divide(vectors, w, w, s->g->scaling.diagonal[LEFT]);
-        h->is_exact = false;
+        s->is_exact = false;
         if (project_on_null_space(s, LEFT))
-            keep(h, LEFT);
+            keep(s, LEFT);
     }
-    while (left->count < right->count && find_one(h, LEFT))
+    while (left->count < right->count && find_one(s, LEFT))
         continue;
-    while (right->count < left->count && find_one(h, RIGHT))
+    while (right->count < left->count && find_one(s, RIGHT))
         continue;
-    if (goes_on(h) && left->count != right->count)
-        s->obstacle = s->p->backend.if_unfit;
+    if (goes_on(s) && left->count != right->count)
+        s->obstacle = STALLED;
 }
 
 /* The probe's null part is a mixture of all that the back end drops, in which one singular value
  * above the rest could hide. A step of the power method brings it out. */
-static void measure_implicit(search *h)
+static void measure_implicit(search *s)
 {
-    probe *const s = &h->s;
-    const side other = opposite(h->first);
-    note_dropped(h, s->size);
-    if (h->first == RIGHT)
-        test_range_symmetry(h);
-    if (s->size.equilibrated <= representable_level || !goes_on(h))
+    const side other = opposite(s->first);
+    note_dropped(s, s->size);
+    if (s->first == RIGHT)
+        test_range_symmetry(s);
+    if (s->size.equilibrated <= representable_level || !goes_on(s))
         return;
-    (void)measure_vector(s, h->first);
+    (void)measure_vector(s, s->first);
     vector_scale(map_space(s->g->a, other), s->at.vector[other], 1 / s->size.equilibrated);
     if (project_on_null_space(s, other))
-        note_dropped(h, s->size);
+        note_dropped(s, s->size);
 }
 
-void probe_implicit(search *h)
+void probe_implicit(search *s)
 {
-    probe *const s = &h->s;
-    const space *const vectors = map_space(s->g->a, h->first);
-    double *const start = h->smallest.vector[h->first];
-    for (bool is_null = true; is_null && goes_on(h);) {
-        draw_vector(s, h->first, ++s->seed);
-        vector_copy(vectors, start, s->at.vector[h->first]);
-        is_null = project_on_null_space(s, h->first);
+    const space *const vectors = map_space(s->g->a, s->first);
+    double *const start = s->smallest.vector[s->first];
+    for (bool is_null = true; is_null && goes_on(s);) {
+        draw_vector(s, s->first);
+        vector_copy(vectors, start, s->at.vector[s->first]);
+        is_null = project_on_null_space(s, s->first);
         if (is_null && (!s->p->backend.is_direct || likely_nullity(s) > MOST_COUNTED ||
-                        null_basis(s->g, h->first)->count == MOST_COUNTED)) {
+                        null_basis(s->g, s->first)->count == MOST_COUNTED)) {
             vector_sum(vectors, start, 1, start, -1, s->z);
-            h->has_start = true;
-            measure_implicit(h);
+            s->has_start = true;
+            measure_implicit(s);
             return;
         }
         if (is_null)
-            keep(h, h->first);
+            keep(s, s->first);
     }
-    const int64_t count = null_basis(s->g, h->first)->count;
-    s->g->is_implicit[h->first] = false;
+    const int64_t count = null_basis(s->g, s->first)->count;
+    s->g->is_implicit[s->first] = false;
     if (map_is_square(s->g->a) && null_basis(s->g, LEFT)->count == count)
         s->g->is_implicit[LEFT] = false;
 }

@@ -1,7 +1,7 @@
-#include "pinv/null_test.h"
-
-#include "core/subspace.h"
+/* Whether a vector is null, by how nearly the sums in its product with A cancel. The same product
+ * with random signs shows how large they would be if they did not. */
 #include "core/thresholds.h"
+#include "pinv/sizes.h"
 
 /* Sets `product` to A z, and `size` to about what its entries would be with no cancellation. */
 static bool multiply_both_ways(linear_map *a, side s, const double *z, double *product,
@@ -57,9 +57,7 @@ static bool is_null_vector(linear_map *a, side s, const double *z, double rank_t
 static uint32_t check_side(linear_map *a, side s, const double *given, int32_t count,
                            double rank_tolerance, int64_t nullity)
 {
-    enum {
-        MOST_COMPARED = 200
-    }; /* more are taken to be independent: testing would cost too much */
+    enum { MOST_COMPARED = 200 }; /* more are taken to be independent, to save time */
     SCOPED_ARENA(memory, a->range.work);
     const space *const here = map_space(a, s);
     subspace seen = {0};

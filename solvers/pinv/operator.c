@@ -4,54 +4,52 @@
 #include "core/thresholds.h"
 #include "krylov/plan.h"
 #include "pinv/iteration.h"
-#include "pinv/noise.h"
-#include "pinv/search.h"
 #include "pinv/sizes.h"
 
 #include <string.h>
 
-static bool is_automatic(const pipeline *p)
+static bool is_automatic(const matrix_view *v)
 {
-    return p->options->method == RSMAR_AUTOMATIC;
+    return v->options->method == RSMAR_AUTOMATIC;
 }
 
-static bool has_use_for_bases(const pipeline *p)
+static bool has_use_for_bases(const matrix_view *v)
 {
-    const rsmar_options *const o = p->options;
-    return p->a->is_aligned && (o->precondition || o->rank_tolerance > 0 || o->null_count > 0 ||
-                                o->left_null_count > 0 || p->is_graded);
+    const rsmar_options *const o = v->options;
+    return v->a->is_aligned && (o->precondition || o->rank_tolerance > 0 || o->null_count > 0 ||
+                                o->left_null_count > 0 || v->is_graded);
 }
 
-static bool may_be_range_symmetric(const pipeline *p)
+static bool may_be_range_symmetric(const matrix_view *v)
 {
-    return is_automatic(p) && p->a->is_aligned && p->options->rank_tolerance == 0 &&
-           (p->a->user.structure != RSMAR_NOT_RANGE_SYMMETRIC || !map_has_transpose(p->a));
+    return is_automatic(v) && v->a->is_aligned && v->options->rank_tolerance == 0 &&
+           (v->a->user.structure != RSMAR_NOT_RANGE_SYMMETRIC || !map_has_transpose(v->a));
 }
 
-static bool is_large_and_symmetric(const pipeline *p)
+static bool is_large_and_symmetric(const matrix_view *v)
 {
-    return may_be_range_symmetric(p) && prefers_lanczos(p->a);
+    return may_be_range_symmetric(v) && prefers_lanczos(v->a);
 }
 
-static bool has_not_tried_bases(const pipeline *p)
+static bool has_not_tried_bases(const matrix_view *v)
 {
-    return is_automatic(p) && p->a->is_aligned && !has_use_for_bases(p);
+    return is_automatic(v) && v->a->is_aligned && !has_use_for_bases(v);
 }
 
-static bool has_transpose(const pipeline *p)
+static bool has_transpose(const matrix_view *v)
 {
-    return is_automatic(p) && map_has_transpose(p->a) && p->options->rank_tolerance == 0;
+    return is_automatic(v) && map_has_transpose(v->a) && v->options->rank_tolerance == 0;
 }
 
-static bool has_graded_short_side(const pipeline *p)
+static bool has_graded_short_side(const matrix_view *v)
 {
-    return has_transpose(p) && !map_is_square(p->a) &&
-           p->equilibration.diagonal[map_short_side(p->a)];
+    return has_transpose(v) && !map_is_square(v->a) &&
+           v->equilibration.diagonal[map_short_side(v->a)];
 }
 
 static const struct {
     const char *name;
-    bool (*suits)(const pipeline *p);
+    bool (*suits)(const matrix_view *v);
     iteration_form form;
     rsmar_method method;
 } backends[] = {
@@ -78,62 +76,37 @@ static int precondition_transpose(void *context, const double *x, double *y)
 
 static bool set_up(pipeline *p, size_t row)
 {
-    const rsmar_options *const o = p->options;
+    const rsmar_options *const o = p->view->options;
     iteration_recipe recipe = {backends[row].name, "none", backends[row].form,
-                               backends[row].method};
-    if (recipe.form == PRECONDITIONED)
-        recipe.method = o->method;
-    if (recipe.form == PRECONDITIONED && o->precondition)
-        recipe = (iteration_recipe){recipe.name,
-                                    "user",
-                                    recipe.form,
-                                    o->method,
-                                    .apply = precondition,
-                                    o->precondition_transpose ? precondition_transpose : NULL,
-                                    (void *)o,
-                                    .guesses_transpose = !o->precondition_transpose};
-    else if (recipe.form != UNPRECONDITIONED && p->is_graded)
+                               backends[row].form == PRECONDITIONED ? o->method
+                                                                    : backends[row].method};
+    if (recipe.form == PRECONDITIONED && o->precondition) {
+        recipe.preconditioner = "user";
+        recipe.apply = precondition;
+        recipe.apply_transpose = o->precondition_transpose ? precondition_transpose : NULL;
+        recipe.context = (void *)o;
+        recipe.guesses_transpose = !o->precondition_transpose;
+    } else if (recipe.form != UNPRECONDITIONED && p->view->is_graded) {
         recipe.preconditioner = "jacobi";
+    }
     return iteration_begin(p, recipe.form) && iteration_set_up(p, &recipe);
 }
 
 /* The user's limit would stop any other iteration too, and the user's M is never replaced for being
  * unfit. */
-static bool next_backend(operator_state *state)
+static bool next_backend(pipeline *p)
 {
-    pipeline *const p = &state->pipeline;
-    const char *const forced = p->options->backend;
+    operator_state *const state = (operator_state *)p;
     const bool is_users = p->backend.solve && strcmp(p->backend.preconditioner, "user") == 0;
-    if (failed(p->a->range.work) || is_out_of_steps(p) || (is_users && p->obstacle != STOP_NULLITY))
+    if (failed(p->memory.work) || p->is_out_of_steps ||
+        (is_users && p->known.obstacle != LARGE_NULLITY))
         return false;
-    while (state->next_backend < BACKENDS) {
-        const size_t row = state->next_backend++;
-        if ((!forced || strcmp(forced, backends[row].name) == 0) && backends[row].suits(p))
+    while (state->next_row < BACKENDS) {
+        const size_t row = state->next_row++;
+        if (is_allowed(p, backends[row].name) && backends[row].suits(p->view))
             return set_up(p, row);
     }
     return false;
-}
-
-/* A symmetric A loses the columns too, which are as negligible. */
-static int apply_without_noise(void *context, const double *x, double *y)
-{
-    const operator_state *const state = context;
-    const space *const rows = &state->whole->range;
-    if (map_is_symmetric(state->whole))
-        vector_multiply(rows, state->masked, x, state->keep);
-    map_apply(state->whole, map_is_symmetric(state->whole) ? state->masked : x, y);
-    vector_multiply(rows, y, y, state->keep);
-    return 0;
-}
-
-static int apply_transpose_without_noise(void *context, const double *x, double *y)
-{
-    const operator_state *const state = context;
-    if (map_is_symmetric(state->whole))
-        return apply_without_noise(context, x, y);
-    vector_multiply(&state->whole->range, state->masked, x, state->keep);
-    map_apply_transpose(state->whole, state->masked, y);
-    return 0;
 }
 
 void operator_state_free(operator_state *state)
@@ -143,92 +116,98 @@ void operator_state_free(operator_state *state)
     *state = (operator_state){0};
 }
 
-/* Sets state->keep for this b, and returns the operator that is left. */
-static linear_map *leave_out_noise(operator_state *state, const rsmar_options *o, const double *b)
+/* Returns the operator without the rows that are noise beside b. */
+static linear_map *leave_out_noise(operator_state *state, const job *j)
 {
-    linear_map *const a = state->whole;
-    double *v[3];
-    if (!vectors_new(&a->range, &state->memory, v, 3) || !(a->norm > 0) || o->rank_tolerance > 0)
+    linear_map *const a = j->a;
+    pseudoinverse *const quiet = &state->quiet;
+    double *v[2];
+    if (!vectors_new(&a->range, &state->memory, v, 2) || !(a->norm > 0) ||
+        j->options->rank_tolerance > 0)
         return a;
-    probe_sizes(a, LEFT, NULL, v[0]);
-    state->row_size = has_negligible_rows(&a->range, v[0]) ? v[0] : NULL;
-    if (!state->row_size || find_noise_rows(&a->range, v[0], b, v[1]) == 0)
+    probe_sizes(a, LEFT, NULL, state->row_size = v[0]);
+    if (!find_noise_rows(&a->range, state->row_size, j->columns.b, v[1]))
         return a;
-    state->keep = v[1];
-    state->masked = v[2];
-    state->without = map_like(a, apply_without_noise,
-                              map_has_transpose(a) ? apply_transpose_without_noise : NULL, state);
-    state->without.user.structure = map_is_symmetric(a) ? RSMAR_SYMMETRIC : RSMAR_STRUCTURE_UNKNOWN;
-    state->without.norm = a->norm;
-    return &state->without;
-}
-
-static bool has_same_noise(const operator_state *state, const double *b)
-{
-    SCOPED_ARENA(memory, state->memory.work);
-    const space *const rows = &state->whole->range;
-    double *keep = NULL;
-    if (!state->row_size || !vectors_new(rows, &memory, &keep, 1))
-        return !state->row_size;
-    if (find_noise_rows(rows, state->row_size, b, keep) == 0 || !state->keep)
-        return !state->keep && vector_dot(rows, keep, keep) == (double)rows->global_n;
-    vector_sum(rows, keep, 1, keep, -1, state->keep);
-    return vector_norm(rows, keep) == 0;
+    *quiet = (pseudoinverse){.unscaled = a, .scaling = mask_of(a, v[1])};
+    inverse_scale(quiet, &state->memory);
+    quiet->a->user.apply_transpose = map_has_transpose(a) ? quiet->a->user.apply_transpose : NULL;
+    quiet->a->norm = a->norm;
+    return quiet->a;
 }
 
 /* An entry may be lost in the rounding of both its row and its column, and yet count once A is
- * equilibrated. This product shows it. */
-static uint64_t equilibrated_digest(const operator_state *state)
+ * equilibrated. So this digest is of a product with a scaled vector, and of the rows to `keep`. */
+static uint64_t fine_digest(const operator_state *state, linear_map *a, const double *keep)
 {
-    SCOPED_ARENA(memory, state->memory.work);
-    linear_map *const a = state->whole;
-    const double *const weight = state->pipeline.equilibration.diagonal[RIGHT];
+    SCOPED_ARENA(memory, a->range.work);
+    const double *const weight = state->view.equilibration.diagonal[RIGHT];
+    const uint64_t digest = digest_of(keep, keep ? a->range.n : 0, 0);
     triplet t;
     if (!weight || !triplet_new(&t, a, &memory))
-        return 0;
+        return digest;
     vector_randomize(&a->domain, t.vector[RIGHT], 0);
     vector_multiply(&a->domain, t.vector[RIGHT], t.vector[RIGHT], weight);
     map_apply(a, t.vector[RIGHT], t.vector[LEFT]);
-    return digest_of(t.vector[LEFT], a->range.n, 0);
+    return digest_of(t.vector[LEFT], a->range.n, digest);
 }
 
-static void start(operator_state *state, linear_map *a, const rsmar_options *o, const double *b)
+static uint64_t key_of(const job *j)
+{
+    const rsmar_options *const o = j->options;
+    const double told[] = {j->a->user.structure, map_has_transpose(j->a), o->null_count,
+                           o->left_null_count};
+    uint64_t digest = digest_of(told, sizeof told / sizeof *told, j->digest);
+    digest = digest_of(o->null_space, o->null_count * j->a->domain.n, digest);
+    return analysis_key(digest_of(o->left_null_space, o->left_null_count * j->a->range.n, digest),
+                        o);
+}
+
+static bool is_still_valid(const operator_state *state, const job *j)
+{
+    SCOPED_ARENA(memory, j->a->range.work);
+    double *keep = NULL;
+    if (any_process(memory.work, !state->key || state->key != key_of(j)) ||
+        !vectors_new(&j->a->range, &memory, &keep, 1))
+        return false;
+    const bool has_noise =
+        state->row_size && find_noise_rows(&j->a->range, state->row_size, j->columns.b, keep);
+    return !any_process(memory.work,
+                        fine_digest(state, j->a, has_noise ? keep : NULL) != state->digest);
+}
+
+static void start(operator_state *state, const job *j)
 {
     const double rough = 0.1, sharp = 1e-6;
-    pipeline *const p = &state->pipeline;
-    operator_state_free(state);
-    *state = (operator_state){{a->range.work}, .whole = a, .is_started = true};
-    map_sharpen_norm(a, o->rank_tolerance > 0 ? sharp : rough);
-    *p = (pipeline){leave_out_noise(state, o, b), .options = o, .a_norm = a->norm};
+    linear_map *const a = j->a;
+    matrix_view *const v = &state->view;
     double spread = 1;
-    p->equilibration = probe_equilibration(p->a, &state->memory, &spread);
-    p->is_graded = spread > graded_spread;
-    state->digest = equilibrated_digest(state);
+    operator_state_free(state);
+    *state = (operator_state){
+        {v, next_backend, {a->range.work}}, .memory = {a->range.work}, .key = key_of(j)};
+    map_sharpen_norm(a, j->options->rank_tolerance > 0 ? sharp : rough);
+    *v = (matrix_view){leave_out_noise(state, j), .options = j->options, .a_norm = a->norm};
+    v->equilibration = probe_equilibration(v->a, &state->memory, &spread);
+    v->is_graded = spread > graded_spread;
+    state->digest = fine_digest(state, a, state->quiet.scaling.diagonal[LEFT]);
 }
 
-bool solve_operator(operator_state *state, linear_map *a, const rsmar_options *options, batch *c,
-                    cycle_monitor monitor)
+bool solve_operator(operator_state *state, job *j)
 {
     pipeline *const p = &state->pipeline;
-    if (!state->is_started || !has_same_noise(state, c->b) ||
-        any_process(a->range.work, equilibrated_digest(state) != state->digest))
-        start(state, a, options, c->b);
-    map_saw_norm(a, p->a_norm);
-    p->monitor = monitor;
-    batch_start(c, a);
-    bool is_done = false;
-    for (bool has_backend = p->backend.solve || next_backend(state); has_backend && !is_done;)
-        has_backend = (is_done = pipeline_try(p, c)) || next_backend(state);
-    const bool is_too_large = !p->backend.solve || p->obstacle == STOP_NULLITY;
-    if (state->keep)
+    batch *const c = &j->columns;
+    if (!is_still_valid(state, j))
+        start(state, j);
+    map_saw_norm(j->a, state->view.a_norm);
+    const bool is_done = pipeline_solve(p, c);
+    const bool is_too_large = !p->backend.solve || p->known.obstacle == LARGE_NULLITY;
+    if (state->quiet.a)
         note_noise_rows(&c->findings.spectrum);
-    if (is_automatic(p) && is_out_of_steps(p) &&
-        c->column[0].stop == RSMAR_STOP_NOT_RANGE_SYMMETRIC) /* a later back end would have coped */
-        c->column[0].stop = RSMAR_STOP_ITERATION_LIMIT;
-    if (!is_done && !is_out_of_steps(p) &&
-        !is_too_large) { /* the next b gets every back end again */
-        pipeline_end(p);
-        state->next_backend = 0;
+    if (is_automatic(p->view) && p->is_out_of_steps && c->column->stop == NOT_RANGE_SYMMETRIC)
+        c->column->stop = OUT_OF_STEPS; /* a later back end would have coped */
+    if (!is_done && !p->is_out_of_steps && !is_too_large) {
+        pipeline_end(p); /* the next b gets every back end again */
+        state->next_row = 0;
     }
-    return !is_too_large || is_automatic(p) || options->rank_tolerance > 0;
+    return !is_too_large || is_automatic(p->view) || j->options->rank_tolerance > 0 ||
+           j->options->backend;
 }

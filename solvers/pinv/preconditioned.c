@@ -14,10 +14,10 @@ static side method_side(const iteration *it)
 /* y = M x for the scaled matrix, which is C^-1 M R^-1, where y is on side `to`. Overwrites x. */
 static void apply_m(iteration *it, side to, double *x, double *y)
 {
-    const pseudoinverse *const g = it->p->working;
+    const pseudoinverse *const g = it->p->known.working;
     const space *const from = map_space(g->a, opposite(to));
     if (it->direct.solve) {
-        (void)it->direct.solve(it->direct.context, to, 1, x, y, 0);
+        (void)it->direct.solve(it->direct.context, (request){to, 1, x, y});
     } else if (it->recipe.apply) {
         vector_divide(from, x, x, g->scaling.diagonal[opposite(to)]);
         map_apply_from(&it->m, to, x, y);
@@ -30,13 +30,13 @@ static void apply_m(iteration *it, side to, double *x, double *y)
 /* Directions that the rank rule has dropped are not quite null to A, and must stay out of K. */
 static bool deflates(const iteration *it)
 {
-    return it->p->options->rank_tolerance > 0 || it->recipe.form == NORMAL_PRECONDITIONED;
+    return it->p->view->options->rank_tolerance > 0 || it->recipe.form == NORMAL_PRECONDITIONED;
 }
 
 /* M may be huge on the null space, so that is taken off first. */
 void expand(iteration *it, const double *y, double *x)
 {
-    pseudoinverse *const g = it->p->working;
+    pseudoinverse *const g = it->p->known.working;
     const side from = method_side(it);
     if (it->recipe.form == PRECONDITIONED) {
         vector_copy(map_space(g->a, from), it->between[from], y);
@@ -54,7 +54,7 @@ void expand(iteration *it, const double *y, double *x)
 /* Its transpose. Overwrites x. */
 static void contract(iteration *it, double *x, double *y)
 {
-    pseudoinverse *const g = it->p->working;
+    pseudoinverse *const g = it->p->known.working;
     inverse_project(g, it->inner, 1, x, NULL);
     if (it->recipe.form == PRECONDITIONED) {
         apply_m(it, opposite(it->inner), x, y);
@@ -69,11 +69,11 @@ static void contract(iteration *it, double *x, double *y)
 static int apply_k(void *context, const double *y, double *out)
 {
     iteration *const it = context;
-    pseudoinverse *const g = it->p->working;
+    pseudoinverse *const g = it->p->known.working;
     double *const x = it->between[it->inner];
     expand(it, y, x);
     map_apply_from(g->a, it->inner, x, out);
-    if (it->p->options->rank_tolerance > 0)
+    if (it->p->view->options->rank_tolerance > 0)
         inverse_project(g, opposite(it->inner), 1, out, NULL);
     return 0;
 }
@@ -82,7 +82,7 @@ static int apply_k(void *context, const double *y, double *out)
 static int apply_k_measured(void *context, const double *y, double *out)
 {
     iteration *const it = context;
-    const linear_map *const a = it->p->working->a;
+    const linear_map *const a = it->p->known.working->a;
     (void)apply_k(context, y, out);
     it->product_scale = a->norm * vector_norm(map_space(a, it->inner), it->between[it->inner]);
     return 0;
@@ -91,7 +91,7 @@ static int apply_k_measured(void *context, const double *y, double *out)
 static int apply_k_transpose(void *context, const double *r, double *y)
 {
     iteration *const it = context;
-    map_apply_from(it->p->working->a, opposite(it->inner), r, it->between[it->inner]);
+    map_apply_from(it->p->known.working->a, opposite(it->inner), r, it->between[it->inner]);
     contract(it, it->between[it->inner], y);
     return 0;
 }
@@ -99,14 +99,14 @@ static int apply_k_transpose(void *context, const double *r, double *y)
 static int apply_a(void *context, const double *x, double *y)
 {
     const iteration *const it = context;
-    map_apply_from(it->p->working->a, it->inner, x, y);
+    map_apply_from(it->p->known.working->a, it->inner, x, y);
     return 0;
 }
 
 static int apply_a_transpose(void *context, const double *x, double *y)
 {
     const iteration *const it = context;
-    map_apply_from(it->p->working->a, opposite(it->inner), x, y);
+    map_apply_from(it->p->known.working->a, opposite(it->inner), x, y);
     return 0;
 }
 
@@ -120,7 +120,7 @@ static int apply_metric(void *context, const double *x, double *y)
 void examine_m(iteration *it, bool wants_symmetry)
 {
     SCOPED_ARENA(memory, it->p->memory.work);
-    const space *const s = &it->p->a->range;
+    const space *const s = &it->p->view->a->range;
     const double asymmetry = 1e3 * DBL_EPSILON;
     double *v[4];
     it->is_examined = it->is_definite = true;
@@ -128,12 +128,12 @@ void examine_m(iteration *it, bool wants_symmetry)
         return;
     for (int i = 0; i <= wants_symmetry; i++) {
         vector_randomize(s, v[2 + i], (uint64_t)i + 1);
-        map_apply(it->p->working->a, v[2 + i], v[i]);
+        map_apply(it->p->known.working->a, v[2 + i], v[i]);
         vector_copy(s, it->between[LEFT], v[i]);
         apply_m(it, RIGHT, it->between[LEFT], v[2 + i]);
         if (i == 0) {
             it->m.scale = moderating_scale(vector_norm_any_scale(s, v[2]) / vector_norm(s, v[0]) *
-                                           it->p->working->a->norm);
+                                           it->p->known.working->a->norm);
             vector_scale(s, v[2], it->m.scale);
         }
     }
@@ -145,7 +145,7 @@ void examine_m(iteration *it, bool wants_symmetry)
 void pose(run *r, side of_x)
 {
     iteration *const it = r->it;
-    const linear_map *const a = it->p->working->a;
+    const linear_map *const a = it->p->known.working->a;
     const bool uses_metric = it->recipe.form == PRECONDITIONED && !it->direct.solve &&
                              r->k.plan.method->info.needs_symmetry;
     const bool is_a = uses_metric || (it->recipe.form == UNPRECONDITIONED && !deflates(it));
@@ -167,7 +167,7 @@ void pose(run *r, side of_x)
 }
 
 /* A direct back end may take an r that is not consistent, and A times its solution is. */
-const double *right_hand_side(run *r, side of_x, const double *given, arena *memory)
+const double *right_hand_side_of_k(run *r, side of_x, const double *given, arena *memory)
 {
     iteration *const it = r->it;
     if (it->inner == of_x && !it->direct.solve)

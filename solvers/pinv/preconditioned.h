@@ -27,6 +27,7 @@ typedef struct {
     krylov k;
     linear_map map, metric;
     bool expands; /* the method's y is not x itself */
+    cycle_monitor monitor;
     double *shown;
 } run;
 
@@ -34,8 +35,7 @@ typedef struct {
 void examine_m(iteration *it, bool wants_symmetry);
 /* Sets the operator of a solve for x on side `of_x`. */
 void pose(run *r, side of_x);
-/* The right-hand side for K. */
-const double *right_hand_side(run *r, side of_x, const double *given, arena *memory);
+const double *right_hand_side_of_k(run *r, side of_x, const double *given, arena *memory);
 /* From the method's y to the x for which it stands. */
 void expand(iteration *it, const double *y, double *x);
 

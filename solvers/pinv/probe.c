@@ -1,18 +1,13 @@
-#include "pinv/probe.h"
-
+/* The random probe, which finds null vectors with nothing but solves of consistent systems.
+ *
+ * If A d = A y, then y - d is a null vector. From a random y it vanishes only if no null vector is
+ * left. What a solve misses of a small singular value stays in y - d too, and ||A (y - d)|| tells
+ * the two apart (Avron, Druinsky and Toledo 2019). With the factors of A + tau I, the step
+ * y -= G A y is inverse iteration. */
 #include "core/thresholds.h"
+#include "pinv/search.h"
 
-bool probe_start(probe *s, pipeline *p, pseudoinverse *g, double tolerance, arena *memory)
-{
-    *s = (probe){p, g, tolerance, .seed = 10, .least_met = {INFINITY, INFINITY}};
-    for (side here = RIGHT; here <= LEFT; here++)
-        s->weight[here] = g->scaling.diagonal[here] ? NULL : p->equilibration.diagonal[here];
-    if (!triplet_new(&s->at, g->a, memory) || !triplet_new(&s->scratch, g->a, memory))
-        s->obstacle = RSMAR_STOP_NOT_FINITE;
-    return !s->obstacle;
-}
-
-static double norm_times(const probe *s, side here, const double *v, const double *diagonal)
+static double norm_times(const search *s, side here, const double *v, const double *diagonal)
 {
     const space *const vectors = map_space(s->g->a, here);
     if (diagonal)
@@ -20,7 +15,7 @@ static double norm_times(const probe *s, side here, const double *v, const doubl
     return vector_norm_any_scale(vectors, diagonal ? s->scratch.vector[here] : v);
 }
 
-static double equilibrated_length(const probe *s, side here, const double *z)
+static double equilibrated_length(const search *s, side here, const double *z)
 {
     const space *const vectors = map_space(s->g->a, here);
     if (s->weight[here])
@@ -28,8 +23,9 @@ static double equilibrated_length(const probe *s, side here, const double *z)
     return vector_norm(vectors, s->weight[here] ? s->scratch.vector[here] : z);
 }
 
-/* With R A C z = sigma w, the inverse of A has the term C z (R w)' / sigma. */
-singular_value size_of(const probe *s, side here, const double *z, const double *r)
+/* The singular value for which z, on side `here`, and its product r with A stand. With
+ * R A C z = sigma w, the inverse of A has the term C z (R w)' / sigma. */
+static singular_value size_of(const search *s, side here, const double *z, const double *r)
 {
     const side there = opposite(here);
     const scaling *const scaled = &s->g->scaling;
@@ -40,13 +36,13 @@ singular_value size_of(const probe *s, side here, const double *z, const double 
         scaled->diagonal[there] ? norm_times(s, there, r, scaled->diagonal[there]) / r_norm : 1;
     const double own = r_norm / norm_times(s, here, z, scaled->diagonal[here]) / stretch;
     if (s->is_own_only)
-        return (singular_value){own / s->p->a_norm, INFINITY};
+        return (singular_value){own / s->p->view->a_norm, INFINITY};
     const double weighted = s->weight[there] ? norm_times(s, there, r, s->weight[there]) : r_norm;
-    return (singular_value){own / s->p->a_norm,
+    return (singular_value){own / s->p->view->a_norm,
                             weighted / equilibrated_length(s, here, z) / s->p->equilibrated_norm};
 }
 
-singular_value triplet_size(const probe *s, const triplet *t)
+singular_value triplet_size(const search *s, const triplet *t)
 {
     if (isinf(t->sigma))
         return (singular_value){INFINITY, INFINITY};
@@ -54,24 +50,24 @@ singular_value triplet_size(const probe *s, const triplet *t)
     return (singular_value){t->sigma * unit.own, t->sigma * unit.equilibrated};
 }
 
-singular_value measure_vector(const probe *s, side here)
+singular_value measure_vector(const search *s, side here)
 {
     double *const *const v = s->at.vector;
     inverse_residual(s->g, here, 1, NULL, NULL, v[here], v[opposite(here)]);
     return size_of(s, here, v[here], v[opposite(here)]);
 }
 
-void draw_vector(probe *s, side here, uint64_t seed)
+void draw_vector(search *s, side here)
 {
     const space *const vectors = map_space(s->g->a, here);
-    vector_randomize(vectors, s->at.vector[here], seed);
+    vector_randomize(vectors, s->at.vector[here], ++s->seed);
     vector_multiply(vectors, s->at.vector[here], s->at.vector[here], s->weight[here]);
 }
 
 /* A correction dz that has no null part bounds the least singular value by ||A dz|| / ||dz||. An
  * iteration may meet one here that it would take for zero beside an inconsistent right-hand side.
  */
-static void note_correction(probe *s, side here, const double *dz, double *product)
+static void note_correction(search *s, side here, const double *dz, double *product)
 {
     const backend *const b = &s->p->backend;
     if (b->is_direct || !b->is_orthogonal[here] || b->assumes_range_symmetry)
@@ -83,29 +79,30 @@ static void note_correction(probe *s, side here, const double *dz, double *produ
 }
 
 /* z -= A^+ A z. A solve that falls short has still done some good. */
-static void take_off_range(probe *s, side here, double tolerance)
+static void take_off_range(search *s, side here, double tolerance)
 {
     const space *const vectors = map_space(s->g->a, here);
     double *const z = s->at.vector[here];
     double *const r = s->at.vector[opposite(here)];
     const double rounding = DBL_EPSILON * s->g->a->norm * vector_norm(vectors, z) /
                             vector_norm(map_space(s->g->a, opposite(here)), r);
-    const rsmar_stop stop = inverse_apply(s->g, here, 1, r, s->scratch.vector[here],
-                                          fmax(tolerance, fmin(rounding, 0.01)));
+    const outcome stop =
+        inverse_apply(s->g, (request){here, 1, r, s->scratch.vector[here],
+                                      fmax(tolerance, fmin(rounding, 0.01)), s->steps});
     vector_sum(vectors, z, 1, z, 1, s->scratch.vector[here]);
     note_correction(s, here, s->scratch.vector[here], r);
-    s->obstacle = stop == s->p->backend.if_unfit ? (rsmar_stop)0 : stop;
+    s->obstacle = stop == STALLED ? NO_OBSTACLE : stop;
 }
 
 /* Where no null vector may be left, a first solve need only show that. */
-static double tolerance_in_round(const probe *s, side here, int round)
+static double tolerance_in_round(const search *s, side here, int round)
 {
     if (s->g->is_implicit[here])
         return DBL_EPSILON;
     return round == 0 ? probe_tolerance : later_probe_tolerance;
 }
 
-bool project_on_null_space(probe *s, side here)
+bool project_on_null_space(search *s, side here)
 {
     enum { MOST_ROUNDS = 24 };
     const space *const vectors = map_space(s->g->a, here);
@@ -125,7 +122,7 @@ bool project_on_null_space(probe *s, side here)
             return true;
         before = residual;
         if (has_stalled)
-            s->obstacle = s->p->backend.if_unfit;
+            s->obstacle = STALLED;
         else
             take_off_range(s, here, tolerance_in_round(s, here, round));
     }

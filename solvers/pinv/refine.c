@@ -9,18 +9,19 @@
 #include "pinv/refine.h"
 
 #include "core/thresholds.h"
-#include "pinv/error.h"
 
-/* A correction that would gain less than this is not worth an iteration. */
+/* An iteration is only started if it can shrink its residual by this factor. */
 static const double least_gain = 4;
 
 typedef struct {
-    pipeline *p;
+    const pipeline *p;
+    linear_map *a;
+    const pseudoinverse *g; /* of A itself */
     refinement *f;
     double *r, *dx;     /* blocks like b and like x */
     double first_floor; /* the residual that the first solve was to reach */
     goal goal;
-    int64_t steps_before, products_before; /* the solve that is being shown */
+    int64_t products_before; /* the solve that is being shown */
 } passes;
 
 static bool is_direct(const passes *w)
@@ -28,11 +29,12 @@ static bool is_direct(const passes *w)
     return w->p->backend.is_direct;
 }
 
-/* The norm, in the back end's scaling, of a vector that A produces on side `s`, or else multiplies.
+/* The norm of v as the back end sees it, which works on R A C. A product with A or A' is multiplied
+ * by the scaling of its side, and a vector of unknowns is divided by it.
  */
 static double working_norm(const pipeline *p, side s, const double *v, bool is_product)
 {
-    const pseudoinverse *const g = p->working;
+    const pseudoinverse *const g = p->known.working;
     const double *const diagonal = g->scaling.diagonal[s];
     if (diagonal)
         (is_product ? vector_multiply : vector_divide)(map_space(g->a, s), g->scratch[s], v,
@@ -40,60 +42,58 @@ static double working_norm(const pipeline *p, side s, const double *v, bool is_p
     return vector_norm(map_space(g->a, s), diagonal ? g->scratch[s] : v);
 }
 
-/* Whether an iteration should go on below the rounding of A x, which exact residuals let it. */
+/* An iteration usually stops at the rounding of A x. If A is so ill-conditioned that this leaves
+ * too much error, and its entries are at hand, exact residuals take it further. */
 static bool needs_exact_residuals(const pipeline *p)
 {
-    return p->rows[RIGHT] && !p->obstacle && !p->inverse.is_implicit[LEFT] &&
-           DBL_EPSILON * p->working->a->norm > iteration_error_level * p->working_sigma;
+    return p->view->rows[RIGHT] && !p->known.obstacle && !p->known.inverse.is_implicit[LEFT] &&
+           DBL_EPSILON * p->known.working->a->norm > iteration_error_level * p->known.working_sigma;
 }
 
 /* The residual below which an iteration sees only the rounding of A x. */
 static double residual_floor(const passes *w)
 {
     const pipeline *const p = w->p;
-    return fmax(DBL_EPSILON * p->working->a->norm * working_norm(p, RIGHT, w->f->x, false),
+    return fmax(DBL_EPSILON * p->known.working->a->norm * working_norm(p, RIGHT, w->f->x, false),
                 w->first_floor);
 }
 
-/* s -= A^+' A' s. An error in A' s moves s by that over sigma. */
-static rsmar_stop correct_s(passes *w)
+/* s -= A^+' A' s, which takes off s its part in the range. That part is at most ||A' s|| / sigma,
+ * so an iteration may stop once ||A' s|| is sigma times the residual's floor. */
+static outcome correct_s(passes *w)
 {
-    pipeline *const p = w->p;
+    const pipeline *const p = w->p;
     refinement *const f = w->f;
     double tolerance = 0;
-    inverse_residual(&p->inverse, LEFT, f->count, NULL, NULL, f->s, w->dx);
+    inverse_residual(w->g, LEFT, f->count, NULL, NULL, f->s, w->dx);
     if (!is_direct(w)) {
         const double s_norm = working_norm(p, LEFT, f->s, true);
         const double floor = residual_floor(w);
-        tolerance = fmax(DBL_EPSILON * p->working->a->norm * s_norm, p->working_sigma * floor) /
-                    working_norm(p, RIGHT, w->dx, true);
+        tolerance =
+            fmax(DBL_EPSILON * p->known.working->a->norm * s_norm, p->known.working_sigma * floor) /
+            working_norm(p, RIGHT, w->dx, true);
         if (s_norm <= floor || !(least_gain * tolerance < 1))
-            return (rsmar_stop)0;
+            return NO_OBSTACLE;
     }
-    const rsmar_stop stop = inverse_apply(&p->inverse, LEFT, f->count, w->dx, w->r, tolerance);
-    for (int64_t j = 0; j < f->count; j++) {
-        double *const s = column_of(&p->a->range, f->s, j);
-        vector_sum(&p->a->range, s, 1, s, 1, column_of(&p->a->range, w->r, j));
-    }
-    return stop == p->backend.if_unfit ? (rsmar_stop)0 : stop;
+    const outcome stop =
+        inverse_apply(w->g, (request){LEFT, f->count, w->dx, w->r, tolerance, &f->steps});
+    block_sum(&w->a->range, f->count, f->s, f->s, 1, w->r);
+    return stop == STALLED ? NO_OBSTACLE : stop;
 }
 
-rsmar_stop row_space_residual(pipeline *p, const refinement *f, double *y, double *h,
-                              double tolerance)
+outcome row_space_residual(const pipeline *p, refinement *f, double *y, double *h, double tolerance)
 {
-    const space *const domain = &p->a->domain;
-    for (int64_t j = 0; j < f->count; j++)
-        vector_sum(domain, column_of(domain, h, j), 1, column_of(domain, f->x, j), -1,
-                   column_of(domain, f->x0, j));
-    const rsmar_stop stop = inverse_apply(&p->inverse, LEFT, f->count, h, y, tolerance);
-    inverse_residual(&p->inverse, LEFT, f->count, f->x, f->x0, y, h);
+    block_sum(&p->view->a->domain, f->count, h, f->x, -1, f->x0);
+    const outcome stop =
+        inverse_apply(&p->known.inverse, (request){LEFT, f->count, h, y, tolerance, &f->steps});
+    inverse_residual(&p->known.inverse, LEFT, f->count, f->x, f->x0, y, h);
     return stop;
 }
 
 /* The fraction of r that the user's tolerances allow to be left. */
 static double fraction_allowed(passes *w)
 {
-    linear_map *const a = w->p->a;
+    linear_map *const a = w->a;
     const double s_norm = vector_norm(&a->range, w->f->s);
     const double room = w->goal.residual * w->goal.residual - s_norm * s_norm;
     double fraction = room > 0 ? sqrt(room) / vector_norm(&a->range, w->r) : 0;
@@ -104,7 +104,7 @@ static double fraction_allowed(passes *w)
     return fraction;
 }
 
-/* For an iteration on w->r; or 1, if there is nothing left to do. */
+/* The fraction of w->r that the next iteration may leave. 1 says that it is not worth starting. */
 static double tolerance_for(passes *w, int pass)
 {
     const double r_norm = working_norm(w->p, LEFT, w->r, true);
@@ -125,32 +125,31 @@ static double tolerance_for(passes *w, int pass)
 static bool show(void *context, int64_t step, int64_t products, double *dx)
 {
     const passes *const w = context;
-    pipeline *const p = w->p;
-    vector_multiply(&p->a->domain, dx, dx, p->working->scaling.diagonal[RIGHT]);
-    inverse_project(&p->inverse, RIGHT, 1, dx, NULL);
-    vector_sum(&p->a->domain, dx, 1, dx, 1, w->f->x);
-    return p->monitor.show(p->monitor.context, w->steps_before + step,
-                           w->products_before + products, dx);
+    const pipeline *const p = w->p;
+    vector_multiply(&w->a->domain, dx, dx, p->known.working->scaling.diagonal[RIGHT]);
+    inverse_project(w->g, RIGHT, 1, dx, NULL);
+    vector_sum(&w->a->domain, dx, 1, dx, 1, w->f->x);
+    return w->f->monitor.show(w->f->monitor.context, w->f->counted + step,
+                              w->products_before + products, dx);
 }
 
-/* dx = A^+ r. Only these steps move x, and so only these are the user's. */
-static rsmar_stop solve_for_x(passes *w, double tolerance)
+/* dx = A^+ r. Only these steps move x, so only these are counted and shown to the monitor. */
+static outcome solve_for_x(passes *w, double tolerance)
 {
-    pipeline *const p = w->p;
-    const int64_t taken = p->steps.taken;
-    w->steps_before = w->f->steps;
-    w->products_before = p->a->products;
-    p->steps.monitor = (cycle_monitor){w, p->monitor.show ? show : NULL};
-    const rsmar_stop stop = inverse_apply(&p->inverse, RIGHT, w->f->count, w->r, w->dx, tolerance);
-    p->steps.monitor = (cycle_monitor){0};
-    w->f->steps += is_direct(w) ? 1 : p->steps.taken - taken;
+    refinement *const f = w->f;
+    const int64_t taken = f->steps.taken;
+    const cycle_monitor monitor = {w, f->monitor.show ? show : NULL};
+    w->products_before = w->a->products;
+    const outcome stop =
+        inverse_apply(w->g, (request){RIGHT, f->count, w->r, w->dx, tolerance, &f->steps, monitor});
+    f->counted += is_direct(w) ? 1 : f->steps.taken - taken;
     return stop;
 }
 
 /* x += factor dx, in the columns that are not done. Adds the lengths to `change`. */
 static void move_x(const passes *w, double factor, double *change)
 {
-    const space *const domain = &w->p->a->domain;
+    const space *const domain = &w->a->domain;
     for (int64_t j = 0; j < w->f->count; j++) {
         double *const x = column_of(domain, w->f->x, j);
         const double *const dx = column_of(domain, w->dx, j);
@@ -160,28 +159,29 @@ static void move_x(const passes *w, double factor, double *change)
     }
 }
 
-static bool has_inexact_null_space(pipeline *p, side s)
+static bool has_inexact_null_space(const pipeline *p, side s)
 {
-    return p->inverse.is_implicit[s] ||
-           (!p->has_exact_bases && null_basis(&p->inverse, s)->count > 0);
+    return p->known.inverse.is_implicit[s] ||
+           (!p->known.has_exact_bases && null_basis(&p->known.inverse, s)->count > 0);
 }
 
 /* An SVD's null space is only right to epsilon times the condition number. */
-static rsmar_stop correct_null_part(passes *w, double *change)
+static outcome correct_null_part(passes *w, double *change)
 {
-    pipeline *const p = w->p;
+    const pipeline *const p = w->p;
     if (!p->backend.svd || !has_inexact_null_space(p, RIGHT))
-        return (rsmar_stop)0;
-    rsmar_stop stop = row_space_residual(p, w->f, w->r, w->dx, 0);
-    stop = stop ? stop : inverse_null_part(&p->inverse, RIGHT, w->f->count, w->dx, 0);
+        return NO_OBSTACLE;
+    outcome stop = row_space_residual(p, w->f, w->r, w->dx, 0);
+    stop = stop ? stop : inverse_null_part(w->g, RIGHT, w->f->count, w->dx, 0, &w->f->steps);
     move_x(w, -1, change);
     return stop;
 }
 
-/* Returns whether any column needs another pass. */
+/* Returns whether any column needs another pass. A correction of s may undo one of x, so a column
+ * has only stalled if it gains nothing over two passes. */
 static bool review_columns(const passes *w, const double *change)
 {
-    const space *const domain = &w->p->a->domain;
+    const space *const domain = &w->a->domain;
     bool goes_on = false;
     for (int64_t j = 0; j < w->f->count; j++) {
         column_state *const c = &w->f->column[j];
@@ -191,22 +191,23 @@ static bool review_columns(const passes *w, const double *change)
         c->x_norm = vector_norm(domain, column_of(domain, w->f->x, j));
         c->largest = fmax(c->largest, c->x_norm);
         c->change = is_refined(change[j], previous, c->x_norm) ? 0 : change[j];
-        c->is_done = c->change == 0 || has_stalled(c->change, c->earlier);
+        c->is_done = c->change == 0 || !(c->change < 0.6 * c->earlier);
         c->earlier = previous;
         goes_on |= !c->is_done;
     }
     return goes_on;
 }
 
-/* What the first solve leaves of r is the part of b that the back end has taken off by itself. */
+/* A back end with no basis of the left null space ignores the part of r that lies there. So what
+ * its first solve leaves of r goes to s: s += r - A dx. */
 static void set_aside_rest(passes *w)
 {
-    const space *const range = &w->p->a->range;
+    const space *const range = &w->a->range;
     for (int64_t j = 0; j < w->f->count; j++) {
         double *const s = column_of(range, w->f->s, j);
         double *const r = column_of(range, w->r, j);
         vector_sum(range, s, 1, s, 1, r);
-        map_apply(w->p->a, column_of(&w->p->a->domain, w->dx, j), r);
+        map_apply(w->a, column_of(&w->a->domain, w->dx, j), r);
         vector_sum(range, s, 1, s, -1, r);
     }
 }
@@ -214,16 +215,16 @@ static void set_aside_rest(passes *w)
 /* Returns whether another pass is needed. */
 static bool take_pass(passes *w, int pass)
 {
-    pipeline *const p = w->p;
+    const pipeline *const p = w->p;
     refinement *const f = w->f;
     double change[MOST_COLUMNS] = {0};
-    f->met_tolerance = pass > 0 && p->inverse.is_implicit[LEFT] && !is_direct(w) &&
-                       vector_norm(&p->a->range, f->s) <= w->goal.residual;
+    f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !is_direct(w) &&
+                       vector_norm(&w->a->range, f->s) <= w->goal.residual;
     if (pass > 0 && !f->met_tolerance && has_inexact_null_space(p, LEFT) &&
         (f->stop = correct_s(w)))
         return false;
-    inverse_residual(&p->inverse, RIGHT, f->count, f->b, f->s, f->x, w->r);
-    inverse_project(&p->inverse, LEFT, f->count, w->r, f->s);
+    inverse_residual(w->g, RIGHT, f->count, f->b, f->s, f->x, w->r);
+    inverse_project(w->g, LEFT, f->count, w->r, f->s);
     const double tolerance = is_direct(w) ? 0 : f->met_tolerance ? 1 : tolerance_for(w, pass);
     if (tolerance >= 1) {
         f->column[0].change = 0;
@@ -233,14 +234,14 @@ static bool take_pass(passes *w, int pass)
     if (failed(p->memory.work))
         return false;
     move_x(w, 1, change);
-    if (pass == 0 && p->inverse.is_implicit[LEFT])
+    if (pass == 0 && w->g->is_implicit[LEFT])
         set_aside_rest(w);
     if (pass > 0 && !f->stop)
         f->stop = correct_null_part(w, change);
     const bool goes_on = review_columns(w, change);
-    if (f->stop == p->backend.if_unfit && !is_direct(w)) {
+    if (f->stop == STALLED && !is_direct(w)) {
         f->fell_short = true;
-        f->stop = (rsmar_stop)0;
+        f->stop = NO_OBSTACLE;
     }
     return goes_on && !f->stop;
 }
@@ -248,30 +249,30 @@ static bool take_pass(passes *w, int pass)
 /* If A is nonsingular, x0 is only a guess, and one that is worse than none is dropped. */
 static void start_column(passes *w, int64_t j)
 {
-    linear_map *const a = w->p->a;
+    linear_map *const a = w->a;
     const double *const b = column_of(&a->range, w->f->b, j);
     double *const x = column_of(&a->domain, w->f->x, j);
     vector_load(&a->domain, x, column_of(&a->domain, w->f->x0, j), 1);
-    if (w->f->x0 && w->p->spectrum.nullity == 0) {
-        inverse_residual(&w->p->inverse, RIGHT, 1, b, NULL, x, w->r);
+    if (w->f->x0 && w->p->known.spectrum.nullity == 0) {
+        inverse_residual(w->g, RIGHT, 1, b, NULL, x, w->r);
         if (vector_norm(&a->range, w->r) > vector_norm(&a->range, b))
             vector_zero(&a->domain, x);
     }
     const double x_norm = vector_norm(&a->domain, x);
-    w->f->column[j] = (column_state){x_norm, INFINITY, INFINITY, x_norm};
+    w->f->column[j] = (column_state){x_norm, INFINITY, INFINITY, x_norm, INFINITY};
 }
 
 /* An SVD is backward stable, so one solve is enough for many well-conditioned columns. */
 static bool needs_no_refinement(const passes *w)
 {
     const pipeline *const p = w->p;
-    bool is_enough = w->f->count > 1 && p->backend.svd && p->working == &p->inverse;
+    bool is_enough = w->f->count > 1 && p->backend.svd && p->known.working == w->g;
     for (int64_t j = 0; j < w->f->count && is_enough; j++) {
         const error_terms terms = {
-            p->spectrum.least_kept,
-            .least_residual = vector_norm(&p->a->range, column_of(&p->a->range, w->f->s, j))};
+            p->known.spectrum.least_kept,
+            .least_residual = vector_norm(&w->a->range, column_of(&w->a->range, w->f->s, j))};
         const double x_norm = w->f->column[j].x_norm;
-        is_enough = normwise_error(&terms, p->a->norm, w->f->column[j].largest) <=
+        is_enough = normwise_error(&terms, w->a->norm, w->f->column[j].largest) <=
                     sharp_enough_level / close_call * x_norm;
     }
     for (int64_t j = 0; j < w->f->count && is_enough; j++)
@@ -279,36 +280,38 @@ static bool needs_no_refinement(const passes *w)
     return is_enough;
 }
 
-void refine(pipeline *p, refinement *f, arena *memory)
+void refine(const pipeline *p, refinement *f, arena *memory)
 {
     enum { MOST_PASSES = 60 };
     SCOPED_ARENA(scratch, memory->work);
-    passes w = {p, f, block_new(&p->a->range, &scratch, f->count),
-                block_new(&p->a->domain, &scratch, f->count)};
-    f->s = block_new(&p->a->range, memory, f->count);
-    f->stop = RSMAR_STOP_NOT_FINITE;
+    linear_map *const a = p->view->a;
+    passes w = {p,
+                a,
+                &p->known.inverse,
+                f,
+                block_new(&a->range, &scratch, f->count),
+                block_new(&a->domain, &scratch, f->count)};
+    f->s = block_new(&a->range, memory, f->count);
+    f->stop = FAULT;
     if (!all_well(memory->work))
         return;
     for (int64_t j = 0; j < f->count; j++)
         start_column(&w, j);
     if (!is_direct(&w))
-        w.goal = goal_for(p->a, f->b, p->options, w.dx);
+        w.goal = goal_for(a, f->b, p->view->options, w.dx);
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        const bool is_cut = is_direct(&w) && pass == p->options->max_iterations;
-        f->stop = is_cut ? RSMAR_STOP_ITERATION_LIMIT : (rsmar_stop)0;
+        const bool is_cut = is_direct(&w) && pass == p->view->options->max_iterations;
+        f->stop = is_cut ? OUT_OF_STEPS : NO_OBSTACLE;
         if (is_cut || !take_pass(&w, pass) || (pass == 0 && needs_no_refinement(&w)))
             break;
     }
 }
 
-void take_off_null_part(pipeline *p, refinement *f)
+void take_off_null_part(const pipeline *p, refinement *f)
 {
-    const space *const domain = &p->a->domain;
-    for (int64_t j = 0; j < f->count; j++) {
-        double *const x = column_of(domain, f->x, j);
-        vector_sum(domain, x, 1, x, -1, column_of(domain, f->x0, j));
-        inverse_project(&p->inverse, RIGHT, 1, x, NULL);
-        vector_sum(domain, x, 1, x, 1, column_of(domain, f->x0, j));
-        f->column[j].x_norm = vector_norm(domain, x);
-    }
+    const space *const domain = &p->view->a->domain;
+    block_sum(domain, 1, f->x, f->x, -1, f->x0);
+    inverse_project(&p->known.inverse, RIGHT, 1, f->x, NULL);
+    block_sum(domain, 1, f->x, f->x, 1, f->x0);
+    f->column->x_norm = vector_norm(domain, f->x);
 }

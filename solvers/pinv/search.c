@@ -13,7 +13,6 @@
 #include "pinv/search.h"
 
 #include "core/thresholds.h"
-#include "pinv/null_search.h"
 
 enum {
     MOST_CANDIDATES = 48, /* a spectrum with no gap among so many is kept */
@@ -24,20 +23,19 @@ enum {
 
 /* The first step of inverse iteration, from a random vector with entries of about 1. Returns the
  * side that it has come to; *is_solved says whether it did solve for nearly every entry. */
-static side start_inverse_iteration(search *h, bool *is_solved)
+static side start_inverse_iteration(search *s, bool *is_solved)
 {
-    probe *const s = &h->s;
-    triplet *const t = &h->smallest;
-    const side from = s->g->is_implicit[LEFT] || s->g->is_implicit[RIGHT] ? h->first : LEFT;
+    triplet *const t = &s->smallest;
+    const side from = s->g->is_implicit[LEFT] || s->g->is_implicit[RIGHT] ? s->first : LEFT;
     const side to = opposite(from);
     const space *const vectors = map_space(s->g->a, from);
     const double tolerance = missing_chance / sqrt((double)vectors->global_n);
-    if (!h->has_start)
+    if (!s->has_start)
         vector_randomize(vectors, t->vector[from], ++s->seed);
-    h->has_start = false;
-    const int64_t taken = s->p->steps.taken;
-    const rsmar_stop stop = inverse_step(s->g, t, to, tolerance);
-    h->start_steps = s->p->steps.taken - taken;
+    s->has_start = false;
+    const int64_t taken = s->steps->taken;
+    const outcome stop = inverse_step(s->g, t, to, tolerance, s->steps);
+    s->start_steps = s->steps->taken - taken;
     if (!is_solved) {
         s->obstacle = stop;
         return to;
@@ -46,40 +44,39 @@ static side start_inverse_iteration(search *h, bool *is_solved)
     vector_sum(vectors, s->at.vector[from], 1 / t->sigma, s->at.vector[from], -1, t->vector[from]);
     inverse_project(s->g, from, 1, s->at.vector[from], NULL);
     *is_solved = !stop && vector_norm(vectors, s->at.vector[from]) <= 2 * tolerance;
-    s->obstacle = stop == s->p->backend.if_unfit ? (rsmar_stop)0 : stop;
+    s->obstacle = stop == STALLED ? NO_OBSTACLE : stop;
     return to;
 }
 
-static bool is_near_null(const probe *s, singular_value size)
+static bool is_near_null(const search *s, singular_value size)
 {
     return may_be_null((singular_value){size.own / NEAR, size.equilibrated / NEAR}, s->tolerance);
 }
 
-static bool has_costly_solves(const probe *s)
+static bool has_costly_solves(const search *s)
 {
     return !s->p->backend.is_direct && s->g->a->domain.global_n > SMALL_ORDER;
 }
 
 /* Goes on from a first step that has come to side `at`. That step has shown 1 / ||A^+|| in the
  * Frobenius norm, which is a bound from below. Only a value near a threshold must be sharp. */
-static singular_value iterate_inversely(search *h, side at)
+static singular_value iterate_inversely(search *s, side at)
 {
     const double settled = 0.8, sharp = 1 - 1e-4;
-    probe *const s = &h->s;
     /* A back end that cuts at the user's tolerance has left nothing below it. */
     const bool may_drop =
-        s->tolerance == 0 || !s->p->backend.is_orthogonal[h->first] || s->g != s->p->working;
-    triplet *const t = &h->smallest;
+        s->tolerance == 0 || !s->p->backend.is_orthogonal[s->first] || s->g != s->p->known.working;
+    triplet *const t = &s->smallest;
     const double lower = t->sigma / sqrt((double)map_space(s->g->a, opposite(at))->global_n);
     /* A start with little of the last singular vector dwells on the one before. */
     const int fewest_steps = s->g->a->domain.global_n <= SMALL_ORDER ? 4 : 2;
     singular_value size = triplet_size(s, t);
     bool is_near = s->tolerance > DBL_MIN;
-    for (int step = 0; step < MOST_INVERSE_STEPS && isfinite(t->sigma) && goes_on(h); step++) {
+    for (int step = 0; step < MOST_INVERSE_STEPS && isfinite(t->sigma) && goes_on(s); step++) {
         const double before = t->sigma;
         at = opposite(at);
-        s->obstacle =
-            inverse_step(s->g, t, at, is_near ? correction_tolerance : estimate_tolerance);
+        s->obstacle = inverse_step(s->g, t, at, is_near ? correction_tolerance : estimate_tolerance,
+                                   s->steps);
         size = triplet_size(s, t);
         is_near = may_drop && is_near_null(s, size);
         if (t->sigma > before) /* A stands in for an A' that is not given */
@@ -95,155 +92,146 @@ static singular_value iterate_inversely(search *h, side at)
 
 /* A bound from below that needs no solve with A'. For a random unit vector v, the mean square of
  * ||A^+ v|| is that of A^+ in the Frobenius norm, over n (Kenney, Laub and Reese 1998). */
-static singular_value sample_smallest(search *h, double first_sigma)
+static singular_value sample_smallest(search *s, double first_sigma)
 {
     enum { SAMPLES = 4 };
-    triplet *const t = &h->smallest;
+    triplet *const t = &s->smallest;
     double growth = 1 / first_sigma;
-    for (int i = 1; i < SAMPLES && goes_on(h); i++) {
-        (void)start_inverse_iteration(h, NULL);
+    for (int i = 1; i < SAMPLES && goes_on(s); i++) {
+        (void)start_inverse_iteration(s, NULL);
         growth = hypot(growth, 1 / t->sigma);
     }
-    t->sigma = sqrt(SAMPLES / (double)h->s.g->a->range.global_n) / growth;
-    return triplet_size(&h->s, t);
+    t->sigma = sqrt(SAMPLES / (double)s->g->a->range.global_n) / growth;
+    return triplet_size(s, t);
 }
 
 /* Inverse iteration solves with A', for which a good M may be a very poor stand-in. Samples then
  * take its place, unless they leave the rank in doubt. */
-static singular_value find_smallest(search *h, side at)
+static singular_value find_smallest(search *s, side at)
 {
     enum { SPARE_STEPS = 10 };
-    probe *const s = &h->s;
-    step_account *const steps = &s->p->steps;
-    const int64_t per_solve = steps->per_solve;
-    const double first_sigma = h->smallest.sigma;
-    if (!s->p->backend.guesses_transpose || !goes_on(h))
-        return iterate_inversely(h, at);
-    if (has_costly_solves(s))
-        steps->per_solve = least(per_solve, 2 * h->start_steps + SPARE_STEPS);
-    singular_value size = iterate_inversely(h, at);
-    steps->per_solve = per_solve;
-    if (s->obstacle != s->p->backend.if_unfit &&
-        (s->obstacle != RSMAR_STOP_ITERATION_LIMIT || is_out_of_steps(s->p)))
+    const double first_sigma = s->smallest.sigma;
+    if (!s->p->backend.guesses_transpose || !goes_on(s))
+        return iterate_inversely(s, at);
+    s->steps->per_solve = has_costly_solves(s) ? 2 * s->start_steps + SPARE_STEPS : 0;
+    singular_value size = iterate_inversely(s, at);
+    s->steps->per_solve = 0;
+    if (s->obstacle != STALLED && (s->obstacle != OUT_OF_STEPS || s->steps->allowance == 0))
         return size;
-    s->obstacle = (rsmar_stop)0;
-    size = sample_smallest(h, first_sigma);
-    return goes_on(h) && is_near_null(s, size)
-               ? iterate_inversely(h, start_inverse_iteration(h, NULL))
+    s->obstacle = NO_OBSTACLE;
+    size = sample_smallest(s, first_sigma);
+    return goes_on(s) && is_near_null(s, size)
+               ? iterate_inversely(s, start_inverse_iteration(s, NULL))
                : size;
 }
 
-static bool takes_candidate_on(const search *h, side here)
+static bool takes_candidate_on(const search *s, side here)
 {
-    return has_own_basis(h, here) ||
-           (h->s.g->is_implicit[h->first] && !map_is_symmetric(h->s.g->a));
+    return has_own_basis(s, here) || (s->g->is_implicit[s->first] && !map_is_symmetric(s->g->a));
 }
 
-static void add_candidate(search *h)
+static void add_candidate(search *s)
 {
-    pseudoinverse *const g = h->s.g;
+    pseudoinverse *const g = s->g;
     for (side here = RIGHT; here <= LEFT; here++)
-        if (takes_candidate_on(h, here) &&
-            subspace_add(null_basis(g, here), map_space(g->a, here), &h->s.p->memory,
-                         h->smallest.vector[here]) == 0)
-            h->s.obstacle = h->s.p->backend.if_unfit;
-    h->is_exact = false;
+        if (takes_candidate_on(s, here) &&
+            subspace_add(null_basis(g, here), map_space(g->a, here), &s->p->memory,
+                         s->smallest.vector[here]) == 0)
+            s->obstacle = STALLED;
+    s->is_exact = false;
 }
 
 /* A shift hides how small the candidates are until they are refined. */
-static void measure_candidates(search *h, singular_value *candidates, int64_t count)
+static void measure_candidates(search *s, singular_value *candidates, int64_t count)
 {
-    probe *const s = &h->s;
-    const space *const vectors = map_space(s->g->a, h->first);
-    const subspace *const basis = null_basis(s->g, h->first);
-    s->p->null_defect = refine_bases(s->g, 1, MANY_SWEEPS);
-    for (int64_t i = 0; i < count && goes_on(h); i++) {
-        vector_copy(vectors, s->at.vector[h->first],
+    const space *const vectors = map_space(s->g->a, s->first);
+    const subspace *const basis = null_basis(s->g, s->first);
+    s->p->known.null_defect = refine_bases(s->g, 1, MANY_SWEEPS, s->steps);
+    for (int64_t i = 0; i < count && goes_on(s); i++) {
+        vector_copy(vectors, s->at.vector[s->first],
                     column_of(vectors, basis->vectors, basis->count - count + i));
-        candidates[i] = measure_vector(s, h->first);
+        candidates[i] = measure_vector(s, s->first);
     }
 }
 
 /* Steps 3 and 4. Returns the least singular value that is kept. */
-static singular_value cut_spectrum(search *h, side at)
+static singular_value cut_spectrum(search *s, side at)
 {
-    probe *const s = &h->s;
     SCOPED_ARENA(memory, s->g->a->range.work);
-    const int64_t most = s->tolerance > DBL_MIN ? greatest(h->room, 0) : MOST_CANDIDATES;
+    const int64_t most = s->tolerance > DBL_MIN ? greatest(s->room, 0) : MOST_CANDIDATES;
     singular_value *const found = arena_zeros(&memory, most + 1, sizeof *found);
-    const int64_t n = map_space(s->g->a, h->first)->global_n;
+    const int64_t n = map_space(s->g->a, s->first)->global_n;
     int64_t count = 0;
-    for (; all_well(memory.work) && goes_on(h); count++) {
-        found[count] = null_basis(s->g, h->first)->count < n ? find_smallest(h, at)
+    for (; all_well(memory.work) && goes_on(s); count++) {
+        found[count] = null_basis(s->g, s->first)->count < n ? find_smallest(s, at)
                                                              : (singular_value){INFINITY, INFINITY};
-        if (!may_be_null(found[count], s->tolerance) || count == most || !goes_on(h))
+        if (!may_be_null(found[count], s->tolerance) || count == most || !goes_on(s))
             break;
-        add_candidate(h);
-        at = start_inverse_iteration(h, NULL);
+        add_candidate(s);
+        at = start_inverse_iteration(s, NULL);
     }
-    if (!goes_on(h))
+    if (!goes_on(s))
         return (singular_value){INFINITY, INFINITY};
     if (count > 0)
-        measure_candidates(h, found, count);
+        measure_candidates(s, found, count);
     const int64_t nullity =
-        count_null(found, count + 1, n - null_basis(s->g, h->first)->count + count, s->tolerance);
+        count_null(found, count + 1, n - null_basis(s->g, s->first)->count + count, s->tolerance);
     if (nullity == most && may_be_null(found[most], s->tolerance))
-        s->obstacle = STOP_NULLITY;
+        s->obstacle = LARGE_NULLITY;
     for (int64_t i = 0; i < nullity; i++)
-        note_dropped(h, found[i]);
+        note_dropped(s, found[i]);
     for (side here = RIGHT; here <= LEFT; here++)
-        null_basis(s->g, here)->count -= takes_candidate_on(h, here) ? count - nullity : 0;
+        null_basis(s->g, here)->count -= takes_candidate_on(s, here) ? count - nullity : 0;
     return found[nullity];
 }
 
 /* Steps 1 to 4. A solve with a random right-hand side converges only if the bases are complete, so
  * after step 1 the first step of inverse iteration may spare step 2. */
-static singular_value search_with_solves(search *h)
+static singular_value search_with_solves(search *s)
 {
-    probe *const s = &h->s;
     bool is_complete = false;
     side at = RIGHT;
     for (side here = RIGHT; here <= LEFT; here++)
-        try_likely_vectors(h, here);
-    if (s->g->is_implicit[h->first]) {
-        probe_implicit(h);
+        try_likely_vectors(s, here);
+    if (s->g->is_implicit[s->first]) {
+        probe_implicit(s);
     } else {
-        match_sides(h);
-        if (goes_on(h) && null_basis(s->g, h->first)->count > 0 && !s->p->is_graded)
-            at = start_inverse_iteration(h, &is_complete);
-        while (!is_complete && goes_on(h) && find_one(h, h->first))
+        match_sides(s);
+        if (goes_on(s) && null_basis(s->g, s->first)->count > 0 && !s->p->view->is_graded)
+            at = start_inverse_iteration(s, &is_complete);
+        while (!is_complete && goes_on(s) && find_one(s, s->first))
             continue;
-        match_sides(h);
+        match_sides(s);
     }
-    if (goes_on(h) && s->p->backend.is_direct && !h->is_exact)
-        s->p->null_defect = refine_bases(s->g, is_identity(&s->g->scaling) ? 1 : 2, MANY_SWEEPS);
-    if (goes_on(h) && !is_complete)
-        at = start_inverse_iteration(h, NULL);
-    s->p->has_exact_bases = true;
-    const singular_value kept = cut_spectrum(h, at);
+    if (goes_on(s) && s->p->backend.is_direct && !s->is_exact)
+        s->p->known.null_defect =
+            refine_bases(s->g, is_identity(&s->g->scaling) ? 1 : 2, MANY_SWEEPS, s->steps);
+    if (goes_on(s) && !is_complete)
+        at = start_inverse_iteration(s, NULL);
+    s->p->known.has_exact_bases = true;
+    const singular_value kept = cut_spectrum(s, at);
     if (!(close_call * s->least_met.own < kept.own))
         return kept;
     /* The probe has met a singular value that inverse iteration, and so each solve, passes by. */
     if (!may_be_null(s->least_met, s->tolerance))
-        s->obstacle = s->obstacle ? s->obstacle : s->p->backend.if_unfit;
-    note_dropped(h, s->least_met);
+        s->obstacle = s->obstacle ? s->obstacle : STALLED;
+    note_dropped(s, s->least_met);
     return kept;
 }
 
-static singular_value size_in_svd(const search *h, const full_svd *svd, int64_t index)
+static singular_value size_in_svd(const search *s, const full_svd *svd, int64_t index)
 {
-    const linear_map *const a = h->s.g->a;
+    const linear_map *const a = s->g->a;
     if (index < 0)
         return (singular_value){INFINITY, INFINITY};
-    return triplet_size(&h->s, &(triplet){{column_of(&a->domain, svd->vectors[RIGHT], index),
-                                           column_of(&a->range, svd->vectors[LEFT], index)},
-                                          svd->sigma[index]});
+    return triplet_size(s, &(triplet){{column_of(&a->domain, svd->vectors[RIGHT], index),
+                                       column_of(&a->range, svd->vectors[LEFT], index)},
+                                      svd->sigma[index]});
 }
 
 /* Step 4, on the whole spectrum. */
-static singular_value read_svd(search *h, const full_svd *svd)
+static singular_value read_svd(search *s, const full_svd *svd)
 {
-    probe *const s = &h->s;
     pipeline *const p = s->p;
     SCOPED_ARENA(memory, p->memory.work);
     singular_value *const ascending = arena_reserve(&memory, svd->count + 1, sizeof *ascending);
@@ -251,80 +239,85 @@ static singular_value read_svd(search *h, const full_svd *svd)
     if (!all_well(memory.work))
         return (singular_value){INFINITY, INFINITY};
     do
-        ascending[count] = size_in_svd(h, svd, svd->count - 1 - count);
+        ascending[count] = size_in_svd(s, svd, svd->count - 1 - count);
     while (may_be_null(ascending[count++], s->tolerance));
     const int64_t nullity = count_null(ascending, count, svd->count, s->tolerance);
     const int64_t rank = svd->count - nullity;
     for (int64_t i = 0; i < nullity; i++)
-        note_dropped(h, ascending[i]);
+        note_dropped(s, ascending[i]);
     for (side here = RIGHT; here <= LEFT; here++)
-        if (has_own_basis(h, here))
+        if (has_own_basis(s, here))
             *null_basis(s->g, here) = (subspace){
                 nullity, nullity, column_of(map_space(s->g->a, here), svd->vectors[here], rank)};
     if (!svd->truncate(p->backend.context, rank))
-        s->obstacle = RSMAR_STOP_MEMORY_LIMIT;
+        s->obstacle = OUT_OF_MEMORY;
     /* The SVD's vectors have errors of one size in every entry, which a scaling would magnify. */
-    p->has_exact_bases = !is_identity(&s->g->scaling);
-    if (p->has_exact_bases && goes_on(h))
-        (void)refine_bases(s->g, 2, FEW_SWEEPS);
+    p->known.has_exact_bases = !is_identity(&s->g->scaling);
+    if (p->known.has_exact_bases && goes_on(s))
+        (void)refine_bases(s->g, 2, FEW_SWEEPS, s->steps);
     return ascending[nullity];
 }
 
-static bool search_start(search *h, pipeline *p, pseudoinverse *g, double tolerance, arena *memory)
+static bool search_start(search *s, pipeline *p, pseudoinverse *g, budget *steps, arena *memory)
 {
-    *h = (search){.first = map_short_side(p->a), p->backend.most_null_vectors, .is_exact = true};
-    return probe_start(&h->s, p, g, tolerance, memory) && triplet_new(&h->smallest, g->a, memory);
+    *s = (search){p,
+                  g,
+                  steps,
+                  .seed = 10,
+                  map_short_side(g->a),
+                  p->backend.most_null_vectors,
+                  .least_met = {INFINITY, INFINITY},
+                  .is_exact = true};
+    for (side here = RIGHT; here <= LEFT; here++)
+        s->weight[here] = g->scaling.diagonal[here] ? NULL : p->view->equilibration.diagonal[here];
+    return triplet_new(&s->at, g->a, memory) && triplet_new(&s->scratch, g->a, memory) &&
+           triplet_new(&s->smallest, g->a, memory);
 }
 
-static rsmar_stop search_end(const search *h)
-{
-    return failed(h->s.g->a->range.work) ? RSMAR_STOP_NOT_FINITE : h->s.obstacle;
-}
-
-rsmar_stop find_null_spaces(pipeline *p)
+/* A rank tolerance is on the singular values of A itself, which a scaled matrix does not have. */
+outcome find_null_spaces(pipeline *p, budget *steps)
 {
     SCOPED_ARENA(memory, p->memory.work);
-    pseudoinverse *const g = p->working;
-    /* A rank tolerance is on the singular values of A itself, which the scaled matrix does not
-     * have. */
-    const double asked = p->options->rank_tolerance;
-    const double tolerance = asked > 0 && g == &p->scaled ? DBL_MIN : asked;
-    search h;
+    analysis *const known = &p->known;
+    pseudoinverse *const g = known->working;
+    const double asked = p->view->options->rank_tolerance;
+    const bool is_scaled = g == &known->scaled;
+    search s;
     for (side here = RIGHT; here <= LEFT; here++) {
         g->bases[here].count = 0;
         g->is_implicit[here] = p->backend.is_orthogonal[here];
     }
-    p->null_defect = 0;
-    if (!search_start(&h, p, g, tolerance, &memory))
-        return RSMAR_STOP_NOT_FINITE;
+    if (!search_start(&s, p, g, steps, &memory))
+        return FAULT;
+    s.tolerance = asked > 0 && is_scaled ? DBL_MIN : asked;
     const singular_value kept =
-        p->backend.svd ? read_svd(&h, p->backend.svd) : search_with_solves(&h);
-    if (!goes_on(&h))
-        return search_end(&h);
-    note_cut(&p->spectrum, h.dropped, kept, tolerance);
-    if (p->is_graded && !p->rows[RIGHT] && asked == 0)
-        note_rough_scaling(&p->spectrum, h.dropped);
-    p->spectrum.is_cut_scaled = g == &p->scaled && asked == 0 && h.dropped.own > 0 &&
-                                p->spectrum.remarks & RSMAR_WARNING_CLOSE_RANK;
-    p->spectrum.least_kept = kept.own * p->a_norm;
-    p->least_equilibrated = kept.equilibrated;
-    p->working_sigma = is_identity(&g->scaling) ? p->spectrum.least_kept : h.smallest.sigma;
-    return search_end(&h);
+        p->backend.svd ? read_svd(&s, p->backend.svd) : search_with_solves(&s);
+    if (!goes_on(&s))
+        return s.obstacle;
+    note_cut(&known->spectrum, s.dropped, kept, s.tolerance);
+    if (p->view->is_graded && !p->view->rows[RIGHT] && asked == 0)
+        note_rough_scaling(&known->spectrum, s.dropped);
+    known->spectrum.is_cut_scaled = is_scaled && asked == 0 && s.dropped.own > 0 &&
+                                    known->spectrum.remarks & RSMAR_WARNING_CLOSE_RANK;
+    known->spectrum.least_kept = kept.own * p->view->a_norm;
+    known->least_equilibrated = kept.equilibrated;
+    known->working_sigma = is_scaled ? s.smallest.sigma : known->spectrum.least_kept;
+    return NO_OBSTACLE;
 }
 
-rsmar_stop find_least_singular_value(pipeline *p)
+outcome find_least_singular_value(pipeline *p, budget *steps)
 {
     SCOPED_ARENA(memory, p->memory.work);
-    const double tolerance = p->options->rank_tolerance;
-    search h;
-    if (isinf(p->spectrum.least_kept))
-        return (rsmar_stop)0;
-    if (!search_start(&h, p, &p->inverse, fmax(tolerance, DBL_MIN), &memory))
-        return RSMAR_STOP_NOT_FINITE;
-    h.s.is_own_only = true;
-    const singular_value kept = cut_spectrum(&h, start_inverse_iteration(&h, NULL));
-    if (tolerance > 0 && goes_on(&h))
-        note_cut(&p->spectrum, h.dropped, kept, tolerance);
-    p->spectrum.least_kept = kept.own * p->a_norm;
-    return search_end(&h);
+    spectrum *const known = &p->known.spectrum;
+    const double tolerance = p->view->options->rank_tolerance;
+    search s;
+    if (isinf(known->least_kept) || !search_start(&s, p, &p->known.inverse, steps, &memory))
+        return NO_OBSTACLE;
+    s.tolerance = fmax(tolerance, DBL_MIN);
+    s.is_own_only = true;
+    const singular_value kept = cut_spectrum(&s, start_inverse_iteration(&s, NULL));
+    if (tolerance > 0 && goes_on(&s))
+        note_cut(known, s.dropped, kept, tolerance);
+    known->least_kept = kept.own * p->view->a_norm;
+    return s.obstacle;
 }

@@ -1,4 +1,5 @@
-/* The lengths of an operator's rows and columns, from products with random vectors. */
+/* What a few products show of an operator: the lengths of its rows and columns, and whether a
+ * vector is null. */
 #ifndef RSMAR_SIZES_H
 #define RSMAR_SIZES_H
 
@@ -20,5 +21,22 @@ static inline double power_near(double x)
 {
     return ldexp(1, ilogb(1.5 * x));
 }
+
+/* Whether the rows with these lengths, over ||A||, include some that may be noise, whatever b is.
+ */
+bool has_negligible_rows(const space *rows, const double *size);
+/* Returns whether some are noise beside b. keep[i] is then 0 for those, and 1 for the others. */
+bool find_noise_rows(const space *rows, const double *size, const double *b, double *keep);
+
+/* A symmetric A loses the columns too, which are as negligible. */
+static inline scaling mask_of(const linear_map *a, double *keep)
+{
+    return (scaling){{map_is_symmetric(a) ? keep : NULL, keep}};
+}
+
+/* The mean fraction by which the entries of A' b fail to cancel. */
+double null_defect_of_b(linear_map *a, const double *b);
+/* The warnings on the null vectors in the options. `nullity` is negative if it is not known. */
+uint32_t check_given_vectors(linear_map *a, const rsmar_options *o, int64_t nullity);
 
 #endif

@@ -1,10 +1,9 @@
 /* If G solves consistent systems with R A C, then C G R solves them with A; and the null spaces of
  * A and A' are C and R times those of R A C. Projecting along these, orthogonally as A stands,
  * gives A^+. */
-#include "pinv/unscale.h"
-
 #include "core/csr.h"
 #include "core/thresholds.h"
+#include "pinv/search.h"
 
 static void scale_block(const pseudoinverse *g, side s, int64_t count, double *v, bool undoes)
 {
@@ -15,17 +14,16 @@ static void scale_block(const pseudoinverse *g, side s, int64_t count, double *v
 }
 
 /* A projection leaves rounding errors that the scaling may magnify, so each is done once more. */
-static rsmar_stop solve_unscaled(void *context, side of_x, int64_t count, double *r, double *x,
-                                 double tolerance)
+static outcome solve_unscaled(void *context, request q)
 {
-    pipeline *const p = context;
-    const side from = opposite(of_x);
-    inverse_project(&p->inverse, from, count, r, NULL);
-    scale_block(&p->scaled, from, count, r, false);
-    const rsmar_stop stop = inverse_apply(&p->scaled, of_x, count, r, x, tolerance);
-    scale_block(&p->scaled, from, count, r, true);
-    scale_block(&p->scaled, of_x, count, x, false);
-    inverse_project(&p->inverse, of_x, count, x, NULL);
+    const analysis *const known = context;
+    const side from = opposite(q.of_x);
+    inverse_project(&known->inverse, from, q.count, q.r, NULL);
+    scale_block(&known->scaled, from, q.count, q.r, false);
+    const outcome stop = inverse_apply(&known->scaled, q);
+    scale_block(&known->scaled, from, q.count, q.r, true);
+    scale_block(&known->scaled, q.of_x, q.count, q.x, false);
+    inverse_project(&known->inverse, q.of_x, q.count, q.x, NULL);
     return stop;
 }
 
@@ -64,18 +62,18 @@ static double *longest_of(const space *here, double *block, int64_t count)
 static bool unscale_basis(pipeline *p, side s)
 {
     SCOPED_ARENA(memory, p->memory.work);
-    const space *const here = map_space(p->a, s);
-    const subspace *const scaled = null_basis(&p->scaled, s);
-    subspace *const basis = null_basis(&p->inverse, s);
-    const double *const c = p->scaled.scaling.diagonal[s];
+    const space *const here = map_space(p->view->a, s);
+    const subspace *const scaled = null_basis(&p->known.scaled, s);
+    subspace *const basis = null_basis(&p->known.inverse, s);
+    const double *const c = p->known.scaled.scaling.diagonal[s];
     double *const v = block_new(here, &memory, scaled->count);
     basis->count = 0;
     if (!all_well(memory.work))
         return false;
     for (int64_t i = 0; i < scaled->count; i++) {
         vector_multiply(here, nth_vector(here, v, i), column_of(here, scaled->vectors, i), c);
-        if (c && p->rows[s])
-            restore_zeros(&p->scaled, s, nth_vector(here, v, i));
+        if (c && p->view->rows[s])
+            restore_zeros(&p->known.scaled, s, nth_vector(here, v, i));
     }
     for (int64_t left = scaled->count; left > 0;) {
         double *const longest = longest_of(here, v, left);
@@ -91,12 +89,12 @@ static bool unscale_basis(pipeline *p, side s)
 
 static double largest_defect(pipeline *p, side s)
 {
-    const subspace *const basis = null_basis(&p->inverse, s);
-    double *const r = p->scaled.scratch[opposite(s)];
+    const subspace *const basis = null_basis(&p->known.inverse, s);
+    double *const r = p->known.scaled.scratch[opposite(s)];
     double defect = 0;
     for (int64_t i = 0; i < basis->count; i++) {
-        map_apply_from(p->a, s, column_of(map_space(p->a, s), basis->vectors, i), r);
-        defect = fmax(defect, vector_norm(map_space(p->a, opposite(s)), r));
+        map_apply_from(p->view->a, s, column_of(map_space(p->view->a, s), basis->vectors, i), r);
+        defect = fmax(defect, vector_norm(map_space(p->view->a, opposite(s)), r));
     }
     return defect;
 }
@@ -104,24 +102,25 @@ static double largest_defect(pipeline *p, side s)
 static bool are_null(pipeline *p)
 {
     const double defect =
-        fmax(largest_defect(p, RIGHT), map_is_symmetric(p->a) ? 0 : largest_defect(p, LEFT));
-    p->null_defect = fmax(p->null_defect, defect);
-    return defect <= fmax(close_call * null_level, p->options->rank_tolerance) * p->a_norm;
+        fmax(largest_defect(p, RIGHT), map_is_symmetric(p->view->a) ? 0 : largest_defect(p, LEFT));
+    p->known.null_defect = fmax(p->known.null_defect, defect);
+    return defect <=
+           fmax(close_call * null_level, p->view->options->rank_tolerance) * p->view->a_norm;
 }
 
-rsmar_stop unscale_inverse(pipeline *p)
+outcome unscale_inverse(pipeline *p, budget *steps)
 {
-    p->inverse.context = p;
-    p->inverse.solve = solve_unscaled;
+    p->known.inverse.context = &p->known;
+    p->known.inverse.solve = solve_unscaled;
     for (side s = RIGHT; s <= LEFT; s++) {
-        p->inverse.undoes_scaling[s] = p->scaled.scaling.diagonal[s];
-        p->inverse.is_implicit[s] = p->scaled.is_implicit[s];
-        if ((s == RIGHT || !map_is_symmetric(p->a)) && !unscale_basis(p, s))
-            return p->backend.if_unfit;
+        p->known.inverse.undoes_scaling[s] = p->known.scaled.scaling.diagonal[s];
+        p->known.inverse.is_implicit[s] = p->known.scaled.is_implicit[s];
+        if ((s == RIGHT || !map_is_symmetric(p->view->a)) && !unscale_basis(p, s))
+            return STALLED;
     }
-    if (p->obstacle || are_null(p))
-        return (rsmar_stop)0;
+    if (p->known.obstacle || are_null(p))
+        return NO_OBSTACLE;
     /* What was dropped is small in the scaled matrix, but not zero: A's own vectors differ. */
-    (void)refine_bases(&p->inverse, 1, MANY_SWEEPS);
-    return are_null(p) ? (rsmar_stop)0 : p->backend.if_unfit;
+    (void)refine_bases(&p->known.inverse, 1, MANY_SWEEPS, steps);
+    return are_null(p) ? NO_OBSTACLE : STALLED;
 }

@@ -1,10 +1,11 @@
 #include "pinv/verdict.h"
 
 #include "core/thresholds.h"
-#include "pinv/messages.h"
-#include "pinv/null_test.h"
+#include "pinv/sizes.h"
 
 #include <string.h>
+
+static const uint32_t warning_bits = RSMAR_ASSUMED_SPECTRUM - 1;
 
 /* r' A v, for a random v, has the mean square ||A' r||^2 / 3. */
 double transpose_residual(linear_map *a, const double *r, double *like_x, double *like_b)
@@ -30,30 +31,26 @@ static bool shows_left_null(const evidence *e)
 }
 
 /* A r = 0 makes x a least-squares solution only if A is range-symmetric: check A' r itself. */
-static rsmar_stop confirmed_stop(const evidence *e, bool is_drazin)
+static outcome confirmed_stop(const evidence *e)
 {
-    const norms *const n = &e->norms;
-    if (e->stop == RSMAR_STOP_SOLVED || e->stop == RSMAR_STOP_NOT_FINITE)
-        return e->stop;
-    if (is_drazin)
-        return is_success(e->stop) ? RSMAR_STOP_DRAZIN : e->stop;
-    const double allowed = a_residual_allowed(&e->goal, n);
-    if (n->a_r > allowed || e->transpose_residual <= transpose_allowance * allowed)
+    const double allowed = a_residual_allowed(&e->goal, &e->norms);
+    if (e->stop == SOLVED || e->stop == FAULT || e->norms.a_r > allowed ||
+        e->transpose_residual <= transpose_allowance * allowed)
         return e->stop;
     if (!shows_left_null(e))
-        return RSMAR_STOP_NOT_RANGE_SYMMETRIC;
-    return is_success(e->stop) ? RSMAR_STOP_STAGNATION : e->stop;
+        return NOT_RANGE_SYMMETRIC;
+    return is_success(e->stop) ? STALLED : e->stop;
 }
 
-static rsmar_consistency consistency_of(const evidence *e, rsmar_stop stop)
+static rsmar_consistency consistency_of(const evidence *e, outcome end, bool is_drazin)
 {
     const norms *const n = &e->norms;
-    if (stop == RSMAR_STOP_SOLVED)
+    if (end == SOLVED)
         return RSMAR_CONSISTENT;
-    const bool by_rounding = stop == RSMAR_STOP_LEAST_SQUARES && n->a_r > e->goal.a_residual;
+    const bool by_rounding = end == LEAST_SQUARES && !is_drazin && n->a_r > e->goal.a_residual;
     const bool is_null = e->transpose_residual <= inconsistency_level * e->goal.a->norm * n->r;
-    return by_rounding || is_null || (e->lifted && is_success(stop)) ? RSMAR_INCONSISTENT
-                                                                     : RSMAR_CONSISTENCY_UNKNOWN;
+    return by_rounding || is_null || (e->lifted && is_success(end)) ? RSMAR_INCONSISTENT
+                                                                    : RSMAR_CONSISTENCY_UNKNOWN;
 }
 
 static rsmar_nearest nearest_of(const evidence *e)
@@ -65,23 +62,6 @@ static rsmar_nearest nearest_of(const evidence *e)
         return RSMAR_NEAREST_YES;
     return e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN ? RSMAR_NEAREST_IF_RANGE_SYMMETRIC
                                                             : RSMAR_NEAREST_NO;
-}
-
-/* A user who asked for something other than A^+ b to full accuracy gets it, and the estimate. */
-static bool owes_accuracy(const rsmar_options *o, bool met_tolerance, bool in_range)
-{
-    return !met_tolerance && o->stop_at_floor && o->index == 0 && (o->lift || in_range);
-}
-
-static void conclude(rsmar_stop stop, bool is_owed, bool is_cut_scaled, const rsmar_options *o,
-                     rsmar_result *result)
-{
-    const bool falls_short = is_owed && !is_acceptable(result->error_estimate);
-    result->stop = is_success(stop) && falls_short ? RSMAR_STOP_ILL_CONDITIONED : stop;
-    result->converged = is_success(result->stop);
-    if (!result->converged || o->index > 0)
-        result->nearest = RSMAR_NEAREST_NO;
-    result->message = result_message(result, o, is_cut_scaled);
 }
 
 /* Recomputes the norms from x. */
@@ -105,9 +85,9 @@ static void measure_solution(evidence *e, linear_map *a, const system_vectors *v
                        vector_norm(&a->domain, v->x)};
 }
 
-static rsmar_stop success_by(const evidence *e)
+static outcome success_by(const evidence *e)
 {
-    return is_solved(&e->goal, &e->norms) ? RSMAR_STOP_SOLVED : RSMAR_STOP_LEAST_SQUARES;
+    return is_solved(&e->goal, &e->norms) ? SOLVED : LEAST_SQUARES;
 }
 
 /* If b is null and x0 has no null part, the computed x is rounding error, of which no digit could
@@ -136,44 +116,83 @@ static void report_spectrum(const spectrum *known, const linear_map *a, rsmar_re
     result->suggested_rank_tolerance = known->other_tolerance;
 }
 
-static void report(const evidence *e, const rsmar_options *options, rsmar_result *result)
+static void report_residuals(const evidence *e, rsmar_result *result)
 {
-    const uint32_t warning_bits = RSMAR_ASSUMED_SPECTRUM - 1;
-    const bool is_astray =
-        e->needs_range_symmetry && e->spectrum.structure == RSMAR_NOT_RANGE_SYMMETRIC;
-    rsmar_stop stop = confirmed_stop(e, options->index > 0);
-    if (is_astray && is_success(stop) && options->index == 0)
-        stop = RSMAR_STOP_NOT_RANGE_SYMMETRIC;
-    const bool is_known = stop != RSMAR_STOP_NOT_RANGE_SYMMETRIC && !is_astray;
     result->method = e->method;
     result->backend = e->backend;
     result->preconditioner = e->preconditioner;
     result->lifted = e->lifted;
-    result->consistency = consistency_of(e, stop);
-    result->nearest = nearest_of(e);
+    result->structure = e->spectrum.structure;
     result->residual = e->norms.r;
     result->a_residual = e->a_residual;
     result->transpose_residual = e->transpose_residual;
-    result->error_estimate = is_known ? relative_estimate(e->error, e->norms.x) : 1;
-    report_spectrum(&e->spectrum, e->goal.a, result);
-    result->warnings = e->spectrum.remarks & warning_bits;
-    if (fmax(options->tolerance, options->a_tolerance) >= 1)
-        result->warnings |= RSMAR_WARNING_LOOSE_TOLERANCE;
-    result->assumptions = e->spectrum.remarks & ~warning_bits;
-    if (e->needs_range_symmetry && e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN &&
-        options->index == 0)
-        result->assumptions |= RSMAR_ASSUMED_RANGE_SYMMETRY;
-    conclude(stop, owes_accuracy(options, meets_tolerance(&e->goal, &e->norms), e->in_range),
-             e->spectrum.is_cut_scaled, options, result);
 }
 
-void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *options,
+/* What the solve itself knows of A and of the error. Returns whether x lacks a lift. */
+static bool weigh_own(const evidence *e, bool is_known, const rsmar_options *o,
+                      rsmar_result *result)
+{
+    const bool assumes = e->needs_range_symmetry &&
+                         e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN && o->index == 0;
+    report_spectrum(&e->spectrum, e->goal.a, result);
+    result->error_estimate = is_known ? relative_estimate(e->error, e->norms.x) : 1;
+    result->nearest = nearest_of(e);
+    result->warnings = e->spectrum.remarks & warning_bits;
+    result->assumptions =
+        (e->spectrum.remarks & ~warning_bits) | (assumes ? RSMAR_ASSUMED_RANGE_SYMMETRY : 0);
+    return !o->lift && !e->in_range;
+}
+
+/* The same from a surer solve, whose x is the measure of this one. */
+static bool weigh_against(const evidence *e, const system_vectors *v, const rsmar_options *o,
+                          rsmar_result *result)
+{
+    const uint32_t on_rank = RSMAR_WARNING_CLOSE_RANK | RSMAR_WARNING_NOISE_ROWS;
+    const reference *const surer = v->surer;
+    const bool lacks_lift = !o->lift && nearest_of(e) == RSMAR_NEAREST_NO;
+    const double norm = vector_norm(surer->space, surer->x);
+    vector_sum(surer->space, surer->x, 1, surer->x, -1, v->x);
+    const double distance = vector_norm_any_scale(surer->space, surer->x);
+    result->error_estimate =
+        fmin((norm > 0 ? distance / norm : distance > 0) + surer->result.error_estimate, DBL_MAX);
+    result->nearest = lacks_lift ? RSMAR_NEAREST_NO : RSMAR_NEAREST_YES;
+    result->nullity = surer->result.nullity;
+    result->rank = surer->result.rank;
+    result->condition = surer->result.condition;
+    result->warnings = (e->spectrum.remarks & warning_bits & ~on_rank) | surer->result.warnings;
+    result->suggested_rank_tolerance = surer->result.suggested_rank_tolerance;
+    result->assumptions = surer->result.assumptions;
+    return lacks_lift;
+}
+
+/* A user who asked for something other than A^+ b to full accuracy gets it, and the estimate. */
+void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *o,
            rsmar_result *result)
 {
-    if (options->stop_at_floor && options->index == 0)
+    const bool is_drazin = o->index > 0;
+    const bool is_astray =
+        e->needs_range_symmetry && e->spectrum.structure == RSMAR_NOT_RANGE_SYMMETRIC;
+    if (o->stop_at_floor && !is_drazin)
         settle_zero(e, a, v);
-    e->stop = failed(a->range.work) ? RSMAR_STOP_NOT_FINITE : e->stop;
-    report(e, options, result);
+    outcome end = failed(a->range.work) ? FAULT : is_drazin ? e->stop : confirmed_stop(e);
+    end = is_astray && is_success(end) && !is_drazin ? NOT_RANGE_SYMMETRIC : end;
+    report_residuals(e, result);
+    result->consistency = consistency_of(e, end, is_drazin);
+    const bool lacks_lift = v->surer && end != FAULT
+                                ? weigh_against(e, v, o, result)
+                                : weigh_own(e, end != NOT_RANGE_SYMMETRIC && !is_astray, o, result);
+    if (fmax(o->tolerance, o->a_tolerance) >= 1)
+        result->warnings |= RSMAR_WARNING_LOOSE_TOLERANCE;
+    const bool owes_accuracy =
+        o->stop_at_floor && !is_drazin && !lacks_lift && !meets_tolerance(&e->goal, &e->norms);
+    end = is_success(end) && owes_accuracy && !is_acceptable(result->error_estimate)
+              ? ILL_CONDITIONED
+              : end;
+    set_stop(is_drazin && end == LEAST_SQUARES ? RSMAR_STOP_DRAZIN : stop_for(end), result);
+    if (!result->converged || is_drazin)
+        result->nearest = RSMAR_NEAREST_NO;
+    result->message =
+        result_message(result, o, v->surer ? v->surer->is_cut_scaled : e->spectrum.is_cut_scaled);
 }
 
 /* With e = x - A^+ b and the least residual r*, r = r* - A e and A' r = A' r* - A' A e. A' r* is no
@@ -206,12 +225,13 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
         e.goal = goal_for(a, v->b, options, like_x);
         measure_solution(&e, a, v);
     }
-    const bool may_assume =
-        options->method != RSMAR_AUTOMATIC && known.stop == RSMAR_STOP_ITERATION_LIMIT;
+    const bool may_assume = options->method != RSMAR_AUTOMATIC && known.stop == OUT_OF_STEPS;
     const bool is_enough = meets_tolerance(&e.goal, &e.norms) && (isfinite(e.error) || may_assume);
     e.stop = !known.stop || is_enough ? success_by(&e) : known.stop;
+    if (e.stop == STALLED && strcmp(found->preconditioner, "user") == 0)
+        e.stop = BAD_PRECONDITIONER;
     if (is_success(e.stop) && refutes_estimate(&e, options)) {
-        e.stop = RSMAR_STOP_STAGNATION;
+        e.stop = STALLED;
         e.error = INFINITY;
     } else if (known.stop && is_enough && !isfinite(e.error)) {
         e.in_range = false;
@@ -223,101 +243,35 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
 
 void judge_regularised(const evidence *e, rsmar_result *result)
 {
-    const bool was_cut_short = e->stop == RSMAR_STOP_ITERATION_LIMIT ||
-                               e->stop == RSMAR_STOP_MEMORY_LIMIT ||
-                               e->stop == RSMAR_STOP_MONITOR || e->stop == RSMAR_STOP_NOT_FINITE;
-    const bool fits = e->stop != RSMAR_STOP_NOT_FINITE && e->norms.r <= e->goal.residual;
-    give_up(fits            ? RSMAR_STOP_DISCREPANCY
-            : was_cut_short ? e->stop
-                            : RSMAR_STOP_ABOVE_NOISE,
-            result);
-    if (result->stop == RSMAR_STOP_ITERATION_LIMIT)
+    const bool fits = e->stop != FAULT && e->norms.r <= e->goal.residual;
+    give_up(e->stop, result);
+    if (fits || (e->stop != OUT_OF_STEPS && e->stop != OUT_OF_MEMORY && e->stop != INTERRUPTED &&
+                 e->stop != FAULT))
+        set_stop(fits ? RSMAR_STOP_DISCREPANCY : RSMAR_STOP_ABOVE_NOISE, result);
+    else if (e->stop == OUT_OF_STEPS)
         result->message = "the noise level was not reached within the limit on iterations";
-    result->converged = fits;
     result->error_estimate = NAN;
-    result->method = e->method;
-    result->backend = e->backend;
-    result->structure = e->spectrum.structure;
-    result->residual = e->norms.r;
-    result->a_residual = e->a_residual;
-    result->transpose_residual = e->transpose_residual;
+    report_residuals(e, result);
 }
 
-void judge_against(const rsmar_result *surer, double distance, double surer_norm,
-                   bool met_tolerance, const rsmar_options *options, rsmar_result *result)
+void judge_basis(outcome end, int64_t count, const spectrum *known, rsmar_result *result)
 {
-    const double apart = surer_norm > 0 ? distance / surer_norm : distance > 0;
-    const bool lacks_lift = !options->lift && result->converged && !result->nearest;
-    rsmar_stop stop = result->stop;
-    result->error_estimate = fmin(apart + surer->error_estimate, DBL_MAX);
-    if (stop == RSMAR_STOP_ILL_CONDITIONED)
-        stop =
-            result->consistency == RSMAR_CONSISTENT ? RSMAR_STOP_SOLVED : RSMAR_STOP_LEAST_SQUARES;
-    result->nearest = lacks_lift ? RSMAR_NEAREST_NO : RSMAR_NEAREST_YES;
-    result->nullity = surer->nullity;
-    result->rank = surer->rank;
-    result->condition = surer->condition;
-    result->warnings =
-        (result->warnings & ~(uint32_t)(RSMAR_WARNING_CLOSE_RANK | RSMAR_WARNING_NOISE_ROWS)) |
-        surer->warnings;
-    result->suggested_rank_tolerance = surer->suggested_rank_tolerance;
-    result->assumptions = surer->assumptions;
-    conclude(stop, owes_accuracy(options, met_tolerance, !lacks_lift),
-             strstr(surer->message, "scaled"), options, result);
-}
-
-void judge_basis(rsmar_stop stop, int64_t count, const spectrum *known, rsmar_result *result)
-{
-    give_up(stop ? stop : RSMAR_STOP_SOLVED, result);
-    result->converged = !stop;
-    result->nullity = stop ? -1 : count;
+    give_up(end, result);
+    result->nullity = end ? -1 : count;
     result->warnings = known->remarks;
     result->suggested_rank_tolerance = known->other_tolerance;
-    if (!stop || stop == RSMAR_STOP_MEMORY_LIMIT)
-        result->message = stop ? "the basis, or the factors that find it, would not fit in memory"
-                               : "the vectors are an orthonormal basis of the null space";
-    else if (stop == RSMAR_STOP_ILL_CONDITIONED || stop == RSMAR_STOP_STAGNATION)
+    if (!end || result->stop == RSMAR_STOP_MEMORY_LIMIT)
+        result->message = end ? "the basis, or the factors that find it, would not fit in memory"
+                              : "the vectors are an orthonormal basis of the null space";
+    else if (end == ILL_CONDITIONED || end == STALLED)
         result->message = "no basis was found on which A is small; try a larger rank tolerance";
 }
 
 void judge_description(const linear_map *a, const findings *found, rsmar_result *result)
 {
-    const bool is_known = found->spectrum.nullity >= 0;
-    give_up(is_known ? RSMAR_STOP_SOLVED : RSMAR_STOP_STAGNATION, result);
+    give_up(found->spectrum.nullity >= 0 ? NO_OBSTACLE : STALLED, result);
     report_spectrum(&found->spectrum, a, result);
-    result->converged = is_known;
     result->backend = found->backend;
     result->warnings = found->spectrum.remarks;
-    result->message = is_known ? "the rank was found" : "the rank was not found";
-}
-
-void give_up(rsmar_stop stop, rsmar_result *result)
-{
-    result->stop = stop;
-    result->converged = false;
-    result->consistency = RSMAR_CONSISTENCY_UNKNOWN;
-    result->nearest = RSMAR_NEAREST_NO;
-    result->error_estimate = 1;
-    result->message = stop_message(stop);
-}
-
-rsmar_result blank_result(rsmar_method method)
-{
-    return (rsmar_result){.method = method,
-                          .residual = NAN,
-                          .a_residual = NAN,
-                          .transpose_residual = NAN,
-                          .condition = NAN,
-                          .error_estimate = 1,
-                          .nullity = -1,
-                          .preconditioner = "none",
-                          .backend = "none",
-                          .rank = -1};
-}
-
-rsmar_status refuse_call(rsmar_result *result, rsmar_status status, const char *message)
-{
-    give_up((rsmar_stop)0, result);
-    result->message = message ? message : rsmar_status_message(status);
-    return status;
+    result->message = result->converged ? "the rank was found" : "the rank was not found";
 }

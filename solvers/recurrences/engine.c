@@ -1,7 +1,6 @@
 #include "recurrences/engine.h"
 
 #include "core/diagnosis.h"
-#include "recurrences/second_qr.h"
 
 typedef struct {
     cycle *c;
@@ -10,8 +9,6 @@ typedef struct {
     void *state;
     double *best; /* a copy of the best correction, which may be a little stale */
     estimate copied;
-    tridiagonal_qr qr; /* these two are for the singular values alone */
-    second_qr second;
     diagnosis diagnosis;
 } engine;
 
@@ -32,20 +29,13 @@ static void keep_if_worthwhile(engine *e, const estimate *now)
     e->copied = *now;
 }
 
-static double range_singular(engine *e)
-{
-    (void)tridiagonal_qr_step(&e->qr, &e->p);
-    (void)second_qr_step(&e->second, &e->qr);
-    return e->second.inverse_norm > 0 ? 1 / e->second.inverse_norm : 0;
-}
-
 static void submit(engine *e, estimate *now)
 {
     now->correction = e->p.x_norm;
     now->residual *= e->p.unit;
     now->a_residual *= e->p.unit;
     if (e->p.kind != GOLUB_KAHAN)
-        now->range_singular = range_singular(e);
+        now->range_singular = e->p.second.inverse_norm > 0 ? 1 / e->p.second.inverse_norm : 0;
     if (cycle_wants_residual(e->c, now))
         now->residual = cycle_residual(e->c);
     if (cycle_review(e->c, now) && e->best)
@@ -95,8 +85,8 @@ static void run(engine *e)
     cycle *const c = e->c;
     vector_zero(&c->a->domain, c->dx);
     process_start(&e->p, c->r0, c->a_r0);
-    e->method->start(e->state, &e->p);
-    tridiagonal_qr_start(&e->qr, &e->p);
+    if (e->method->start)
+        e->method->start(e->state, &e->p);
     if (process_is_exhausted(&e->p))
         c->end = CYCLE_EXHAUSTED;
     while (c->end == CYCLE_RUNNING) {
@@ -113,19 +103,18 @@ static void run(engine *e)
 void recurrence_cycle(const recurrence_method *m, cycle *c)
 {
     const space *const domain = &c->a->domain;
-    arena memory = {domain->work, NULL};
-    engine e = {.c = c, .method = m, .copied = c->best, .second = SECOND_QR_START};
+    SCOPED_ARENA(memory, domain->work);
+    engine e = {.c = c, .method = m, .copied = c->best};
     e.diagnosis = diagnosis_start(c->monitor.diagnostics, domain, TRIDIAGONAL_BAND);
     process_init(&e.p, c->a, c->m, m->process, &memory);
     e.p.x = c->dx;
     e.p.measures_x = c->test.review && !c->m; /* with M, no norm of x matches those of r */
     for (int i = 0; i < m->vectors; i++)
         e.p.vector[i] = vector_new(domain, &memory);
-    e.state = arena_zeros(&memory, 1, m->state_size);
+    e.state = arena_zeros(&memory, (int64_t)m->state_size, 1);
     if (c->test.prefers_best)
         e.best = vector_new(domain, &memory);
     if (all_well(domain->work))
         run(&e);
     diagnosis_free(&e.diagnosis);
-    arena_free(&memory);
 }

@@ -137,6 +137,7 @@ void process_advance(process *p)
         p->v_next = p->v_after;
         p->v_after = spent;
         lanczos_look_ahead(p);
+        lanczos_factorize(p);
     }
 }
 

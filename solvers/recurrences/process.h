@@ -14,6 +14,27 @@ typedef struct {
     double norm;
 } basis_vector;
 
+/* T_(k+1,k) = Q [R_k; 0] and t = Q' beta_1 e_1, for the Lanczos methods, in the paper's symbols:
+ * row k of R is (delta_k, lambda_k, eta_k). */
+typedef struct {
+    double delta, lambda, eta;                 /* row k */
+    double lambda_1, eta_1, eta_2;             /* lambda_(k-1), eta_(k-1), eta_(k-2) */
+    double delta_tilde, lambda_tilde;          /* row k + 1, before its last rotation */
+    double t, t_tilde;                         /* t_k, and the entry below it */
+    double least_singular, singular_vector[2]; /* of R_k; the vector's last two entries */
+    bool started;
+} tridiagonal_qr;
+
+/* N_k = T_(k+2,k+1) Q_k = Q~ [U_k; 0]. Column j of N_k is row j of R. Its singular values are those
+ * of A on A times the Krylov space, which has no null vector. */
+typedef struct {
+    givens older[2], old[2]; /* the rotations of columns k - 1 and k */
+    double u[3];             /* rows k - 2 to k of column k of U */
+    /* In an orthonormal basis of their own, the last columns of U^-1 are (a, 0) and (b, c). */
+    double a, b, c;
+    double inverse_norm; /* of U^-1, in the Frobenius norm */
+} second_qr;
+
 /* During step k both processes run one step ahead.
  *
  * Lanczos:      beta_(k+1) v_(k+1) = A v_k - alpha_k v_k - beta_k v_(k-1)
@@ -34,6 +55,8 @@ typedef struct {
     bool is_indefinite;
 
     /* For the method. */
+    tridiagonal_qr qr; /* these two are for Lanczos only */
+    second_qr second;
     const double *r0;
     double *x;
     double *vector[MAX_METHOD_VECTORS];
@@ -58,20 +81,15 @@ static inline term times(double coefficient, basis_vector v)
 /* Carries out a method's vector updates, which include that of x, in one pass. */
 void process_update(process *p, const assignment *list, int count);
 
-/* T_(k+1,k) = Q [R_k; 0] and t = Q' beta_1 e_1, for the Lanczos methods, in the paper's symbols:
- * row k of R is (delta_k, lambda_k, eta_k). */
-typedef struct {
-    double delta, lambda, eta;                 /* row k */
-    double lambda_1, eta_1, eta_2;             /* lambda_(k-1), eta_(k-1), eta_(k-2) */
-    double delta_tilde, lambda_tilde;          /* row k + 1, before its last rotation */
-    double t, t_tilde;                         /* t_k, and the entry below it */
-    double least_singular, singular_vector[2]; /* of R_k; the vector's last two entries */
-    bool started;
-} tridiagonal_qr;
+/* Brings p->qr and p->second to step k. */
+void lanczos_factorize(process *p);
 
-void tridiagonal_qr_start(tridiagonal_qr *qr, const process *p);
-/* Returns false if R_k is singular. */
-bool tridiagonal_qr_step(tridiagonal_qr *qr, const process *p);
+/* A column's two rotations act on its diagonal entry and each of the two below it. */
+static inline void rotate_by_pair(const givens pair[2], double *entries)
+{
+    givens_apply(pair[0], &entries[0], &entries[1]);
+    givens_apply(pair[1], &entries[0], &entries[2]);
+}
 
 /* w_k = (v_k - lambda_(k-1) w_(k-1) - eta_(k-2) w_(k-2)) / delta_k, so that W R = V.
  * `scaled_v` is v_k / delta_k. w_k replaces w[1] = w_(k-2), and the two then change places. */

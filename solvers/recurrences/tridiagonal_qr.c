@@ -1,11 +1,5 @@
 #include "recurrences/process.h"
 
-void tridiagonal_qr_start(tridiagonal_qr *qr, const process *p)
-{
-    *qr = (tridiagonal_qr){
-        .delta_tilde = p->alpha_next, .lambda_tilde = p->beta_after, .t_tilde = p->beta_next};
-}
-
 static void update_least_singular(tridiagonal_qr *qr)
 {
     double *const u = qr->singular_vector;
@@ -20,7 +14,7 @@ static void update_least_singular(tridiagonal_qr *qr)
     qr->started = true;
 }
 
-bool tridiagonal_qr_step(tridiagonal_qr *qr, const process *p)
+static void tridiagonal_qr_step(tridiagonal_qr *qr, const process *p)
 {
     qr->eta_2 = qr->eta_1;
     qr->eta_1 = qr->eta;
@@ -40,7 +34,46 @@ bool tridiagonal_qr_step(tridiagonal_qr *qr, const process *p)
     qr->t = rotation.c * qr->t_tilde;
     qr->t_tilde *= -rotation.s;
     update_least_singular(qr);
-    return qr->delta != 0;
+}
+
+/* d_k = (e_k - u_(k-1,k) d_(k-1) - u_(k-2,k) d_(k-2)) / u_kk is column k of U^-1. */
+static void extend_inverse(second_qr *s)
+{
+    const double along = -(s->u[1] * s->a + s->u[0] * s->b) / s->u[2];
+    const double across = hypot(s->u[0] * s->c, 1) / s->u[2];
+    const double length = hypot(along, across);
+    s->b = s->a * along / length;
+    s->c = s->a * across / length;
+    s->a = length;
+    s->inverse_norm = hypot(s->inverse_norm, length);
+}
+
+static void second_qr_step(second_qr *s, const tridiagonal_qr *qr)
+{
+    /* Rows k - 2 to k + 2 of column k of N become those of U. */
+    double u[5] = {0, 0, qr->delta, qr->lambda, qr->eta};
+    rotate_by_pair(s->older, &u[0]);
+    rotate_by_pair(s->old, &u[1]);
+    for (int i = 0; i < 2; i++) {
+        s->older[i] = s->old[i];
+        s->old[i] = givens_eliminate(&u[2], &u[3 + i]);
+    }
+    for (int i = 0; i < 3; i++)
+        s->u[i] = u[i];
+    if (u[2] != 0)
+        extend_inverse(s);
+}
+
+void lanczos_factorize(process *p)
+{
+    if (!p->qr.started) {
+        p->qr = (tridiagonal_qr){
+            .delta_tilde = p->alpha, .lambda_tilde = p->beta_next, .t_tilde = p->beta};
+        p->second =
+            (second_qr){{GIVENS_IDENTITY, GIVENS_IDENTITY}, {GIVENS_IDENTITY, GIVENS_IDENTITY}};
+    }
+    tridiagonal_qr_step(&p->qr, p);
+    second_qr_step(&p->second, &p->qr);
 }
 
 assignment next_column_over_r(const tridiagonal_qr *qr, term scaled_v, double **w)

@@ -110,14 +110,14 @@ static void conjugate_preconditioner(const space *range, rsmar_options *o, arena
     o->precondition_context = m;
 }
 
-void conjugate_b(const rsmar_sparse *a, double *b)
+bool to_real_form(const rsmar_sparse *a, rsmar_options *o, int64_t count, const double **b,
+                  arena *memory)
 {
-    if (a->is_conjugated)
-        copy(b, a->map.range.n, true, b);
-}
-
-bool to_real_form(const rsmar_sparse *a, rsmar_options *o, arena *memory)
-{
+    double *const own_b =
+        a->is_conjugated ? arena_reserve(memory, count * a->map.range.n, sizeof *own_b) : NULL;
+    if (own_b)
+        copy(*b, count * a->map.range.n, true, own_b);
+    *b = own_b ? own_b : *b;
     if (a->is_conjugated && o->precondition)
         conjugate_preconditioner(&a->map.range, o, memory);
     double_vectors(&o->null_space, &o->null_count, a->map.domain.n, false, memory);

@@ -21,39 +21,81 @@ typedef struct {
     bool counts_nullity; /* even where x needs no basis of the null space */
 } setting;
 
+typedef struct component component;
+
+/* A row of the table of back ends. */
+typedef struct backend_row backend_row;
+struct backend_row {
+    const char *name;
+    double (*price)(component *c, const backend_row *r); /* INFINITY where it does not apply */
+    bool (*plan)(component *c); /* orders its sparse factors, if it has any */
+    bool (*set_up)(component *c);
+    double parameter; /* of an iteration: the passes over A in one step */
+    bool is_trial;    /* it iterates, and may be slow to converge */
+};
+extern const backend_row backend_table[MOST_BACKENDS]; /* up to one with no name */
+
 /* What the choice of a back end has learnt. It starts as zeros. */
 typedef struct {
+    const backend_row *row; /* that is being set up, or is in use */
     bool is_spent[MOST_BACKENDS];
     forecast forecast[MOST_BACKENDS]; /* zeros until the factors have been ordered */
-    int in_use, planned;              /* rows of the table */
-    factor plan;
     graph_shape shape;
     double more_solves; /* than the right-hand sides that are to come */
     double wasted;      /* by the last trial of an iteration */
     double budget;      /* of the trial at hand */
     bool has_large_nullity, is_indefinite, has_factored, has_solved_directly, is_out_of_steps;
+    bool has_lacked_room; /* for some back end */
 } policy;
 
-typedef struct {
+struct component {
+    pipeline pipeline; /* comes first, so that its address is the component's */
     const setting *setting;
     sparse a;
     linear_map map;
+    matrix_view view;
     arena memory;
-    pipeline pipeline;
     policy policy;
-} component;
+    factor factor; /* of the back end */
+};
 
-/* Equilibrates. c->a and c->memory must be set, and the rest zero. c must then stay where it is. */
-void component_start(component *c, const setting *s);
-void component_free(component *c);
+static inline double rank_tolerance_of(const component *c)
+{
+    return c->setting->options.rank_tolerance;
+}
+
+static inline double longer(const component *c)
+{
+    return (double)greatest(c->map.range.n, c->map.domain.n);
+}
 
 /* The bytes that may still be taken. */
 double room_left(const setting *s);
+bool may_be_definite(const component *c);
+/* Whether factors fit in memory, and in what the call may spend. */
+bool can_afford(const component *c, forecast f);
+/* Of one step of an iteration that makes so many passes over A. */
+double step_cost(const component *c, double passes);
 
 bool is_backend(const char *name);
-/* Whether there is a back end: the one that served last, or else the first choice. */
-bool first_backend(component *c);
-/* Sets up the cheapest back end that is left. Returns false if there is none. */
-bool next_backend(component *c);
+/* Sets up the cheapest back end that is left for the component of this pipeline. */
+bool cheapest_backend(pipeline *p);
+
+/* 10^(1 - d), if the entries have d significant digits, from 3 to 13; else 0. */
+double saved_precision(const rsmar_csr *a);
+/* The spectrum of an analysed component, with the gap above the singular values that its saved
+ * digits explain. If they explain none, the gap runs from 0 to the least one. */
+spectrum find_digit_gap(component *c);
+/* Adds the warning, and the rank tolerance to try, if the components agree on a gap. */
+void note_saved_digits(spectrum *known, double a_norm, double precision);
+
+/* The nullity of an analysed component that has no basis. Negative if the gap below its least
+ * nonzero singular value is too narrow, or if the count would cost too much. */
+int64_t count_by_determinants(component *c);
+/* Sets *z, which lasts as long as `memory` and the component, and adds the component's spectrum to
+ * `sum`. A basis of more than `most_entries` is refused before it is built, and one is only
+ * returned once A Z has been seen to be small. */
+outcome find_null_vectors(component *c, side s, double most_entries, arena *memory, subspace *z,
+                          spectrum *sum);
 
 #endif

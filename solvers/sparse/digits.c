@@ -1,6 +1,6 @@
-#include "sparse/digits.h"
-
+/* Matrices that are singular but for the digits with which they were saved. */
 #include "core/thresholds.h"
+#include "sparse/component.h"
 
 enum {
     FEWEST_DIGITS = 3, /* with fewer, the entries are what was meant */
@@ -43,25 +43,25 @@ static double reach(const component *c, const triplet *d)
     return sum;
 }
 
-static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
-                        double tolerance)
+static outcome solve(void *context, request q)
 {
-    return inverse_apply(context, of_x, count, r, x, tolerance);
+    return inverse_apply(context, q);
 }
 
 /* Inverse iteration with the component's pseudoinverse, without the directions already seen. */
 static void climb_spectrum(component *c, double precision, spectrum *known)
 {
     SCOPED_ARENA(memory, c->setting->work);
-    pseudoinverse rest = {&c->map, &c->map, .context = &c->pipeline.inverse, .solve = solve};
+    pseudoinverse rest = {&c->map, &c->map, .context = &c->pipeline.known.inverse, .solve = solve};
     const int64_t rank = least(c->map.domain.n - known->nullity, c->map.range.n);
+    budget steps = {INT64_MAX, &(int64_t){c->pipeline.trial_steps}};
     triplet t;
     double before = 0;
     for (int i = 0;
          i < least(MOST_DIRECTIONS, rank) && (i > 0 || triplet_new(&t, &c->map, &memory)); i++) {
         vector_randomize(&c->map.range, t.vector[LEFT], (uint64_t)i + 1);
         for (int step = 0; step < STEPS; step++)
-            if (inverse_step(&rest, &t, step % 2 ? LEFT : RIGHT, correction_tolerance))
+            if (inverse_step(&rest, &t, step % 2 ? LEFT : RIGHT, correction_tolerance, &steps))
                 return;
         if (before > 0 && tolerance_in_gap(before, t.sigma, 1) > 0) {
             known->below_gap = before;
@@ -81,18 +81,15 @@ spectrum find_digit_gap(component *c)
 {
     const double few_digits = 1e-4;
     pipeline *const p = &c->pipeline;
-    spectrum *const known = &p->spectrum;
-    const double precision = p->options->rank_tolerance > 0 ? 0 : c->setting->precision;
-    if (!isinf(known->above_gap) || p->obstacle)
+    spectrum *const known = &p->known.spectrum;
+    const double precision = p->view->options->rank_tolerance > 0 ? 0 : c->setting->precision;
+    if (!isinf(known->above_gap) || p->known.obstacle)
         return *known;
     known->above_gap = fmin(known->least_kept, DBL_MAX);
-    const int64_t budget = p->steps.budget;
-    p->steps.allowance = INT64_MAX;
     if (known->least_kept < 10 * precision * c->setting->a_norm &&
         known->nullity == greatest(c->map.domain.n - c->map.range.n, 0) &&
         (precision <= few_digits || p->backend.is_direct))
         climb_spectrum(c, precision, known);
-    p->steps.budget = budget;
     forgive_overflow(c->setting->work);
     return *known;
 }

@@ -1,5 +1,30 @@
 #include "sparse/direct_sum.h"
 
+#include "core/thresholds.h"
+
+static void component_start(component *c, const setting *s)
+{
+    const double rough = 0.1;
+    double spread = 1;
+    c->setting = s;
+    sparse_map(&c->a, s->work, &c->map);
+    c->view = (matrix_view){&c->map, {&c->a.rows[RIGHT], &c->a.rows[LEFT]}, &s->options, s->a_norm};
+    c->pipeline = (pipeline){&c->view, cheapest_backend, {s->work}};
+    if (greatest(c->map.range.n, c->map.domain.n) == s->size)
+        c->map.norm = s->a_norm;
+    else
+        map_sharpen_norm(&c->map, rough);
+    (void)equilibrate(&c->a, &c->map, &c->memory, &c->view.equilibration, &spread);
+    c->view.is_graded = spread > preconditioned_spread;
+}
+
+static void component_free(component *c)
+{
+    pipeline_end(&c->pipeline);
+    factor_free(&c->factor);
+    arena_free(&c->memory);
+}
+
 bool direct_sum_start(direct_sum *d, const sparse *a)
 {
     d->a = *a;
@@ -43,45 +68,86 @@ void close_component(component *c, const component *passing)
         component_free(c);
 }
 
-void gather(const block *b, side s, int64_t count, const space *whole, const double *from,
-            const space *own, double *to)
+/* The search and the factors are kept for the next right-hand side. */
+static void solve_component(component *c, batch *own)
 {
-    for (int64_t j = 0; j < count; j++)
+    const int64_t products_before = c->map.products;
+    if (pipeline_solve(&c->pipeline, own)) {
+        own->findings.spectrum = find_digit_gap(c);
+        if (c->setting->counts_nullity && own->findings.spectrum.nullity < 0)
+            own->findings.spectrum.nullity = count_by_determinants(c);
+    }
+    if (own->column->stop == UNSUITED && c->policy.has_lacked_room)
+        own->column->stop = OUT_OF_MEMORY;
+    own->findings.products = c->map.products - products_before;
+}
+
+/* The component's entries of a block of whole vectors, which may be NULL. */
+static double *gathered(const block *b, side s, int64_t count, const space *whole,
+                        const double *from, const space *own, arena *memory)
+{
+    double *const to = from ? block_new(own, memory, count) : NULL;
+    for (int64_t j = 0; to && j < count; j++)
         for (int64_t i = 0; i < b->count[s]; i++)
             to[i + j * own->padded] = from[b->index[s][i] + j * whole->padded];
+    return to;
 }
 
-void scatter(const block *b, side s, int64_t count, const space *own, const double *from,
-             const space *whole, double *to)
+static void solve_gathered(component *c, const block *b, const linear_map *whole, const batch *all,
+                           batch *own)
 {
-    for (int64_t j = 0; j < count; j++)
-        for (int64_t i = 0; i < b->count[s]; i++)
-            to[b->index[s][i] + j * whole->padded] = from[i + j * own->padded];
+    SCOPED_ARENA(memory, c->setting->work);
+    const space *const domain = &c->map.domain;
+    const bool is_whole = c->map.range.n == whole->range.n && domain->n == whole->domain.n;
+    *own =
+        is_whole
+            ? (batch){all->count, all->b, all->x0, all->x}
+            : (batch){all->count,
+                      gathered(b, LEFT, all->count, &whole->range, all->b, &c->map.range, &memory),
+                      gathered(b, RIGHT, all->count, &whole->domain, all->x0, domain, &memory),
+                      block_new(domain, &memory, all->count)};
+    if (!all_well(memory.work))
+        return;
+    solve_component(c, own);
+    for (int64_t j = 0; !is_whole && j < all->count; j++)
+        for (int64_t i = 0; i < domain->n; i++)
+            all->x[b->index[RIGHT][i] + j * whole->domain.padded] = own->x[i + j * domain->padded];
 }
 
-void start_sum(batch *all, const linear_map *whole, rsmar_method method)
+/* The largest component names the back end. */
+static void add_to_sum(batch *all, const batch *own, bool is_largest)
 {
-    const rsmar_structure most = map_is_square(whole) ? RSMAR_SYMMETRIC : RSMAR_NOT_RANGE_SYMMETRIC;
-    all->findings = (findings){"svd", "factor", method, .spectrum = unknown_spectrum(most)};
-    all->findings.spectrum.nullity = 0;
-    for (int64_t j = 0; j < all->count; j++)
-        all->column[j] = (accuracy){0};
-}
-
-void add_to_sum(batch *all, const batch *own, int64_t size, int64_t *largest)
-{
-    findings *const sum = &all->findings;
-    spectrum_add(&sum->spectrum, &own->findings.spectrum);
-    sum->steps = greatest(sum->steps, own->findings.steps);
-    if (size > *largest) {
-        const findings so_far = *sum;
-        *largest = size;
-        *sum = own->findings;
-        sum->steps = so_far.steps;
-        sum->spectrum = so_far.spectrum;
-    }
+    const findings so_far = all->findings;
+    all->findings = is_largest ? own->findings : so_far;
+    all->findings.steps = greatest(so_far.steps, own->findings.steps);
+    all->findings.spectrum = so_far.spectrum;
+    spectrum_add(&all->findings.spectrum, &own->findings.spectrum);
     for (int64_t j = 0; j < all->count; j++) {
         all->column[j].stop = all->column[j].stop ? all->column[j].stop : own->column[j].stop;
         all->column[j].error = hypot(all->column[j].error, own->column[j].error);
+    }
+}
+
+void solve_direct_sum(direct_sum *d, const linear_map *whole, batch *all)
+{
+    const rsmar_structure most = map_is_square(whole) ? RSMAR_SYMMETRIC : RSMAR_NOT_RANGE_SYMMETRIC;
+    batch own;
+    *all = (batch){all->count, all->b, all->x0, all->x,
+                   .findings = {"svd", "factor", d->setting.options.method,
+                                .spectrum = unknown_spectrum(most)}};
+    all->findings.spectrum.nullity = 0;
+    for (int64_t i = 0, largest = 0; i < d->partition.count && !failed(d->setting.work); i++) {
+        const block b = partition_block(&d->partition, i);
+        if (!solve_tiny(d, &b, whole, all, &own)) {
+            component passing;
+            component *const c = open_component(d, i, &passing);
+            if (!c)
+                return;
+            solve_gathered(c, &b, whole, all, &own);
+            close_component(c, &passing);
+        }
+        if (!failed(d->setting.work))
+            add_to_sum(all, &own, b.count[RIGHT] + b.count[LEFT] > largest);
+        largest = greatest(largest, b.count[RIGHT] + b.count[LEFT]);
     }
 }

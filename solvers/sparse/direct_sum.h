@@ -8,6 +8,7 @@ enum { TINY = 8 };
 
 typedef struct {
     setting setting;
+    uint64_t key; /* of what it is valid for */
     arena memory;
     sparse a;
     partition partition;
@@ -23,16 +24,9 @@ void direct_sum_free(direct_sum *d);
 component *open_component(direct_sum *d, int64_t index, component *passing);
 void close_component(component *c, const component *passing);
 
-/* Copies the entries of a component from a block of whole vectors, or back to it. */
-void gather(const block *b, side s, int64_t count, const space *whole, const double *from,
-            const space *own, double *to);
-void scatter(const block *b, side s, int64_t count, const space *own, const double *from,
-             const space *whole, double *to);
-
-/* What is known of the whole is the sum of what is known of the components. The largest of those,
- * which has `size` rows and columns, names the back end. */
-void start_sum(batch *all, const linear_map *whole, rsmar_method method);
-void add_to_sum(batch *all, const batch *own, int64_t size, int64_t *largest);
+/* Solves for the columns of `all`, or with none only analyses, and adds up what is known of the
+ * components. */
+void solve_direct_sum(direct_sum *d, const linear_map *whole, batch *all);
 
 /* Solves a component in which nothing is in doubt, in the whole vectors of `all`, and sets the
  * accuracy and the findings of `own`. Returns false if it needs the pipeline. */

@@ -2,10 +2,9 @@
  * puts ones on the diagonal does so. Ruiz's (2001) only puts a 1 in each row and column, and can
  * leave a whole block negligible; starting it from Curtis and Reid's (1972) cannot, but that is
  * misled by entries that are truly tiny. So both are tried, and the larger scales win. */
-#include "sparse/equilibrate.h"
-
 #include "core/thresholds.h"
 #include "pinv/sizes.h"
+#include "sparse/matrix.h"
 
 enum { MOST_RUIZ_SWEEPS = 64 };
 

@@ -2,7 +2,7 @@
 #ifndef RSMAR_SPARSE_MATRIX_H
 #define RSMAR_SPARSE_MATRIX_H
 
-#include "core/linear_map.h"
+#include "pinv/inverse.h"
 
 /* The functions that return a bool return false for lack of memory. */
 typedef struct {
@@ -62,6 +62,13 @@ static inline int64_t block_size(const block *b)
 /* local[side][i] is the place of column or row i in its block. */
 bool sparse_block(const sparse *a, const block *b, int32_t *const local[2], arena *memory,
                   sparse *part);
+
+/* Sets scale[LEFT] and scale[RIGHT] so that the largest entry of each row and column is near 1. A
+ * symmetric matrix stays symmetric. */
+bool find_scale_factors(const sparse *a, const linear_map *map, double *const scale[2]);
+/* The same in powers of two, and the identity on a side that is well enough scaled. *spread is the
+ * most that they change the ratio of two entries. */
+bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread);
 
 /* Both point to `a`. */
 rsmar_operator sparse_operator(const sparse *a);

@@ -1,9 +1,5 @@
 /* rsmar_sparse_null_space: the null vectors of all components, as the rows of one matrix. */
 #include "core/thresholds.h"
-#include "pinv/call.h"
-#include "pinv/verdict.h"
-#include "sparse/digits.h"
-#include "sparse/null_vectors.h"
 #include "sparse/object.h"
 
 #include <stdlib.h>
@@ -102,14 +98,14 @@ static void add_one_of_each_pair(builder *b, const block *from, const space *her
     }
 }
 
-static rsmar_stop add_component(builder *b, component *c, const block *from)
+static outcome add_component(builder *b, component *c, const block *from)
 {
     SCOPED_ARENA(memory, &b->a->work);
     const space *const here = map_space(&c->map, b->side);
     const int32_t *const index = from->index[b->side];
     const double most = room_left(c->setting) / BYTES_PER_ENTRY - (double)b->entries;
     subspace z = {0};
-    const rsmar_stop stop = find_null_vectors(c, b->side, most, &memory, &z, &b->spectrum);
+    const outcome stop = find_null_vectors(c, b->side, most, &memory, &z, &b->spectrum);
     const bool has_pairs = b->a->is_complex && from->count[b->side] > 1 && index[1] == index[0] + 1;
     if (!stop && has_pairs)
         add_one_of_each_pair(b, from, here, &z);
@@ -120,78 +116,75 @@ static rsmar_stop add_component(builder *b, component *c, const block *from)
 
 /* A component of a real form is i times itself; or i times another, of which the first serves both.
  */
-static rsmar_stop add_block(builder *b, direct_sum *d, int64_t number)
+static outcome add_block(builder *b, direct_sum *d, int64_t number)
 {
     const block from = partition_block(&d->partition, number);
     if (from.count[b->side] == 0 || (b->a->is_complex && from.index[b->side][0] % 2))
-        return (rsmar_stop)0;
+        return NO_OBSTACLE;
     batch own;
     if (block_size(&from) <= 1 && solve_tiny(d, &from, &b->a->map, &(batch){0}, &own)) {
         spectrum_add(&b->spectrum, &own.findings.spectrum);
         if (own.findings.spectrum.nullity > 0 || from.count[RIGHT] == 0)
             add_vector(b, &from, &(double){1});
-        return (rsmar_stop)0;
+        return NO_OBSTACLE;
     }
     component passing;
     component *const c = open_component(d, number, &passing);
     if (!c)
-        return RSMAR_STOP_MEMORY_LIMIT;
-    const rsmar_stop stop = add_component(b, c, &from);
+        return OUT_OF_MEMORY;
+    const outcome stop = add_component(b, c, &from);
     close_component(c, &passing);
     return stop;
 }
 
-static rsmar_stop build(builder *b, const rsmar_options *o)
+static outcome build(builder *b, const rsmar_options *o)
 {
     rsmar_sparse *const a = b->a;
     const int64_t length = map_space(&a->map, b->side)->n;
-    rsmar_stop stop = (rsmar_stop)0;
+    outcome stop = NO_OBSTACLE;
     if (!b->start && !(b->start = calloc((size_t)length + 1, sizeof *b->start)))
         note_fault(&a->work, FAULT_MEMORY);
     direct_sum *const d = b->start && make_room(b, 0) ? components_for(a, o, TO_SOLVE, NULL) : NULL;
     if (!all_well(&a->work) || !d)
-        return RSMAR_STOP_MEMORY_LIMIT;
+        return OUT_OF_MEMORY;
     for (int64_t i = 0; i < d->partition.count && !stop && !failed(&a->work); i++)
         stop = add_block(b, d, i);
-    return all_well(&a->work) || stop ? stop : RSMAR_STOP_NOT_FINITE;
+    return all_well(&a->work) || stop ? stop : FAULT;
 }
 
-/* Those that bear on A alone. */
-static rsmar_options options_on_matrix(const rsmar_options *asked)
+/* Begins a call, and sets *o to the options that bear on A alone. */
+static bool begin_on_matrix(rsmar_sparse *a, const rsmar_options *asked, rsmar_options *o,
+                            rsmar_result *result)
 {
-    rsmar_options o;
-    rsmar_options_init(&o);
-    o.rank_tolerance = asked->rank_tolerance;
-    o.max_memory = asked->max_memory;
-    o.backend = asked->backend;
-    return o;
+    const rsmar_options all = options_of_call(asked);
+    *result = blank_result(RSMAR_AUTOMATIC);
+    if (!a || fault_in_options(&all)) {
+        (void)refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(&all));
+        return false;
+    }
+    *o = options_of_call(NULL);
+    o->rank_tolerance = all.rank_tolerance;
+    o->max_memory = all.max_memory;
+    o->backend = all.backend;
+    begin_call(a, &all);
+    return true;
 }
 
 static rsmar_status finish(rsmar_sparse *a, rsmar_result *result)
 {
-    const rsmar_status status = end_call(a, failure_status(&a->work));
-    if (!forgive_limit(&a->work))
-        return status == RSMAR_OK ? status : refuse_call(result, status, NULL);
-    *result = blank_result(RSMAR_AUTOMATIC);
-    give_up(RSMAR_STOP_MEMORY_LIMIT, result);
-    return RSMAR_OK;
+    const rsmar_status status = end_call(a, failure_status(&a->work), 1, result);
+    return status == RSMAR_OK ? status : refuse_call(result, status, NULL);
 }
 
 rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_options *options,
                                    rsmar_result *result)
 {
-    if (!result)
+    rsmar_options o;
+    if (!result || !begin_on_matrix(a, options, &o, result))
         return RSMAR_ERROR_ARGUMENT;
-    const rsmar_options defaults = {0};
-    options = options ? options : &defaults;
-    *result = blank_result(RSMAR_AUTOMATIC);
-    if (!a || fault_in_options(options))
-        return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
-    const rsmar_options o = options_on_matrix(options);
-    begin_call(a, options);
-    batch found = describe_matrix(a, &o, insists ? TO_SOLVE : TO_DESCRIBE, true);
-    note_saved_digits(&found.findings.spectrum, a->map.norm, a->precision);
-    judge_description(&a->map, &found.findings, result);
+    findings found = describe_matrix(a, &o, insists ? TO_SOLVE : TO_DESCRIBE, true);
+    note_saved_digits(&found.spectrum, a->map.norm, a->precision);
+    judge_description(&a->map, &found, result);
     result->a_norm = a->map.norm / a->scale;
     if (a->is_complex)
         from_real_form(a, result);
@@ -201,19 +194,13 @@ rsmar_status rsmar_sparse_describe(rsmar_sparse *a, bool insists, const rsmar_op
 rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_options *options,
                                      rsmar_basis *basis, rsmar_result *result)
 {
-    if (!result)
+    rsmar_options o;
+    if (!result || !begin_on_matrix(basis ? a : NULL, options, &o, result))
         return RSMAR_ERROR_ARGUMENT;
-    rsmar_options o = options_on_matrix(options ? options : &(rsmar_options){0});
-    options = options ? options : &o;
-    *result = blank_result(RSMAR_AUTOMATIC);
-    if (!a || !basis || fault_in_options(options))
-        return refuse_call(result, RSMAR_ERROR_ARGUMENT, fault_in_options(options));
-    begin_call(a, options);
     builder b = {a, left ? LEFT : RIGHT};
-    rsmar_stop stop = build(&b, &o);
+    outcome stop = build(&b, &o);
     /* With no gap, the null vectors of the equilibrated matrix need not be small for A itself. */
-    if ((stop == RSMAR_STOP_ILL_CONDITIONED || stop == RSMAR_STOP_STAGNATION) &&
-        o.rank_tolerance == 0) {
+    if ((stop == ILL_CONDITIONED || stop == STALLED) && o.rank_tolerance == 0) {
         o.rank_tolerance = null_level;
         b.count = b.entries = 0;
         stop = build(&b, &o);

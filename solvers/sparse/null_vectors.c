@@ -1,7 +1,8 @@
-#include "sparse/null_vectors.h"
-
+/* A basis of one component's null space, whichever back end it has. */
 #include "core/thresholds.h"
-#include "pinv/search.h"
+#include "sparse/component.h"
+
+enum { SOLVES_PER_VECTOR = 4 };
 
 typedef struct {
     pipeline *p;
@@ -10,7 +11,23 @@ typedef struct {
     subspace *z;
     arena *memory;
     double *v; /* a block */
+    double most_entries;
+    outcome stop;
+    bool has_weighed; /* the first back end against the others */
 } collector;
+
+static outcome keep_null_part(const collector *k, int64_t count, double tolerance)
+{
+    budget steps = {INT64_MAX, &k->p->trial_steps};
+    return inverse_null_part(&k->p->known.inverse, k->s, count, k->v, tolerance, &steps);
+}
+
+/* The mean square length of a random null vector, of entries in (-1, 1), is a third of the nullity.
+ */
+static double likely_nullity(const collector *k)
+{
+    return 3 * vector_dot(k->here, k->v, k->v);
+}
 
 /* Takes what is known off the block, and makes the rest orthonormal. Returns the vectors that are
  * left of `count`, which stand first. */
@@ -30,108 +47,90 @@ static int64_t orthonormalize_block(const collector *k, int64_t count, double le
 
 /* Projects random vectors on the null space, a block at a time, until one adds nothing. What is
  * left of a vector after Gram-Schmidt has the errors of all of it, and so is projected again. */
-static rsmar_stop collect(const collector *k, double most_entries)
+static outcome collect(const collector *k)
 {
-    pseudoinverse *const g = &k->p->inverse;
     const int64_t width = k->p->backend.is_direct ? MOST_COLUMNS : 1;
     for (uint64_t seed = 1;; seed += (uint64_t)width) {
         for (int64_t j = 0; j < width; j++)
             vector_randomize(k->here, column_of(k->here, k->v, j), seed + (uint64_t)j);
-        rsmar_stop stop = inverse_null_part(g, k->s, width, k->v, finest_tolerance);
-        const double likely_nullity = 3 * vector_dot(k->here, k->v, k->v);
-        if (likely_nullity * (double)k->here->n > most_entries)
-            return RSMAR_STOP_MEMORY_LIMIT;
+        outcome stop = keep_null_part(k, width, finest_tolerance);
+        if (likely_nullity(k) * (double)k->here->n > k->most_entries)
+            return OUT_OF_MEMORY;
         int64_t count = orthonormalize_block(k, width, missing_chance);
-        stop = stop ? stop : inverse_null_part(g, k->s, count, k->v, correction_tolerance);
+        stop = stop ? stop : keep_null_part(k, count, correction_tolerance);
         count = orthonormalize_block(k, count, 0.5);
-        if (stop && stop != k->p->backend.if_unfit)
+        if (stop && stop != STALLED)
             return stop;
         if (!subspace_append(k->z, k->here, k->memory, count, k->v))
-            return RSMAR_STOP_MEMORY_LIMIT;
+            return OUT_OF_MEMORY;
         if (count < width)
-            return (rsmar_stop)0;
+            return NO_OBSTACLE;
     }
 }
 
 static bool is_null_basis(const collector *k)
 {
-    linear_map *const a = k->p->a;
+    linear_map *const a = k->p->view->a;
     SCOPED_ARENA(memory, k->memory->work);
     const space *const there = map_space(a, opposite(k->s));
     double *const r = vector_new(there, &memory);
     const double most =
-        fmax(close_call * null_level, close_to_tolerance * k->p->options->rank_tolerance);
-    const int64_t nullity = k->p->spectrum.nullity;
+        fmax(close_call * null_level, close_to_tolerance * k->p->view->options->rank_tolerance);
+    const int64_t nullity = k->p->known.spectrum.nullity;
     bool is_null =
         all_well(memory.work) && (nullity < 0 || k->z->count == nullity + k->here->n - a->domain.n);
     for (int64_t i = 0; i < k->z->count && is_null; i++) {
         map_apply_from(a, k->s, column_of(k->here, k->z->vectors, i), r);
-        is_null = vector_norm(there, r) <= most * k->p->a_norm;
+        is_null = vector_norm(there, r) <= most * k->p->view->a_norm;
     }
     return is_null;
 }
 
-/* The mean square length of a random null vector, of entries in (-1, 1), is a third of the nullity.
- */
-static double likely_nullity(const collector *k)
-{
-    if (!k->p->inverse.is_implicit[k->s])
-        return 0;
-    vector_randomize(k->here, k->v, 0);
-    (void)inverse_null_part(&k->p->inverse, k->s, 1, k->v, correction_tolerance);
-    return 3 * vector_dot(k->here, k->v, k->v);
-}
-
 /* Each vector that has to be collected takes some solves, which may make another back end cheaper.
  */
-static bool choose_for_collecting(component *c, const collector *k, double most_entries)
+static bool makes_choice_again(collector *k)
 {
-    enum { SOLVES = 4 };
-    const side other = opposite(k->s);
-    const double known = (double)(k->here->n - map_space(&c->map, other)->n);
-    c->policy.more_solves = SOLVES * fmax(known, 0);
-    for (bool has_backend = first_backend(c); has_backend; has_backend = next_backend(c)) {
-        if (pipeline_analyse(k->p))
-            continue;
-        const double nullity = likely_nullity(k);
-        if (nullity <= c->policy.more_solves || nullity * (double)k->here->n > most_entries ||
-            k->p->backend.svd)
-            return true;
-        pipeline_end(k->p);
-        c->policy.more_solves = SOLVES * nullity;
-        break;
-    }
-    return next_backend(c);
+    policy *const choice = &((component *)k->p)->policy;
+    if (k->has_weighed || !k->p->known.inverse.is_implicit[k->s])
+        return false;
+    k->has_weighed = true;
+    vector_randomize(k->here, k->v, 0);
+    (void)keep_null_part(k, 1, correction_tolerance);
+    const double nullity = likely_nullity(k);
+    if (nullity <= choice->more_solves || nullity * (double)k->here->n > k->most_entries ||
+        k->p->backend.svd)
+        return false;
+    pipeline_end(k->p);
+    choice->more_solves = SOLVES_PER_VECTOR * nullity;
+    return true;
 }
 
-static rsmar_stop try_backend(collector *k, double most_entries)
+/* A basis that is too large would be so with any back end. */
+static bool try_backend(pipeline *p, void *context)
 {
-    pipeline *const p = k->p;
-    rsmar_stop stop = pipeline_analyse(p);
-    *k->z = (subspace){0};
-    if (!stop && p->inverse.is_implicit[k->s])
-        stop = collect(k, most_entries);
-    else if (!stop)
-        *k->z = *null_basis(&p->inverse, k->s);
-    if (!stop && (double)(k->z->count * k->here->n) > most_entries)
-        return RSMAR_STOP_MEMORY_LIMIT;
-    return stop || is_null_basis(k) ? stop : RSMAR_STOP_ILL_CONDITIONED;
+    collector *const k = context;
+    if ((k->stop = pipeline_analyse(p)) || makes_choice_again(k))
+        return false;
+    k->has_weighed = true;
+    *k->z =
+        p->known.inverse.is_implicit[k->s] ? (subspace){0} : *null_basis(&p->known.inverse, k->s);
+    k->stop = p->known.inverse.is_implicit[k->s] ? collect(k) : NO_OBSTACLE;
+    if (!k->stop && (double)(k->z->count * k->here->n) > k->most_entries)
+        k->stop = OUT_OF_MEMORY;
+    k->stop = k->stop || is_null_basis(k) ? k->stop : ILL_CONDITIONED;
+    return !k->stop || k->stop == OUT_OF_MEMORY;
 }
 
-rsmar_stop find_null_vectors(component *c, side s, double most_entries, arena *memory, subspace *z,
-                             spectrum *sum)
+outcome find_null_vectors(component *c, side s, double most_entries, arena *memory, subspace *z,
+                          spectrum *sum)
 {
-    pipeline *const p = &c->pipeline;
-    collector k = {p, s, map_space(&c->map, s), z, memory};
-    rsmar_stop stop = RSMAR_STOP_MEMORY_LIMIT;
-    k.v = block_new(k.here, memory, MOST_COLUMNS);
-    for (bool has_backend = all_well(memory->work) && choose_for_collecting(c, &k, most_entries);
-         has_backend; has_backend = next_backend(c)) {
-        stop = try_backend(&k, most_entries);
-        if (!stop)
-            spectrum_add(sum, &p->spectrum);
-        if (!stop || (stop == RSMAR_STOP_MEMORY_LIMIT && !p->obstacle))
-            break;
-    }
-    return stop == STOP_NULLITY ? RSMAR_STOP_MEMORY_LIMIT : stop;
+    const space *const here = map_space(&c->map, s);
+    collector k = {&c->pipeline, s, here, z, memory, block_new(here, memory, MOST_COLUMNS),
+                   most_entries};
+    c->policy.more_solves =
+        SOLVES_PER_VECTOR * (double)greatest(here->n - map_space(&c->map, opposite(s))->n, 0);
+    if (!all_well(memory->work) || !try_backends(k.p, try_backend, &k))
+        return k.stop ? k.stop : OUT_OF_MEMORY;
+    spectrum_add(sum, &c->pipeline.known.spectrum);
+    return k.stop;
 }

@@ -1,10 +1,8 @@
 /* For an m by n matrix, |det [tau I, A; A', -tau I]| = tau^|m - n| prod (sigma_i^2 + tau^2), over
  * its min(m, n) singular values. So doubling tau multiplies the determinant by 4 for each singular
  * value far below tau, and leaves those far above it alone. */
-#include "sparse/nullity.h"
-
 #include "core/thresholds.h"
-#include "sparse/prices.h"
+#include "sparse/component.h"
 
 /* NaN if the factors cost too much. */
 static double log2_determinant(component *c, double tau)
@@ -24,9 +22,9 @@ int64_t count_by_determinants(component *c)
      * this. */
     const double slack = 0.05;
     const double m = (double)c->map.range.n, n = (double)c->map.domain.n;
-    const double least_kept = fmin(c->pipeline.spectrum.least_kept, c->map.norm);
+    const double least_kept = fmin(c->pipeline.known.spectrum.least_kept, c->map.norm);
     const double tau = least_kept * sqrt(slack / 16 / fmin(m, n));
-    if (!(tau > rank_gap * fmax(null_level, tolerance(c)) * c->setting->a_norm))
+    if (!(tau > rank_gap * fmax(null_level, rank_tolerance_of(c)) * c->setting->a_norm))
         return -1;
     const double before = log2_determinant(c, tau);
     const double count =

@@ -1,13 +1,9 @@
 /* Making and freeing an rsmar_sparse, and keeping its components in step with the options. */
 #include "sparse/object.h"
 
-#include "pinv/call.h"
-#include "pinv/noise.h"
-#include "pinv/verdict.h"
-#include "sparse/digits.h"
+#include "pinv/sizes.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 /* One entry of exactly 1 holds an unknown that other rows use: a boundary value, however small it
@@ -115,7 +111,7 @@ void rsmar_sparse_free(rsmar_sparse *a)
         return;
     direct_sum_free(&a->whole);
     direct_sum_free(&a->quiet);
-    rsmar_setup_free(a->setup);
+    operator_state_free(&a->setup.state);
     arena_free(&a->memory);
     free(a);
 }
@@ -144,78 +140,67 @@ void begin_call(rsmar_sparse *a, const rsmar_options *o)
     a->has_sharp_norm |= o->rank_tolerance > 0 && !failed(&a->work);
 }
 
-rsmar_status end_call(rsmar_sparse *a, rsmar_status status)
+rsmar_status end_call(rsmar_sparse *a, rsmar_status status, int64_t count, rsmar_result *results)
 {
-    if (status != RSMAR_OK) { /* whatever was being set up may be incomplete */
-        direct_sum_free(&a->whole);
-        direct_sum_free(&a->quiet);
-        a->jacobi = (jacobi){0};
-    }
     workspace_stop(&a->work);
-    return status;
+    if (status == RSMAR_OK)
+        return status;
+    direct_sum_free(&a->whole); /* whatever was being set up may be incomplete */
+    direct_sum_free(&a->quiet);
+    a->jacobi = (jacobi){0};
+    if (!a->work.met_limit)
+        return status;
+    for (int64_t j = 0; j < count; j++) {
+        results[j] = blank_result(results[j].method);
+        give_up(OUT_OF_MEMORY, &results[j]);
+    }
+    return RSMAR_OK;
 }
 
-/* A symmetric A loses the columns too, which are as negligible. */
-static bool drop_rows(rsmar_sparse *a, const double *keep, sparse *rest)
+static bool drop_rows(rsmar_sparse *a, scaling mask, sparse *rest)
 {
-    arena *const memory = &a->quiet.memory;
     rsmar_csr m = a->a.rows[RIGHT];
-    double *const value = arena_reserve(memory, csr_entries(&m), sizeof *value);
-    a->keep = vector_new(&a->map.range, memory);
+    double *const value = arena_reserve(&a->quiet.memory, csr_entries(&m), sizeof *value);
     if (!all_well(&a->work))
         return false;
-    vector_copy(&a->map.range, a->keep, keep);
     for (int64_t i = 0; i < m.rows; i++)
         for (int64_t p = m.row_start[i]; p < m.row_start[i + 1]; p++)
-            value[p] = keep[i] * m.value[p] * (a->a.is_symmetric ? keep[m.column[p]] : 1);
+            value[p] = scale_at(&mask, LEFT, i) * m.value[p] * scale_at(&mask, RIGHT, m.column[p]);
     m.value = value;
-    return sparse_from_csr(&m, 1, memory, rest);
+    return sparse_from_csr(&m, 1, &a->quiet.memory, rest);
 }
 
 /* NULL if no row is noise. */
 static double *rows_to_keep(const rsmar_sparse *a, const double *b, arena *memory)
 {
     double *const keep = a->row_size ? vector_new(&a->map.range, memory) : NULL;
-    if (!keep || find_noise_rows(&a->map.range, a->row_size, b, keep) == 0)
+    if (!keep || !find_noise_rows(&a->map.range, a->row_size, b, keep))
         return NULL;
     for (int64_t i = 0; a->is_complex && i < a->map.range.n; i++)
         keep[i] *= keep[i ^ 1];
     return keep;
 }
 
-static setting setting_for(rsmar_sparse *a, const rsmar_options *o, purpose why)
+direct_sum *components_for(rsmar_sparse *a, const rsmar_options *o, purpose why, const double *b)
 {
     /* A check may take about a second, and a description some more. */
     static const double most_cost[] = {
         [TO_SOLVE] = INFINITY, [TO_DESCRIBE] = 2e10, [TO_CHECK] = 2e9};
-    setting s = {&a->work,     *o, a->map.norm,    greatest(a->map.range.n, a->map.domain.n),
-                 a->precision, 1,  most_cost[why], why == TO_CHECK};
-    s.options.monitor = NULL;
-    return s;
-}
-
-static bool is_alike(const setting *a, const setting *b)
-{
-    return a->most_cost == b->most_cost && a->a_norm == b->a_norm &&
-           a->options.rank_tolerance == b->options.rank_tolerance &&
-           a->options.preconditioner == b->options.preconditioner &&
-           a->options.method == b->options.method && !a->options.backend && !b->options.backend;
-}
-
-direct_sum *components_for(rsmar_sparse *a, const rsmar_options *o, purpose why, const double *b)
-{
     SCOPED_ARENA(memory, &a->work);
-    const double *const keep = b && o->rank_tolerance == 0 ? rows_to_keep(a, b, &memory) : NULL;
+    double *const keep = b && o->rank_tolerance == 0 ? rows_to_keep(a, b, &memory) : NULL;
     direct_sum *const d = keep ? &a->quiet : &a->whole;
-    const setting now = setting_for(a, o, why);
+    const setting now = {
+        &a->work,     *o, a->map.norm,    greatest(a->map.range.n, a->map.domain.n),
+        a->precision, 1,  most_cost[why], why == TO_CHECK};
+    const uint64_t key = analysis_key(
+        digest_of(keep, keep ? a->map.range.n : 0, digest_of(&a->map.norm, 1, why)), o);
     sparse rest = a->a;
     if (!all_well(&a->work))
         return NULL;
-    if (!d->kept || !is_alike(&now, &d->setting) ||
-        (keep && memcmp(keep, a->keep, (size_t)a->map.range.n * sizeof *keep) != 0)) {
+    if (!d->kept || !key || key != d->key) {
         direct_sum_free(d);
-        *d = (direct_sum){now, {&a->work}};
-        if ((keep && !drop_rows(a, keep, &rest)) || !direct_sum_start(d, &rest))
+        *d = (direct_sum){now, key, {&a->work}};
+        if ((keep && !drop_rows(a, mask_of(&a->map, keep), &rest)) || !direct_sum_start(d, &rest))
             return NULL;
     }
     d->setting = now;
@@ -224,6 +209,18 @@ direct_sum *components_for(rsmar_sparse *a, const rsmar_options *o, purpose why,
         d->setting.options.null_count = d->setting.options.left_null_count = 0;
     }
     return d;
+}
+
+findings describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why, bool counts_nullity)
+{
+    direct_sum *const d = components_for(a, o, why, NULL);
+    batch none = {0};
+    batch_start(&none, &a->map);
+    if (d) {
+        d->setting.counts_nullity = counts_nullity;
+        solve_direct_sum(d, &a->map, &none);
+    }
+    return none.findings;
 }
 
 rsmar_status rsmar_sparse_solve(const rsmar_csr *matrix, const double *b, double *x,
@@ -261,7 +258,7 @@ rsmar_status rsmar_sparse_multigrid(const rsmar_csr *matrix, rsmar_operator *m)
     const rsmar_status status = m ? rsmar_sparse_new(matrix, &a) : RSMAR_ERROR_ARGUMENT;
     if (status != RSMAR_OK)
         return status;
-    if (map_is_square(&a->map) && (a->multigrid = multigrid_new(&a->a, INFINITY, &a->memory))) {
+    if (map_is_square(&a->map) && (a->multigrid = multigrid_new(&a->a, 0, &a->memory))) {
         *m = (rsmar_operator){matrix->rows, matrix->rows, apply_multigrid, a,
                               apply_multigrid_transpose};
         return RSMAR_OK;

@@ -2,9 +2,9 @@
 #ifndef RSMAR_SPARSE_OBJECT_H
 #define RSMAR_SPARSE_OBJECT_H
 
+#include "pinv/operator.h"
 #include "rsmar_sparse.h"
-#include "sparse/backends/jacobi.h"
-#include "sparse/backends/multigrid.h"
+#include "sparse/backends/backends.h"
 #include "sparse/direct_sum.h"
 
 struct rsmar_sparse {
@@ -20,39 +20,33 @@ struct rsmar_sparse {
 
     direct_sum whole;
     direct_sum quiet; /* without the rows that were noise beside the last b that had any */
-    double *keep;     /* 0 for those rows */
 
     jacobi jacobi;
     multigrid *multigrid; /* only for rsmar_sparse_multigrid */
-    rsmar_setup *setup;
+    rsmar_setup setup;    /* for solves with the whole matrix, as an operator */
 };
 
 /* What a call is for, which limits what it may spend. */
 typedef enum { TO_SOLVE, TO_DESCRIBE, TO_CHECK } purpose;
 
-/* Around each use of the object. */
+/* Around each use of the object. The user's limit on memory is an outcome and no error, so end_call
+ * gives RSMAR_OK for it, and says so in `count` results. */
 void begin_call(rsmar_sparse *a, const rsmar_options *o);
-rsmar_status end_call(rsmar_sparse *a, rsmar_status status);
+rsmar_status end_call(rsmar_sparse *a, rsmar_status status, int64_t count, rsmar_result *results);
 
 /* The components, as they were left by earlier calls with like options. With a b, the rows that are
  * noise beside it are left out. NULL after a fault. */
 direct_sum *components_for(rsmar_sparse *a, const rsmar_options *o, purpose why, const double *b);
 
-/* Solves the columns by the pipeline, and gives each its verdict. */
-void solve_by_components(rsmar_sparse *a, const rsmar_options *o, purpose why, double solves,
-                         batch *columns, rsmar_result *results);
 /* The findings on all of A. */
-batch describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why, bool counts_nullity);
-/* Solves one by librsmar on the whole matrix, and checks it by the pipeline if that is cheap. */
-rsmar_status solve_as_named(rsmar_sparse *a, const rsmar_options *asked, batch *column,
-                            rsmar_result *result);
+findings describe_matrix(rsmar_sparse *a, const rsmar_options *o, purpose why, bool counts_nullity);
 
 /* Sets the object's flags. Returns false for lack of memory. */
 bool real_form(rsmar_sparse *a, const rsmar_csr *matrix, const double *imaginary, rsmar_csr *form);
-/* Turns the options' null vectors and preconditioner into those of the real form. */
-bool to_real_form(const rsmar_sparse *a, rsmar_options *o, arena *memory);
-/* The same for b, in place. */
-void conjugate_b(const rsmar_sparse *a, double *b);
+/* Turns the options' null vectors and preconditioner, and `count` columns b, into those of the real
+ * form. */
+bool to_real_form(const rsmar_sparse *a, rsmar_options *o, int64_t count, const double **b,
+                  arena *memory);
 void from_real_form(const rsmar_sparse *a, rsmar_result *result);
 /* i z, for n real numbers in pairs. */
 void times_i(const double *z, int64_t n, double *out);

@@ -3,9 +3,8 @@
  * Costs are counted in visits to a matrix entry, each about a nanosecond, and never timed, so that
  * equal input takes the same back end. A factorisation is priced from the shape of the graph until
  * it has been ordered, and then from its forecast. An iteration is priced as if all went well. */
-#include "sparse/prices.h"
-
 #include "krylov/plan.h"
+#include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
 
 enum {
@@ -64,7 +63,7 @@ static bool has_even_rows(const component *c)
 static bool may_keep_bases(const component *c)
 {
     const double small_tolerance = 1e-10;
-    return !c->policy.has_large_nullity && tolerance(c) < small_tolerance;
+    return !c->policy.has_large_nullity && rank_tolerance_of(c) < small_tolerance;
 }
 
 static bool is_forced(const component *c)
@@ -72,17 +71,29 @@ static bool is_forced(const component *c)
     return c->setting->options.backend;
 }
 
+double room_left(const setting *s)
+{
+    return s->options.max_memory > 0 ? (double)s->options.max_memory - s->work->held
+                                     : (double)INFINITY;
+}
+
+static bool fits(component *c, double bytes)
+{
+    c->policy.has_lacked_room |= bytes > room_left(c->setting);
+    return bytes <= room_left(c->setting);
+}
+
 /* ---- The prices */
 
 /* Small matrices, and dense ones up to a point, get the surest rank. */
-double svd_price(component *c, const row *r)
+static double svd_price(component *c, const backend_row *r)
 {
     enum { MODEST_MATRIX = 2000, MODEST_COMPONENT = 320, DENSE_ORDER = 1500, SPARSEST = 8 };
     (void)r;
     const double k = shorter(c);
     const double cost = (6 * longer(c) + 16 * k) * k * k / FLOPS_PER_VISIT +
                         longer(c) * k * (10 + solves_to_come(c) / 4);
-    if (svd_bytes(&c->map) > room_left(c->setting) || cost > c->setting->most_cost)
+    if (!fits(c, svd_bytes(&c->map)) || cost > c->setting->most_cost)
         return INFINITY;
     const bool is_small = c->setting->size <= MODEST_MATRIX && k <= MODEST_COMPONENT;
     const bool is_dense = k <= DENSE_ORDER && SPARSEST * entries(c) >= longer(c) * k;
@@ -111,15 +122,16 @@ bool can_afford(const component *c, forecast f)
 }
 
 /* `growth` is of the factors over Cholesky's; `work` is the solves and products for each system. */
-static double factor_price(component *c, const row *r, double growth, double work)
+static double factor_price(component *c, const backend_row *r, double growth, double work)
 {
-    const forecast *const known = &c->policy.forecast[index_of(r)];
+    const forecast *const known = &c->policy.forecast[r - backend_table];
     const forecast f = known->bytes > 0 ? *known : guess(c, growth);
     const double systems = work * (8 + 2 * solves_to_come(c));
     const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + cost_to_factorise(f) +
                         systems * (2 * f.entries + entries(c));
-    const bool fits = f.bytes <= room_left(c->setting) + c->pipeline.memory.bytes;
-    return fits && cost <= c->setting->most_cost ? cost : (double)INFINITY;
+    return fits(c, f.bytes - c->pipeline.memory.bytes) && cost <= c->setting->most_cost
+               ? cost
+               : (double)INFINITY;
 }
 
 bool may_be_definite(const component *c)
@@ -127,12 +139,12 @@ bool may_be_definite(const component *c)
     return !c->policy.is_indefinite && definite_sign(&c->a) != 0;
 }
 
-double cholesky_price(component *c, const row *r)
+static double cholesky_price(component *c, const backend_row *r)
 {
     return may_keep_bases(c) && may_be_definite(c) ? factor_price(c, r, 1, 1) : (double)INFINITY;
 }
 
-double lu_price(component *c, const row *r)
+static double lu_price(component *c, const backend_row *r)
 {
     const bool applies = map_is_square(&c->map) && may_keep_bases(c) && !c->policy.has_factored &&
                          (is_forced(c) || !may_be_definite(c));
@@ -140,14 +152,14 @@ double lu_price(component *c, const row *r)
 }
 
 /* The filter cannot scale, so a badly scaled matrix may need a basis after all. */
-double large_basis_price(component *c, const row *r)
+static double large_basis_price(component *c, const backend_row *r)
 {
     const bool applies = map_is_square(&c->map) && c->policy.has_large_nullity;
     return applies ? factor_price(c, r, 2, 6 * SOLVES_PER_FILTER) : (double)INFINITY;
 }
 
 /* Each row of a tall A adds the square of its length to the normal equations. */
-double normal_price(component *c, const row *r)
+static double normal_price(component *c, const backend_row *r)
 {
     enum { STEPS = 3, PER_PRODUCT = 4 };
     const rsmar_csr *const m = &c->a.rows[map_short_side(&c->map)];
@@ -157,9 +169,9 @@ double normal_price(component *c, const row *r)
 }
 
 /* Where A is badly scaled, the first tau may be above singular values that are not null. */
-double filter_price(component *c, const row *r)
+static double filter_price(component *c, const backend_row *r)
 {
-    if (r->parameter > 0 && (is_identity(&c->pipeline.equilibration) || tolerance(c) > 0))
+    if (r->parameter > 0 && (is_identity(&c->view.equilibration) || rank_tolerance_of(c) > 0))
         return INFINITY;
     const double growth = may_be_definite(c) ? 1 : c->a.is_symmetric ? 4 : 8;
     const bool is_due = !may_keep_bases(c) || is_forced(c);
@@ -174,14 +186,14 @@ double step_cost(const component *c, double passes)
 }
 
 /* `solves` are those of the search, over those of each right-hand side. */
-static double iteration_price(component *c, const row *r, double steps, double solves)
+static double iteration_price(component *c, const backend_row *r, double steps, double solves)
 {
     const rsmar_options *const o = &c->setting->options;
     const double cost = steps * (solves + solves_to_come(c)) * step_cost(c, r->parameter);
     if (c->setting->only_factors || c->policy.is_out_of_steps || cost > c->setting->most_cost)
         return INFINITY;
     const bool wants_factors = o->preconditioner == RSMAR_PRECONDITIONER_FACTOR ||
-                               o->method != RSMAR_AUTOMATIC || tolerance(c) > 0;
+                               o->method != RSMAR_AUTOMATIC || rank_tolerance_of(c) > 0;
     return (negligible_cost + cost) * (wants_factors ? last_resort : 1);
 }
 
@@ -199,7 +211,7 @@ static double irregularity(const component *c)
 }
 
 /* Irregular graphs and rough coefficients take up to three times the steps of a plain grid. */
-double multigrid_price(component *c, const row *r)
+static double multigrid_price(component *c, const backend_row *r)
 {
     enum { STEPS = 15, SEARCH_AND_SET_UP = 2 };
     const bool is_asked = c->setting->options.preconditioner == RSMAR_PRECONDITIONER_MULTIGRID;
@@ -216,7 +228,7 @@ double multigrid_price(component *c, const row *r)
 
 /* What one of these has wasted, the others would too; and none does better than factors have done.
  */
-static double local_price(component *c, const row *r, double solves)
+static double local_price(component *c, const backend_row *r, double solves)
 {
     const double steps = fmax(STEPS_PER_LEVEL * shape(c).depth, FEWEST_STEPS);
     const double price = iteration_price(c, r, steps, solves);
@@ -227,24 +239,24 @@ static double local_price(component *c, const row *r, double solves)
 
 static bool is_unnamed(const component *c)
 {
-    return c->setting->options.method == RSMAR_AUTOMATIC && tolerance(c) == 0;
+    return c->setting->options.method == RSMAR_AUTOMATIC && rank_tolerance_of(c) == 0;
 }
 
-double minres_price(component *c, const row *r)
+static double minres_price(component *c, const backend_row *r)
 {
     if (!c->a.is_symmetric || !is_unnamed(c))
         return INFINITY;
     return local_price(c, r, 3);
 }
 
-double jacobi_price(component *c, const row *r)
+static double jacobi_price(component *c, const backend_row *r)
 {
     if (!map_is_square(&c->map) || c->policy.has_large_nullity)
         return INFINITY;
     return local_price(c, r, c->a.is_symmetric && has_even_rows(c) ? 4 : 1.5);
 }
 
-double scaled_lsmr_price(component *c, const row *r)
+static double scaled_lsmr_price(component *c, const backend_row *r)
 {
     return !map_is_square(&c->map) && !c->policy.has_large_nullity ? local_price(c, r, 2)
                                                                    : (double)INFINITY;
@@ -257,14 +269,38 @@ static double as_last_resort(const component *c, double price)
 }
 
 /* These have no preconditioner, and LSMR squares the condition number of a square A. */
-double rrgmres_price(component *c, const row *r)
+static double rrgmres_price(component *c, const backend_row *r)
 {
     return map_is_square(&c->map) && is_unnamed(c) ? as_last_resort(c, local_price(c, r, 3))
                                                    : (double)INFINITY;
 }
 
-double lsmr_price(component *c, const row *r)
+static double lsmr_price(component *c, const backend_row *r)
 {
     const double price = is_unnamed(c) ? local_price(c, r, 6) : (double)INFINITY;
     return map_is_square(&c->map) ? as_last_resort(c, price) : price;
 }
+
+static bool set_up_method(component *c)
+{
+    iteration_recipe recipe = {c->policy.row->name, "none", UNPRECONDITIONED};
+    return rsmar_method_find(c->policy.row->name, &recipe.method) == RSMAR_OK &&
+           iteration_begin(&c->pipeline, recipe.form) && iteration_set_up(&c->pipeline, &recipe);
+}
+
+const backend_row backend_table[MOST_BACKENDS] = {
+    {"svd", svd_price, NULL, set_up_svd},
+    {"cholesky", cholesky_price, plan_shifted, set_up_shifted},
+    {"lu", lu_price, plan_lu, set_up_shifted},
+    {"normal-cholesky", normal_price, plan_normal, set_up_least_squares},
+    {"multigrid", multigrid_price, NULL, set_up_multigrid, 7},
+    {"minres", minres_price, NULL, set_up_method, 1, true},
+    {"jacobi", jacobi_price, NULL, set_up_jacobi, 1, true},
+    {"scaled-lsmr", scaled_lsmr_price, NULL, set_up_least_squares, 2, true},
+    {"filter", filter_price, plan_filter, set_up_filter},
+    {"filter", filter_price, plan_filter, set_up_filter, 0.5},
+    {"filter", filter_price, plan_filter, set_up_filter, 1},
+    {"lu", large_basis_price, plan_shifted, set_up_shifted},
+    {"rrgmres", rrgmres_price, NULL, set_up_method, 1, true},
+    {"lsmr", lsmr_price, NULL, set_up_method, 2, true},
+};

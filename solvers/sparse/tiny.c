@@ -135,13 +135,6 @@ static bool solve_column(const tiny *t, const block *b, const spectrum *known,
     return found->error <= sharp_enough_level * x_norm;
 }
 
-static system_vectors column_in(const linear_map *whole, const batch *all, int64_t j)
-{
-    return (system_vectors){nth_vector(&whole->range, all->b, j),
-                            column_of(&whole->domain, all->x0, j),
-                            nth_vector(&whole->domain, all->x, j)};
-}
-
 /* A component with at most one entry. x holds x0. */
 static void solve_scalar(const direct_sum *d, const block *b, const linear_map *whole,
                          const batch *all, batch *own)
@@ -160,7 +153,7 @@ static void solve_scalar(const direct_sum *d, const block *b, const linear_map *
         note_cut(known, is_null ? size : (singular_value){0, 0},
                  is_null ? (singular_value){INFINITY, INFINITY} : size, tolerance);
     for (int64_t j = 0; j < all->count; j++) {
-        const system_vectors v = column_in(whole, all, j);
+        const system_vectors v = column_in(all, whole, j);
         const double x = is_null ? 0 : v.b[row] / entry;
         if (!is_null)
             v.x[b->index[RIGHT][0]] = x;
@@ -188,7 +181,7 @@ bool solve_tiny(const direct_sum *d, const block *b, const linear_map *whole, co
     known->structure = d->a.is_symmetric ? RSMAR_SYMMETRIC : known->structure;
     bool is_sure = true;
     for (int64_t j = 0; j < all->count && is_sure; j++) {
-        const system_vectors v = column_in(whole, all, j);
+        const system_vectors v = column_in(all, whole, j);
         is_sure = solve_column(&t, b, known, &v, &own->column[j]);
     }
     return is_sure;

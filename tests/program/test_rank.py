@@ -12,7 +12,7 @@ import engineers
 import fits
 import rank_traps
 import traps
-from helpers import error, info, rsmar, solve, write
+from helpers import error, info, real, rsmar, solve, write
 from rank_traps import of_fit
 
 
@@ -204,3 +204,27 @@ def test_multigrid_in_a_config():
     rsmar("run", "x.json", "--no-plot")
     history = np.genfromtxt("results/x/c/gmres.csv", delimiter=",", names=True)
     assert history["error"][-1] < 1e-9 and len(history) < 80
+
+
+def test_entries_near_underflow_do_not_overflow_the_scaling():
+    """The inverse Laplace transform has no gap, so only a rank tolerance gives it an answer."""
+    a = scipy.io.mmread(path := real("i_laplace_100")["file"])
+    np.save("b.npy", b := a @ np.ones(100))
+    words = path, "b.npy"
+    assert "ill-conditioned" in rsmar("solve", *words, "-o", "x", status=1)
+    x, _ = solve(*words, "--rank-tolerance", 1e-8)
+    assert error(x, np.linalg.pinv(a.toarray(), 1e-8) @ b) < 1e-7
+
+
+def test_a_close_call_on_a_scaled_matrix_says_what_was_truncated():
+    a = scipy.io.mmread(path := real("oscil_dcop_24")["file"])
+    np.save("b.npy", b := np.random.default_rng(0).normal(size=a.shape[0]))
+    x, summary = solve(path, "b.npy")
+    assert "scaled to one size" in summary["message"]
+    for name, side in ("Z.npy", []), ("W.npy", ["--left"]):
+        rsmar("null", path, "-o", name, "--format", "npy", *side)
+    z, w, r = np.load("Z.npy"), np.load("W.npy"), (b - a.astype(np.longdouble) @ x).astype(float)
+    assert z.shape[1] == w.shape[1] == len(b) - summary["rank"]
+    assert np.linalg.norm(z.T @ x) < 1e-6 * np.linalg.norm(x)
+    assert np.all(abs(r - w @ (w.T @ r)) <= 1e-13 * (abs(a) @ abs(x)).max())
+    assert "scaled" not in solve(path, "b.npy", "--rank-tolerance", 7e-15)[1]["message"]

@@ -88,3 +88,26 @@ def test_a_limit_is_not_success():
 def test_misuse(words, cause):
     system(LOW_RANK[:12])
     assert cause in rsmar("solve", *words.split(), status=2)
+
+
+@pytest.mark.parametrize("a, words", [
+    (np.triu(np.ones((40, 40))), ["--backend", "cholesky"]),
+    (np.eye(40) - np.ones((40, 40)) / 20, ["--backend", "cholesky"]),
+    (np.ones((40, 40)) - np.eye(40), ["--backend", "multigrid"]),
+    (np.tri(40), ["--backend", "normal-cholesky"]), (np.eye(3), ["--backend", "qr"]),
+    (np.tri(40), ["--backend", "lsmr", "--method", "gmres"]),
+    (np.tri(40), ["--backend", "lu", "--preconditioner", "none"]),
+    (np.tri(40), ["--backend", "lu", "--noise", 0.1])])
+def test_a_back_end_that_does_not_suit_is_misuse(a, words):
+    said = rsmar("solve", write("A.mtx", market(a)), write("b.mtx", market(a[:, :1])), "-o", "x",
+                 *words, status=2)
+    assert "back end" in said and "memory" not in said and not Path("x").exists()
+
+
+@pytest.mark.parametrize("backend, method, named", [
+    ("lu", "gmres", "lu"), ("jacobi", "gmres", "jacobi"), ("lsmr", "lsmr", "named-method")])
+def test_a_back_end_is_used_beside_a_method(backend, method, named):
+    x, summary = solve(write("A.mtx", market(np.tri(40))), write("b.mtx", market(np.ones((40, 1)))),
+                       "--backend", backend, "--method", method)
+    assert (summary["backend"], summary["method"]) == (named, method)
+    assert error(x, np.eye(40)[0]) < 1e-12

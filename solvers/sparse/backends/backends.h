@@ -1,34 +1,51 @@
 /* The back ends that need the entries of A.
  *
- * Each starts p anew and sets p->backend, or returns false. A factor that is handed in has been
- * ordered but not computed, and is taken over. */
+ * A `plan` function orders c->factor, and the `set_up` function then computes it. Each of those
+ * starts the component's pipeline anew and gives it a back end, or returns false. */
 #ifndef RSMAR_SPARSE_BACKENDS_H
 #define RSMAR_SPARSE_BACKENDS_H
 
-#include "pinv/pipeline.h"
-#include "sparse/backends/factor.h"
+#include "sparse/component.h"
 
-bool set_up_svd(pipeline *p, const sparse *a);
+bool set_up_svd(component *c);
 double svd_bytes(const linear_map *a);
 
-/* For a plan of the equilibrated matrix. */
-bool set_up_shifted(pipeline *p, factor *planned, int64_t most_null_vectors);
+/* Of the equilibrated matrix. The first takes Cholesky's factors if it may be definite. */
+bool plan_shifted(component *c);
+bool plan_lu(component *c);
+bool set_up_shifted(component *c);
 
-/* Drops the singular values below tau. */
-bool plan_filter(factor *f, const sparse *a, double tau, bool tries_cholesky, workspace *work);
-bool set_up_filter(pipeline *p, factor *planned, double tau);
+bool plan_filter(component *c);
+bool set_up_filter(component *c);
 
 /* For a rectangular A: LSMR, or the method of the options, with unit columns if A is tall or unit
- * rows if it is wide; and with the factors of their normal equations too, unless `planned` is NULL.
- */
-bool plan_normal(factor *f, const pipeline *p, const sparse *a);
-bool set_up_least_squares(pipeline *p, const sparse *a, factor *planned);
+ * rows if it is wide; and with the factors of their normal equations too, if those were planned. */
+bool plan_normal(component *c);
+bool set_up_least_squares(component *c);
 
-bool set_up_jacobi(pipeline *p, const sparse *a);
+/* The diagonal preconditioner of a square matrix. */
+typedef struct {
+    int64_t n;
+    double *inverse;
+} jacobi;
+
+/* It is positive for a symmetric matrix. Where the diagonal is small or zero, the scales of the row
+ * and the column stand in for it. Returns false for lack of memory. */
+bool jacobi_new(const sparse *a, const linear_map *map, arena *memory, jacobi *m);
+/* An rsmar_product. */
+int jacobi_apply(void *context, const double *x, double *y);
+bool set_up_jacobi(component *c);
+
+/* An algebraic multigrid V-cycle, as a fixed linear preconditioner. */
+typedef struct multigrid multigrid;
 
 /* Whether A is like a discrete diffusion, which is what multigrid is for. */
 bool is_diffusion_like(const sparse *a);
-/* Fails if the hierarchy would take more than `most_bytes`. */
-bool set_up_multigrid(pipeline *p, const sparse *a, double most_bytes);
+/* For a square A. NULL if the coarse matrices would fill in, or leave less than `spare` bytes. */
+multigrid *multigrid_new(const sparse *a, double spare, arena *memory);
+/* Each is an rsmar_product. M is positive definite for a semidefinite A of either sign. */
+int multigrid_apply(void *context, const double *x, double *y);
+int multigrid_apply_transpose(void *context, const double *x, double *y);
+bool set_up_multigrid(component *c);
 
 #endif

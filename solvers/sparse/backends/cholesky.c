@@ -28,25 +28,19 @@ static cholmod_sparse as_cholmod(const factor *f)
                             .packed = true};
 }
 
-static state *state_of(factor *f)
-{
-    if (!f->state && (f->state = calloc(1, sizeof(state)))) {
-        cholmod_common *const common = &((state *)f->state)->common;
-        cholmod_l_start(common);
-        common->print = 0;
-        common->nmethods = 1;
-        common->method[0].ordering = CHOLMOD_AMD;
-        common->final_ll = true; /* L D L' would accept an indefinite matrix, without pivoting */
-        common->quick_return_if_not_posdef = true;
-    }
-    return f->state;
-}
-
 static bool analyze(factor *f)
 {
-    state *const s = state_of(f);
+    state *const s = f->state = calloc(1, sizeof(state));
     cholmod_sparse a = as_cholmod(f);
-    if (!s || !(s->l = cholmod_l_analyze(&a, &s->common)))
+    if (!s)
+        return false;
+    cholmod_l_start(&s->common);
+    s->common.print = 0;
+    s->common.nmethods = 1;
+    s->common.method[0].ordering = CHOLMOD_AMD;
+    s->common.final_ll = true; /* L D L' would accept an indefinite matrix, without pivoting */
+    s->common.quick_return_if_not_posdef = true;
+    if (!(s->l = cholmod_l_analyze(&a, &s->common)))
         return false;
     const cholmod_factor *const l = s->l;
     const double numbers =

@@ -18,24 +18,22 @@ typedef struct {
     double *coefficients;
 } state;
 
-static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
-                        double tolerance)
+static outcome solve(void *context, request q)
 {
-    (void)tolerance;
     const state *const d = context;
-    const space *const from = map_space(d->p->a, opposite(of_x));
-    const space *const to = map_space(d->p->a, of_x);
+    const space *const from = map_space(d->p->view->a, opposite(q.of_x));
+    const space *const to = map_space(d->p->view->a, q.of_x);
     dense_multiply_transposed(
-        &(dense_view){from->n, d->rank, from->padded, d->svd.vectors[opposite(of_x)]}, count, r,
-        d->coefficients);
-    for (int64_t j = 0; j < count; j++) {
-        vector_zero(to, column_of(to, x, j));
+        &(dense_view){from->n, d->rank, from->padded, d->svd.vectors[opposite(q.of_x)]}, q.count,
+        q.r, d->coefficients);
+    for (int64_t j = 0; j < q.count; j++) {
+        vector_zero(to, column_of(to, q.x, j));
         for (int64_t i = 0; i < d->rank; i++)
             d->coefficients[i + j * d->rank] /= d->svd.sigma[i];
     }
-    dense_add_product(&(dense_view){to->n, d->rank, to->padded, d->svd.vectors[of_x]}, count, 1,
-                      d->coefficients, x);
-    return (rsmar_stop)0;
+    dense_add_product(&(dense_view){to->n, d->rank, to->padded, d->svd.vectors[q.of_x]}, q.count, 1,
+                      d->coefficients, q.x);
+    return NO_OBSTACLE;
 }
 
 typedef struct {
@@ -76,8 +74,8 @@ static bool invert_transposed(double *b, int m, int k, int stride, arena *memory
 static bool undo_weights(const state *d, side longer)
 {
     SCOPED_ARENA(memory, d->p->memory.work);
-    const space *const s = map_space(d->p->a, longer);
-    const double *const scale = d->p->working->scaling.diagonal[longer];
+    const space *const s = map_space(d->p->view->a, longer);
+    const double *const scale = d->p->known.working->scaling.diagonal[longer];
     double *const u = d->svd.vectors[longer];
     ranked_row *const rows = arena_reserve(&memory, s->n, sizeof *rows);
     double *const held = vector_new(s, &memory);
@@ -104,24 +102,23 @@ static bool undo_weights(const state *d, side longer)
 static bool truncate_at(void *context, int64_t rank)
 {
     state *const d = context;
-    const side longer = opposite(map_short_side(d->p->a));
+    const side longer = opposite(map_short_side(d->p->view->a));
     d->rank = rank;
-    return map_is_square(d->p->a) || rank == 0 || !d->p->working->scaling.diagonal[longer] ||
-           undo_weights(d, longer);
+    return map_is_square(d->p->view->a) || rank == 0 ||
+           !d->p->known.working->scaling.diagonal[longer] || undo_weights(d, longer);
 }
 
 /* As a tall matrix, by columns. */
 static void load(const state *d, const sparse *a, side shorter)
 {
     const side longer = opposite(shorter);
-    const space *const s = map_space(d->p->a, longer);
-    const scaling *const scale = &d->p->working->scaling;
+    const space *const s = map_space(d->p->view->a, longer);
+    const scaling *const scale = &d->p->known.working->scaling;
     const rsmar_csr *const by_columns = &a->rows[longer];
     for (int64_t j = 0; j < by_columns->rows; j++) {
         double *const column = column_of(s, d->svd.vectors[longer], j);
-        const double c = scale->diagonal[shorter] ? scale->diagonal[shorter][j] : 1;
         for (int64_t q = by_columns->row_start[j]; q < by_columns->row_start[j + 1]; q++)
-            column[by_columns->column[q]] = c * by_columns->value[q];
+            column[by_columns->column[q]] = scale_at(scale, shorter, j) * by_columns->value[q];
         vector_multiply(s, column, column, scale->diagonal[longer]);
     }
 }
@@ -134,8 +131,8 @@ static int64_t work_size_for(int64_t k)
 static bool decompose(const state *d, double *sigma, side shorter)
 {
     SCOPED_ARENA(memory, d->p->memory.work);
-    const space *const tall = map_space(d->p->a, opposite(shorter));
-    const space *const thin = map_space(d->p->a, shorter);
+    const space *const tall = map_space(d->p->view->a, opposite(shorter));
+    const space *const thin = map_space(d->p->view->a, shorter);
     const int k = (int)thin->n;
     double *const vt = arena_reserve(&memory, (int64_t)k * k, sizeof *vt);
     double *const work = arena_reserve(&memory, work_size_for(k), sizeof *work);
@@ -165,10 +162,10 @@ double svd_bytes(const linear_map *a)
 
 static bool is_widely_spread(const pipeline *p, side s)
 {
-    const double *const scale = p->equilibration.diagonal[s];
+    const double *const scale = p->view->equilibration.diagonal[s];
     double highest = 0;
     double lowest = INFINITY;
-    for (int64_t i = 0; scale && i < map_space(p->a, s)->n; i++) {
+    for (int64_t i = 0; scale && i < map_space(p->view->a, s)->n; i++) {
         highest = larger(highest, scale[i]);
         lowest = -larger(-lowest, -scale[i]);
     }
@@ -177,36 +174,30 @@ static bool is_widely_spread(const pipeline *p, side s)
 
 /* A rank tolerance is on the singular values of A as it stands, and an SVD can see those down to
  * rounding. Scaling the longer side costs another factorisation, and must be worth it. */
-bool set_up_svd(pipeline *p, const sparse *a)
+bool set_up_svd(component *c)
 {
-    const side shorter = map_short_side(p->a);
-    const bool scales = p->options->rank_tolerance * p->a_norm < rounding_level * p->a->norm;
-    const int64_t k = map_space(p->a, shorter)->n;
+    pipeline *const p = &c->pipeline;
+    const side shorter = map_short_side(&c->map);
+    const bool scales =
+        p->view->options->rank_tolerance * p->view->a_norm < rounding_level * c->map.norm;
+    const int64_t k = map_space(&c->map, shorter)->n;
     const bool scales_longer =
-        scales && (map_is_square(p->a) || is_widely_spread(p, opposite(shorter)));
+        scales && (map_is_square(&c->map) || is_widely_spread(p, opposite(shorter)));
     if (!pipeline_begin(p, shorter == RIGHT ? scales : scales_longer,
                         shorter == LEFT ? scales : scales_longer))
         return false;
     state *const d = arena_zeros(&p->memory, 1, sizeof *d);
     double *const sigma = arena_reserve(&p->memory, k * (1 + MOST_COLUMNS), sizeof *sigma);
-    double *const vectors[] = {block_new(&p->a->domain, &p->memory, k),
-                               block_new(&p->a->range, &p->memory, k)};
+    double *const vectors[] = {block_new(&c->map.domain, &p->memory, k),
+                               block_new(&c->map.range, &p->memory, k)};
     if (!all_well(p->memory.work))
         return false;
     *d = (state){p, {k, sigma, {vectors[RIGHT], vectors[LEFT]}, truncate_at}, k, sigma + k};
-    load(d, a, shorter);
+    load(d, &c->a, shorter);
     if (!decompose(d, sigma, shorter))
         return false;
-    p->backend = (backend){"svd",
-                           "factor",
-                           RSMAR_AUTOMATIC,
-                           d,
-                           solve,
-                           NULL,
-                           &d->svd,
-                           .is_direct = true,
-                           .if_unfit = RSMAR_STOP_STAGNATION,
-                           .most_null_vectors = k};
-    p->backend.is_orthogonal[opposite(shorter)] = !map_is_square(p->a);
+    p->backend = (backend){"svd", "factor", RSMAR_AUTOMATIC,   d,
+                           solve, &d->svd,  .is_direct = true, .most_null_vectors = k};
+    p->backend.is_orthogonal[opposite(shorter)] = !map_is_square(&c->map);
     return true;
 }

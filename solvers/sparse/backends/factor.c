@@ -49,26 +49,16 @@ static void put(const csc_matrix *c, int64_t column, int64_t row, double value)
 
 /* SuiteSparse allocates by itself, out of the arenas' sight. `pattern` is the number of entries in
  * the graph that it orders. */
-static bool has_room_to_order(const factor *f, int64_t pattern)
+static bool analyze(factor *f, int64_t pattern)
 {
     enum { WORDS_PER_ENTRY = 4, WORDS_PER_ROW = 24 };
     const int64_t words = WORDS_PER_ENTRY * pattern + WORDS_PER_ROW * f->matrix.rows;
-    return !(f->work->limit > 0) ||
-           f->work->held + sizeof(int64_t) * (double)words <= f->work->limit;
-}
-
-static bool analyze(factor *f, int64_t pattern)
-{
     report_stage(f->work, "ordering");
-    if (all_well(f->work) && has_room_to_order(f, pattern) && f->kind->analyze(f))
+    if (all_well(f->work) && has_room(f->work, sizeof(int64_t) * (double)words) &&
+        f->kind->analyze(f))
         return true;
     factor_free(f);
     return false;
-}
-
-static double scale_at(const double *diagonal, int64_t i)
-{
-    return diagonal ? diagonal[i] : 1;
 }
 
 static double largest_entry(const sparse *a, const scaling *s)
@@ -77,8 +67,8 @@ static double largest_entry(const sparse *a, const scaling *s)
     double largest = 0;
     for (int64_t i = 0; i < m->rows; i++)
         for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-            largest = larger(largest, scale_at(s->diagonal[LEFT], i) * fabs(m->value[p]) *
-                                          scale_at(s->diagonal[RIGHT], m->column[p]));
+            largest = larger(largest, scale_at(s, LEFT, i) * fabs(m->value[p]) *
+                                          scale_at(s, RIGHT, m->column[p]));
     return largest;
 }
 
@@ -93,18 +83,16 @@ bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scal
     f->sign = is_triangle ? definite_sign(a) : 1;
     shift = shift > 0 ? shift : factor_shift * largest_entry(a, s);
     for (int64_t j = 0; started && j < t->rows; j++) {
-        const double c = f->sign * scale_at(s->diagonal[RIGHT], j);
+        const double c = f->sign * scale_at(s, RIGHT, j);
         const int64_t end = t->row_start[j + 1];
         int64_t p = t->row_start[j];
         f->matrix.start[j + 1] = f->matrix.start[j];
         for (; p < end && t->column[p] < j; p++)
-            put(&f->matrix, j, t->column[p],
-                scale_at(s->diagonal[LEFT], t->column[p]) * t->value[p] * c);
+            put(&f->matrix, j, t->column[p], scale_at(s, LEFT, t->column[p]) * t->value[p] * c);
         const double diagonal = p < end && t->column[p] == j ? t->value[p++] : 0;
-        put(&f->matrix, j, j, shift + scale_at(s->diagonal[LEFT], j) * diagonal * c);
+        put(&f->matrix, j, j, shift + scale_at(s, LEFT, j) * diagonal * c);
         for (; p < end && !is_triangle; p++)
-            put(&f->matrix, j, t->column[p],
-                scale_at(s->diagonal[LEFT], t->column[p]) * t->value[p] * c);
+            put(&f->matrix, j, t->column[p], scale_at(s, LEFT, t->column[p]) * t->value[p] * c);
     }
     return analyze(f, started ? f->matrix.start[t->rows] : 0);
 }

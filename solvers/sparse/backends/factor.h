@@ -5,7 +5,6 @@
 #ifndef RSMAR_SPARSE_FACTOR_H
 #define RSMAR_SPARSE_FACTOR_H
 
-#include "pinv/inverse.h"
 #include "sparse/matrix.h"
 
 typedef struct {

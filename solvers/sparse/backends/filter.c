@@ -11,28 +11,28 @@
 
 typedef struct {
     const linear_map *a;
-    factor factor;
+    factor *factor;
     double tau;
     side here; /* the side that F is being applied on */
     bool has_failed;
     double *in, *out; /* for the augmented matrix */
-    double *part[2], *projected[2];
+    triplet part, projected;
 } state;
 
 /* Solves with x on side `from`, and takes the part on side `to`, times `scale`. */
 static bool solve_block(state *s, side from, const double *x, side to, double scale, double *y)
 {
     const int64_t offset[] = {s->a->range.n, 0};
-    const int64_t n = s->factor.matrix.n;
+    const int64_t n = s->factor->matrix.n;
     if (map_is_symmetric(s->a)) {
-        const bool solved = factor_solve(&s->factor, RIGHT, 1, n, x, y);
+        const bool solved = factor_solve(s->factor, RIGHT, 1, n, x, y);
         vector_scale(&s->a->range, y, scale);
         return solved;
     }
     for (int64_t i = 0; i < n; i++)
         s->in[i] = 0;
     vector_load(map_space(s->a, from), s->in + offset[from], x, 1);
-    const bool solved = factor_solve(&s->factor, RIGHT, 1, n, s->in, s->out);
+    const bool solved = factor_solve(s->factor, RIGHT, 1, n, s->in, s->out);
     vector_load(map_space(s->a, to), y, s->out + offset[to],
                 from == RIGHT && to == RIGHT ? -scale : scale);
     return solved;
@@ -41,14 +41,14 @@ static bool solve_block(state *s, side from, const double *x, side to, double sc
 static bool apply_f(void *context, const double *x, double *y)
 {
     state *const s = context;
-    return solve_block(s, s->here, x, s->here, s->factor.sign * s->tau, y);
+    return solve_block(s, s->here, x, s->here, s->factor->sign * s->tau, y);
 }
 
 static void apply_function(state *s, side here, step_function function, const double *v)
 {
     const filter f = {map_space(s->a, here), s, apply_f};
     s->here = here;
-    s->has_failed = s->has_failed || !filter_apply(&f, function, v, s->part[here]);
+    s->has_failed = s->has_failed || !filter_apply(&f, function, v, s->part.vector[here]);
 }
 
 /* Takes the null part off v. Rounding in F leaves a fraction epsilon ||A|| / tau of that part, for
@@ -62,73 +62,78 @@ static void project(state *s, side here, double *v)
     for (int round = 0; round < MOST_ROUNDS && !s->has_failed; round++) {
         const double before = length;
         apply_function(s, here, UPPER_PART, v);
-        vector_sum(vectors, v, 1, v, -1, s->part[here]);
+        vector_sum(vectors, v, 1, v, -1, s->part.vector[here]);
         length = vector_norm(vectors, v);
-        if (!(noise * vector_norm(vectors, s->part[here]) > refined_level * length ||
+        if (!(noise * vector_norm(vectors, s->part.vector[here]) > refined_level * length ||
               length < before / CANCELLATION))
             return;
     }
 }
 
-static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
-                        double tolerance)
+static outcome solve(void *context, request q)
 {
-    (void)tolerance;
     state *const s = context;
-    const side from = opposite(of_x);
+    const side from = opposite(q.of_x);
     s->has_failed = false;
-    for (int64_t j = 0; j < count && !s->has_failed; j++) {
-        double *const x_j = column_of(map_space(s->a, of_x), x, j);
-        vector_copy(map_space(s->a, from), s->projected[from],
-                    column_of(map_space(s->a, from), r, j));
-        project(s, from, s->projected[from]);
-        apply_function(s, from, LOWER_INVERSE, s->projected[from]);
-        s->has_failed = s->has_failed || !solve_block(s, from, s->part[from], of_x, 1, x_j);
-        project(s, of_x, x_j);
+    for (int64_t j = 0; j < q.count && !s->has_failed; j++) {
+        double *const x_j = column_of(map_space(s->a, q.of_x), q.x, j);
+        vector_copy(map_space(s->a, from), s->projected.vector[from],
+                    column_of(map_space(s->a, from), q.r, j));
+        project(s, from, s->projected.vector[from]);
+        apply_function(s, from, LOWER_INVERSE, s->projected.vector[from]);
+        s->has_failed =
+            s->has_failed || !solve_block(s, from, s->part.vector[from], q.of_x, 1, x_j);
+        project(s, q.of_x, x_j);
     }
-    return s->has_failed ? RSMAR_STOP_STAGNATION : (rsmar_stop)0;
+    return s->has_failed ? STALLED : NO_OBSTACLE;
 }
 
-static void release(void *context)
+/* It is null_level ||A||, lowered by a fraction of the decades that the scaling spans. The row of
+ * the table gives that fraction. */
+static double threshold(const component *c)
 {
-    factor_free(&((state *)context)->factor);
+    const scaling *const scales = &c->view.equilibration;
+    double least_scale = c->pipeline.equilibrated_norm > 0 ? c->pipeline.equilibrated_norm : 1;
+    for (side s = RIGHT; s <= LEFT; s++) {
+        double most = 0;
+        for (int64_t i = 0; i < map_space(&c->map, s)->n; i++)
+            most = larger(most, scale_at(scales, s, i));
+        least_scale /= most;
+    }
+    least_scale = is_identity(scales) ? c->map.norm : fmin(least_scale, c->map.norm);
+    if (rank_tolerance_of(c) > 0)
+        return fmax(rank_tolerance_of(c) * c->setting->a_norm, rounding_level * least_scale);
+    return null_level * c->map.norm * pow(least_scale / c->map.norm, c->policy.row->parameter);
 }
 
-bool plan_filter(factor *f, const sparse *a, double tau, bool tries_cholesky, workspace *work)
+bool plan_filter(component *c)
 {
-    if (!a->is_symmetric)
-        return factor_plan_augmented(f, a, tau, work);
-    return factor_plan(f, tries_cholesky ? &cholesky : &lu, a, &(scaling){{NULL, NULL}}, tau, work);
+    if (!c->a.is_symmetric)
+        return factor_plan_augmented(&c->factor, &c->a, threshold(c), c->setting->work);
+    return factor_plan(&c->factor, may_be_definite(c) ? &cholesky : &lu, &c->a,
+                       &(scaling){{NULL, NULL}}, threshold(c), c->setting->work);
 }
 
-bool set_up_filter(pipeline *p, factor *planned, double tau)
+bool set_up_filter(component *c)
 {
-    if (!pipeline_begin(p, false, false))
+    pipeline *const p = &c->pipeline;
+    const double tau = threshold(c);
+    state *const s = pipeline_begin(p, false, false) ? arena_zeros(&p->memory, 1, sizeof *s) : NULL;
+    if (!s)
         return false;
-    const linear_map *const a = p->a;
-    state *const s = arena_zeros(&p->memory, 1, sizeof *s);
-    double *const both = arena_zeros(&p->memory, 2 * planned->matrix.n, sizeof *both);
-    double *v[2][2];
-    if (!vectors_new(&a->domain, &p->memory, v[RIGHT], 2) ||
-        !vectors_new(&a->range, &p->memory, v[LEFT], 2) || !factor_compute(planned))
+    *s = (state){&c->map, &c->factor, tau};
+    s->in = arena_zeros(&p->memory, c->factor.matrix.n, sizeof *s->in);
+    s->out = arena_zeros(&p->memory, c->factor.matrix.n, sizeof *s->out);
+    if (!triplet_new(&s->part, s->a, &p->memory) || !triplet_new(&s->projected, s->a, &p->memory) ||
+        !factor_compute(s->factor))
         return false;
-    *s = (state){a,
-                 *planned,
-                 tau,
-                 .in = both,
-                 both + planned->matrix.n,
-                 {v[RIGHT][0], v[LEFT][0]},
-                 {v[RIGHT][1], v[LEFT][1]}};
-    *planned = (factor){0};
     p->backend = (backend){"filter",
                            "factor",
                            RSMAR_AUTOMATIC,
                            s,
                            solve,
-                           release,
                            .is_orthogonal = {true, true},
                            .is_direct = true,
-                           .if_unfit = RSMAR_STOP_STAGNATION,
                            .most_null_vectors = MOST_COLUMNS};
     return true;
 }

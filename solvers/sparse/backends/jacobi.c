@@ -1,8 +1,5 @@
-#include "sparse/backends/jacobi.h"
-
 #include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
-#include "sparse/equilibrate.h"
 
 bool jacobi_new(const sparse *a, const linear_map *map, arena *memory, jacobi *m)
 {
@@ -31,14 +28,15 @@ int jacobi_apply(void *context, const double *x, double *y)
     return 0;
 }
 
-bool set_up_jacobi(pipeline *p, const sparse *a)
+bool set_up_jacobi(component *c)
 {
+    pipeline *const p = &c->pipeline;
     enum { RESTART = 60 };
     jacobi *const m =
         iteration_begin(p, PRECONDITIONED) ? arena_zeros(&p->memory, 1, sizeof *m) : NULL;
-    const int64_t restart = p->a->range.n > (int64_t)RESTART * RESTART ? RESTART : 0;
-    return m && jacobi_new(a, p->a, &p->memory, m) &&
+    const int64_t restart = p->view->a->range.n > (int64_t)RESTART * RESTART ? RESTART : 0;
+    return m && jacobi_new(&c->a, &c->map, &p->memory, m) &&
            iteration_set_up(p, &(iteration_recipe){"jacobi", "jacobi", PRECONDITIONED,
-                                                   p->options->method, restart, jacobi_apply, NULL,
-                                                   m});
+                                                   p->view->options->method, restart, jacobi_apply,
+                                                   NULL, m});
 }

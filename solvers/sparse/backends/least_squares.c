@@ -11,7 +11,7 @@
 typedef struct {
     const space *space;
     double *d; /* for the matrix as the pipeline has scaled it */
-    factor factor;
+    factor *factor;
 } state;
 
 static void find_unit_scales(const sparse *a, side shorter, double *d)
@@ -29,9 +29,9 @@ static void find_unit_scales(const sparse *a, side shorter, double *d)
 static int apply_n(void *context, const double *x, double *y)
 {
     state *const s = context;
-    if (s->factor.kind)
-        (void)factor_solve(&s->factor, RIGHT, 1, s->space->n, x, y);
-    vector_multiply(s->space, y, s->factor.kind ? y : x, s->d);
+    if (s->factor->kind)
+        (void)factor_solve(s->factor, RIGHT, 1, s->space->n, x, y);
+    vector_multiply(s->space, y, s->factor->kind ? y : x, s->d);
     return 0;
 }
 
@@ -39,48 +39,40 @@ static int apply_n_transpose(void *context, const double *x, double *y)
 {
     state *const s = context;
     vector_multiply(s->space, y, x, s->d);
-    if (s->factor.kind)
-        (void)factor_solve(&s->factor, LEFT, 1, s->space->n, y, y);
+    if (s->factor->kind)
+        (void)factor_solve(s->factor, LEFT, 1, s->space->n, y, y);
     return 0;
 }
 
-static void release(void *context)
+bool plan_normal(component *c)
 {
-    factor_free(&((state *)context)->factor);
-}
-
-bool plan_normal(factor *f, const pipeline *p, const sparse *a)
-{
-    SCOPED_ARENA(memory, p->a->range.work);
-    const side shorter = map_short_side(p->a);
-    double *const d = vector_new(map_space(p->a, shorter), &memory);
+    SCOPED_ARENA(memory, c->setting->work);
+    const side shorter = map_short_side(&c->map);
+    double *const d = vector_new(map_space(&c->map, shorter), &memory);
     if (!all_well(memory.work))
         return false;
-    find_unit_scales(a, shorter, d);
-    return factor_plan_normal(f, a, shorter, d, memory.work);
+    find_unit_scales(&c->a, shorter, d);
+    return factor_plan_normal(&c->factor, &c->a, shorter, d, memory.work);
 }
 
-bool set_up_least_squares(pipeline *p, const sparse *a, factor *planned)
+bool set_up_least_squares(component *c)
 {
-    const side shorter = map_short_side(p->a);
+    pipeline *const p = &c->pipeline;
+    const side shorter = map_short_side(&c->map);
+    const bool has_factor = c->factor.kind;
+    const rsmar_method named = c->setting->options.method;
     if (!iteration_begin(p, NORMAL_PRECONDITIONED))
         return false;
     state *const s = arena_zeros(&p->memory, 1, sizeof *s);
-    double *const d = vector_new(map_space(p->a, shorter), &p->memory);
-    if (!all_well(p->memory.work) || (planned && !factor_compute(planned)))
+    double *const d = vector_new(map_space(&c->map, shorter), &p->memory);
+    if (!all_well(p->memory.work) || (has_factor && !factor_compute(&c->factor)))
         return false;
-    *s = (state){map_space(p->a, shorter), d};
-    find_unit_scales(a, shorter, d);
-    vector_divide(s->space, d, d, p->working->scaling.diagonal[shorter]);
-    if (planned) {
-        s->factor = *planned;
-        *planned = (factor){0};
-    }
-    const rsmar_method named = p->options->method;
-    return iteration_set_up(p, &(iteration_recipe){planned ? "normal-cholesky" : "scaled-lsmr",
-                                                   planned ? "factor" : "jacobi",
-                                                   NORMAL_PRECONDITIONED,
-                                                   named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named,
-                                                   .apply = apply_n, apply_n_transpose, s, release,
-                                                   .noise = planned ? sqrt(DBL_EPSILON) : 0});
+    *s = (state){map_space(&c->map, shorter), d, &c->factor};
+    find_unit_scales(&c->a, shorter, d);
+    vector_divide(s->space, d, d, p->known.working->scaling.diagonal[shorter]);
+    return iteration_set_up(
+        p, &(iteration_recipe){c->policy.row->name, has_factor ? "factor" : "jacobi",
+                               NORMAL_PRECONDITIONED, named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named,
+                               .apply = apply_n, apply_n_transpose, s,
+                               .noise = has_factor ? sqrt(DBL_EPSILON) : 0});
 }

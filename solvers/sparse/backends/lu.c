@@ -29,20 +29,6 @@ static bool has_strong_diagonal(const csc_matrix *c)
     return weak <= c->n / FEW;
 }
 
-static state *state_of(factor *f)
-{
-    if (!f->state &&
-        (f->state = calloc(1, sizeof(state) + 2 * (size_t)f->matrix.n * sizeof(double)))) {
-        double *const control = ((state *)f->state)->control;
-        umfpack_dl_defaults(control);
-        control[UMFPACK_IRSTEP] = 0; /* it would refine towards the shifted matrix */
-        control[UMFPACK_ORDERING] = UMFPACK_ORDERING_AMD;
-        if (!has_strong_diagonal(&f->matrix))
-            control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_UNSYMMETRIC;
-    }
-    return f->state;
-}
-
 /* UMFPACK's bounds allow for any pivots. With pivots on the diagonal its counts are far nearer. */
 static forecast forecast_from(const double *info, const csc_matrix *c)
 {
@@ -60,11 +46,18 @@ static forecast forecast_from(const double *info, const csc_matrix *c)
 
 static bool analyze(factor *f)
 {
-    state *const s = state_of(f);
     const csc_matrix *const c = &f->matrix;
+    state *const s = f->state = calloc(1, sizeof(state) + 2 * (size_t)c->n * sizeof(double));
     double info[UMFPACK_INFO];
-    if (!s || umfpack_dl_symbolic(c->n, c->n, c->start, c->row, c->value, &s->symbolic, s->control,
-                                  info) != UMFPACK_OK)
+    if (!s)
+        return false;
+    umfpack_dl_defaults(s->control);
+    s->control[UMFPACK_IRSTEP] = 0; /* it would refine towards the shifted matrix */
+    s->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_AMD;
+    if (!has_strong_diagonal(c))
+        s->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_UNSYMMETRIC;
+    if (umfpack_dl_symbolic(c->n, c->n, c->start, c->row, c->value, &s->symbolic, s->control,
+                            info) != UMFPACK_OK)
         return false;
     f->forecast = forecast_from(info, c);
     return true;

@@ -2,8 +2,6 @@
  * backward after it (Briggs, Henson and McCormick 2000). The coarse matrices are P' A P, so those
  * of A' are their transposes, and one hierarchy serves both. The coarsest may be singular, and is
  * only swept. */
-#include "sparse/backends/multigrid.h"
-
 #include "core/thresholds.h"
 #include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
@@ -186,11 +184,11 @@ static void restrict_sizes(const level *l, const double *size)
             l[1].b[l->p.column[q]] += l->p.value[q] * l->p.value[q] * fabs(size[i]);
 }
 
-static bool build(multigrid *m, const sparse *a, double most_bytes, arena *memory)
+static bool build(multigrid *m, const sparse *a, double spare, arena *memory)
 {
     enum { MOST_GROWTH = 2, MOST_COMPLEXITY = 6, BYTES_PER_ENTRY = 24, SPARE_ENTRIES = 1000 };
     SCOPED_ARENA(scratch, memory->work);
-    const double held = memory->work->held;
+    const double limit = memory->work->limit;
     double *const diagonal = arena_reserve(&scratch, a->rows[RIGHT].rows, sizeof *diagonal);
     int64_t entries_left = MOST_COMPLEXITY * csr_entries(&a->rows[RIGHT]) + SPARE_ENTRIES;
     m->levels[0].a = a->rows[RIGHT];
@@ -199,15 +197,17 @@ static bool build(multigrid *m, const sparse *a, double most_bytes, arena *memor
     for (level *l = m->levels; read_diagonal(l, l->b, diagonal); l++) {
         if (++m->count == MOST_LEVELS || l->a.rows <= COARSEST)
             return true;
-        const double room = (most_bytes - (memory->work->held - held)) / BYTES_PER_ENTRY;
+        const double room =
+            limit > 0 ? (limit - spare - memory->work->held) / BYTES_PER_ENTRY : (double)INFINITY;
         const int64_t most = least(entries_left, MOST_GROWTH * csr_entries(&l->a) + SPARE_ENTRIES);
-        if (room < (double)csr_entries(&l->a) ||
+        if (!has_room(memory->work, spare + BYTES_PER_ENTRY * (double)csr_entries(&l->a)) ||
             !find_interpolation(&l->a, diagonal, memory, &l->p))
             return false;
         if (l->p.columns == 0 || l->p.columns == l->p.rows)
             return true;
-        if (!galerkin_product(&l->a, &l->p, (int64_t)fmin((double)most, room), memory, &l[1].a) ||
-            !allocate(l + 1, false, a->is_symmetric, memory))
+        if (!galerkin_product(&l->a, &l->p, (int64_t)fmin((double)most, room), memory, &l[1].a))
+            return room < (double)most && has_room(memory->work, INFINITY);
+        if (!allocate(l + 1, false, a->is_symmetric, memory))
             return false;
         restrict_sizes(l, l->b ? l->b : diagonal);
         entries_left -= csr_entries(&l[1].a);
@@ -215,11 +215,11 @@ static bool build(multigrid *m, const sparse *a, double most_bytes, arena *memor
     return false;
 }
 
-multigrid *multigrid_new(const sparse *a, double most_bytes, arena *memory)
+multigrid *multigrid_new(const sparse *a, double spare, arena *memory)
 {
     multigrid *const m = arena_zeros(memory, 1, sizeof *m);
     report_stage(memory->work, "coarsening");
-    if (!all_well(memory->work) || !build(m, a, most_bytes, memory))
+    if (!all_well(memory->work) || !build(m, a, spare, memory))
         return NULL;
     m->sign = a->is_symmetric && m->levels[0].a.rows > 0 ? m->levels[0].inverse[0] : 1;
     return m;
@@ -247,14 +247,16 @@ bool is_diffusion_like(const sparse *a)
     return true;
 }
 
-bool set_up_multigrid(pipeline *p, const sparse *a, double most_bytes)
+bool set_up_multigrid(component *c)
 {
+    pipeline *const p = &c->pipeline;
+    const double vectors = rsmar_memory_needed(
+        c->map.range.n, 1, &(rsmar_options){RSMAR_MINRES, .precondition = multigrid_apply});
     enum { RESTART = 30, MOST_STEPS = 120 }; /* with more, it converges badly */
     multigrid *const m =
-        iteration_begin(p, PRECONDITIONED) ? multigrid_new(a, most_bytes, &p->memory) : NULL;
-    p->steps.per_solve = MOST_STEPS;
-    return m &&
-           iteration_set_up(p, &(iteration_recipe){"multigrid", "multigrid", PRECONDITIONED,
-                                                   p->options->method, RESTART, multigrid_apply,
-                                                   multigrid_apply_transpose, m});
+        iteration_begin(p, PRECONDITIONED) ? multigrid_new(&c->a, vectors, &p->memory) : NULL;
+    return m && iteration_set_up(p, &(iteration_recipe){"multigrid", "multigrid", PRECONDITIONED,
+                                                        p->view->options->method, RESTART,
+                                                        multigrid_apply, multigrid_apply_transpose,
+                                                        m, .most_steps = MOST_STEPS});
 }

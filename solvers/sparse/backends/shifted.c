@@ -5,40 +5,40 @@
  * Lehoucq 2005 survey such regularisations). */
 #include "sparse/backends/backends.h"
 
-typedef struct {
-    factor factor;
-    int64_t stride;
-} state;
-
-static rsmar_stop solve(void *context, side of_x, int64_t count, double *r, double *x,
-                        double tolerance)
+static outcome solve(void *context, request q)
 {
-    (void)tolerance;
-    state *const s = context;
-    return factor_solve(&s->factor, of_x, count, s->stride, r, x) ? (rsmar_stop)0
-                                                                  : RSMAR_STOP_MEMORY_LIMIT;
+    component *const c = context;
+    return factor_solve(&c->factor, q.of_x, q.count, c->map.range.padded, q.r, q.x) ? NO_OBSTACLE
+                                                                                    : OUT_OF_MEMORY;
 }
 
-static void release(void *context)
+bool plan_lu(component *c)
 {
-    factor_free(&((state *)context)->factor);
+    return factor_plan(&c->factor, &lu, &c->a, &c->view.equilibration, 0, c->setting->work);
 }
 
-bool set_up_shifted(pipeline *p, factor *planned, int64_t most_null_vectors)
+bool plan_shifted(component *c)
 {
-    state *const s = pipeline_begin(p, true, true) ? arena_zeros(&p->memory, 1, sizeof *s) : NULL;
-    if (!s || !factor_compute(planned))
+    return may_be_definite(c) ? factor_plan(&c->factor, &cholesky, &c->a, &c->view.equilibration, 0,
+                                            c->setting->work)
+                              : plan_lu(c);
+}
+
+/* More than a few null vectors cost more than the filter does. They are only sought if that has
+ * failed. */
+bool set_up_shifted(component *c)
+{
+    const double few = 32, most_flops = 2e10;
+    const double by_cost = c->policy.has_large_nullity ? sqrt(most_flops / longer(c)) : few;
+    const double by_memory = room_left(c->setting) / (16 * sizeof(double) * longer(c));
+    if (!pipeline_begin(&c->pipeline, true, true) || !factor_compute(&c->factor))
         return false;
-    *s = (state){*planned, p->a->range.padded};
-    *planned = (factor){0};
-    p->backend = (backend){s->factor.kind == &cholesky ? "cholesky" : "lu",
-                           "factor",
-                           RSMAR_AUTOMATIC,
-                           s,
-                           solve,
-                           release,
-                           .is_direct = true,
-                           .if_unfit = RSMAR_STOP_STAGNATION,
-                           .most_null_vectors = most_null_vectors};
-    return true;
+    c->pipeline.backend = (backend){c->factor.kind == &cholesky ? "cholesky" : "lu",
+                                    "factor",
+                                    RSMAR_AUTOMATIC,
+                                    c,
+                                    solve,
+                                    .is_direct = true,
+                                    .most_null_vectors = (int64_t)fmin(by_cost, by_memory)};
+    return c->policy.has_factored = true;
 }
