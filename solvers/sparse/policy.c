@@ -91,6 +91,7 @@ static bool pursue(component *c, const choice *made)
     known->row = r;
     if (r->plan && !c->factor.kind) {
         known->is_spent[i] = !r->plan(c);
+        known->has_lacked_room |= known->is_spent[i];
         known->forecast[i] = c->factor.forecast;
         return false;
     }
@@ -99,6 +100,7 @@ static bool pursue(component *c, const choice *made)
         give_budget(c, made);
         return add_named_method(c);
     }
+    known->has_lacked_room |= c->factor.lacks_memory;
     factor_free(&c->factor);
     known->is_indefinite |= is_cholesky;
     known->is_spent[i] = !is_cholesky;

@@ -57,6 +57,7 @@ static bool compute(factor *f)
     double shift[2] = {f->shift, 0};
     const bool computed = cholmod_l_factorize_p(&a, shift, NULL, 0, s->l, &s->common) &&
                           s->common.status >= CHOLMOD_OK && s->l->minor == s->l->n;
+    f->lacks_memory = s->common.status < CHOLMOD_OK;
     cholmod_l_free_work(&s->common);
     f->held = (double)s->common.memory_inuse;
     return computed;

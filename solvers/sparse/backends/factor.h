@@ -38,6 +38,7 @@ struct factor {
     double shift; /* of normal equations, which are not formed */
     forecast forecast;
     double held;
+    bool lacks_memory; /* that is why it was not computed */
     void *state;
 };
 

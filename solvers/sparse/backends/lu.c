@@ -72,6 +72,7 @@ static bool compute(factor *f)
         umfpack_dl_numeric(c->start, c->row, c->value, s->symbolic, &s->numeric, s->control, info);
     umfpack_dl_free_symbolic(&s->symbolic);
     f->held = s->numeric ? info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT] : 0;
+    f->lacks_memory = status == UMFPACK_ERROR_out_of_memory;
     return status == UMFPACK_OK;
 }
 
