@@ -48,7 +48,7 @@ bench-programs: program petsc $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 # The releases, to compare with.
 $(BUILD)/release-%:
 	rm -rf $@.partial && mkdir -p $@.partial && git archive $* | tar x -C $@.partial
-	$(MAKE) -C $@.partial BUILD=build program build/bench/read build/bench/with_rsmar
+	$(MAKE) -C $@.partial BUILD=build program python build/bench/read build/bench/with_rsmar
 	mv $@.partial $@
 
 # PARTS picks some of the tables; see bench/bench.py.

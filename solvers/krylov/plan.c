@@ -38,7 +38,6 @@ static int64_t steps_in_memory(rsmar_method id, int64_t n, rsmar_options o)
 
 bool prefers_lanczos(const linear_map *a)
 {
-    enum { LARGEST_FULL_BASIS = 4000 };
     return map_is_symmetric(a) && a->domain.global_n > LARGEST_FULL_BASIS;
 }
 

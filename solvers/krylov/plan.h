@@ -10,6 +10,8 @@ typedef struct {
     int64_t restart, memory_steps;
 } plan;
 
+enum { LARGEST_FULL_BASIS = 4000 }; /* unknowns */
+
 /* Whether A is symmetric, and too large for a full basis to be the first choice. */
 bool prefers_lanczos(const linear_map *a);
 

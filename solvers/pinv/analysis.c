@@ -45,7 +45,7 @@ void analyse(pipeline *p, budget *steps)
     known->allowance = steps->allowance;
     known->obstacle = NO_OBSTACLE;
     known->spectrum = unknown_spectrum(p->view->a->user.structure);
-    known->null_defect = 0;
+    known->null_defect = known->likely_nullity = 0;
     known->entries = UNTESTED;
     known->obstacle = find_null_spaces(p, steps);
     if (known->working == &known->scaled && !failed(p->memory.work)) {
@@ -57,6 +57,7 @@ void analyse(pipeline *p, budget *steps)
         known->spectrum.nullity = count_nullity(&known->inverse);
         known->spectrum.structure = find_structure(p, steps);
     }
+    known->longest_solve = steps->longest;
     known->obstacle = failed(p->memory.work) ? FAULT : known->obstacle;
 }
 

@@ -46,7 +46,8 @@ typedef struct {
     /* On this side it deals with the null space by itself, as A^+ does: it takes an inconsistent r,
      * or gives an x that is orthogonal to the null space. Other sides need a basis. */
     bool is_orthogonal[2];
-    bool is_direct;              /* solves are cheap, and ignore their tolerance */
+    bool is_direct;   /* solves are cheap, and ignore their tolerance */
+    bool has_factors; /* as the preconditioner of an iteration, which then sees as far as they do */
     bool assumes_range_symmetry; /* to be orthogonal */
     bool guesses_transpose;      /* M stands in for M', so solves with A' may be slow, or fail */
     bool counts_search;          /* the steps of the search are among a result's iterations */

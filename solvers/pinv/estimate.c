@@ -240,20 +240,13 @@ void prove_error(const pipeline *p, refinement *f, bool is_exact)
                                        proven_error * c->x_norm));
 }
 
-/* Past this condition number an iteration takes a residual for rounding, and so may have missed
- * singular values that are smaller still. */
-static bool is_beyond_iteration(const pipeline *p)
-{
-    return !p->backend.is_direct &&
-           p->known.working->a->norm > largest_amplification * p->known.working_sigma;
-}
-
 bool estimate_error(const pipeline *p, refinement *f, arena *memory)
 {
     sampler e = {p, p->view->a, f, .seed = 100};
+    const bool is_blind =
+        !p->backend.is_direct && !p->backend.has_factors && is_beyond_iteration(p);
     bool wants_more = false;
-    if (p->known.obstacle || failed(memory->work) || is_beyond_iteration(p) ||
-        !measure_residuals(&e, memory))
+    if (p->known.obstacle || failed(memory->work) || is_blind || !measure_residuals(&e, memory))
         return false;
     for (int64_t j = 0; j < f->count; j++) {
         f->column[j].error = p->known.spectrum.gap_factor * bound_from_norms(&e, j);

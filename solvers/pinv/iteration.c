@@ -205,6 +205,7 @@ bool iteration_set_up(pipeline *p, const iteration_recipe *recipe)
                            .is_orthogonal = {is_plain, is_plain},
                            .assumes_range_symmetry = !map_has_transpose(p->view->a) ||
                                                      (is_plain && !m->info.needs_transpose),
+                           .has_factors = recipe->noise > 0,
                            .guesses_transpose = recipe->guesses_transpose,
                            .counts_search = recipe->form == PRECONDITIONED,
                            .most_null_vectors = room_for_null_vectors(p)};

@@ -67,21 +67,22 @@ void try_likely_vectors(search *s, side here)
         try_vector(s, here, NULL, representable_level);
 }
 
-/* The mean square length of a probe's null part is the nullity. A preconditioner projects
- * obliquely, which may lengthen the first few. */
-static double likely_nullity(const search *s)
-{
-    return s->length * s->length;
-}
-
+/* The mean square length of a probe's null part is the number of null vectors that are left. An
+ * oblique projection lengthens it, and so does a preconditioner that the user gives. */
 bool find_one(search *s, side here)
 {
-    enum { FEW = 2, MARGIN = 4 };
+    enum { FEW = 2 };
+    const linear_map *const a = s->g->a;
+    const bool is_oblique = !s->p->view->rows[RIGHT] || (map_is_square(a) && !map_is_symmetric(a));
+    const int64_t found = null_basis(s->g, here)->count;
     draw_vector(s, here);
     if (!project_on_null_space(s, here))
         return false;
-    const bool is_far_too_many = null_basis(s->g, here)->count >= FEW &&
-                                 likely_nullity(s) > (double)(MARGIN * (s->room + MOST_COUNTED));
+    const double left = fmin(s->length * s->length, (double)map_space(a, here)->global_n);
+    const bool is_far_too_many =
+        found >= FEW &&
+        left > (double)(is_oblique ? 4 * (s->room + MOST_COUNTED) : 2 * s->room + FEW);
+    s->p->known.likely_nullity = (double)found + (found >= FEW ? left : 1);
     if (here == s->first && (s->room-- == 0 || is_far_too_many)) {
         s->obstacle = LARGE_NULLITY;
         return false;
@@ -140,7 +141,7 @@ void probe_implicit(search *s)
         draw_vector(s, s->first);
         vector_copy(vectors, start, s->at.vector[s->first]);
         is_null = project_on_null_space(s, s->first);
-        if (is_null && (!s->p->backend.is_direct || likely_nullity(s) > MOST_COUNTED ||
+        if (is_null && (!s->p->backend.is_direct || s->length * s->length > MOST_COUNTED ||
                         null_basis(s->g, s->first)->count == MOST_COUNTED)) {
             vector_sum(vectors, start, 1, start, -1, s->z);
             s->has_start = true;

@@ -26,20 +26,24 @@ static bool multiply_both_ways(linear_map *a, side s, const double *z, double *p
     return true;
 }
 
-double null_defect_of_b(linear_map *a, const double *b)
+/* By the mean fraction by which the entries of A' b fail to cancel. */
+bool is_null_b(linear_map *a, const double *b, uint32_t *remarks)
 {
     SCOPED_ARENA(memory, a->range.work);
     double *v[2];
     double sums[3] = {0};
     if (!vectors_new(&a->domain, &memory, v, 2) || !multiply_both_ways(a, LEFT, b, v[0], v[1]))
-        return INFINITY;
+        return false;
     for (int64_t j = 0; j < a->domain.n; j++) {
         const double fraction = v[1][j] > 0 ? v[0][j] / v[1][j] : 0;
         sums[0] += fraction * fraction;
         sums[1] += v[1][j] > 0;
     }
     reduce(memory.work, sums, 2);
-    return failed(memory.work) ? (double)INFINITY : sqrt(sums[0] / fmax(sums[1], 1));
+    const bool is_null =
+        !failed(memory.work) && sqrt(sums[0] / fmax(sums[1], 1)) <= representable_level;
+    *remarks |= is_null && sums[0] > 0 ? RSMAR_WARNING_NULL_B : 0;
+    return is_null;
 }
 
 /* Of a unit vector. v is scratch. */

@@ -4,6 +4,7 @@
 
 #include "pinv/refine.h"
 #include "pinv/search.h"
+#include "pinv/sizes.h"
 
 #include <string.h>
 
@@ -178,13 +179,30 @@ static void refine_and_estimate(pipeline *p, refinement *f)
         prove_error(p, f, has_exact_entries(p, &f->steps));
 }
 
-/* Whether no other back end could do better on that column. */
+/* Whether no other back end could do better on that column. Factors could not, unless they are
+ * those of a badly scaled matrix as it stands. */
 static bool is_final(const pipeline *p, const refinement *f, outcome stop, double relative_error)
 {
+    const bool lacks_scaling = p->known.working == &p->known.inverse &&
+                               !is_identity(&p->view->equilibration) && !p->backend.svd &&
+                               p->view->options->rank_tolerance == 0;
     if (stop)
         return stop == INTERRUPTED || (stop == OUT_OF_STEPS && p->backend.is_direct);
-    return p->backend.is_direct || f->is_limited_by_data || f->met_tolerance ||
+    return (p->backend.is_direct && !lacks_scaling) || f->is_limited_by_data || f->met_tolerance ||
            is_acceptable(relative_error);
+}
+
+/* A null b leaves an x that is all rounding error, with any back end. */
+static accuracy settle_column(const pipeline *p, refinement *f, int64_t j, uint32_t *remarks)
+{
+    linear_map *const a = p->view->a;
+    const accuracy found = accuracy_of(p, f, j);
+    if (f->x0 || p->known.obstacle || f->stop ||
+        is_acceptable(relative_estimate(found.error, f->column[j].x_norm)) ||
+        !is_null_b(a, column_of(&a->range, f->b, j), remarks))
+        return found;
+    vector_zero(&a->domain, column_of(&a->domain, f->x, j));
+    return (accuracy){0};
 }
 
 /* A direct back end takes all columns at once, and an iteration one at a time. The steps of a
@@ -197,6 +215,7 @@ static bool solve_columns(pipeline *p, batch *now)
     const int64_t steps_before = p->backend.is_direct ? 0 : now->findings.steps;
     int64_t steps = steps_before;
     bool are_final = true;
+    uint32_t remarks = 0;
     now->relative_error = 0;
     for (int64_t first = 0; first < now->count && !failed(p->memory.work); first += width) {
         refinement f = {width,
@@ -209,13 +228,14 @@ static bool solve_columns(pipeline *p, batch *now)
         refine_and_estimate(p, &f);
         steps = greatest(steps, f.counted);
         for (int64_t j = 0; j < width; j++) {
-            const accuracy found = now->column[first + j] = accuracy_of(p, &f, j);
+            const accuracy found = now->column[first + j] = settle_column(p, &f, j, &remarks);
             const double relative = relative_estimate(found.error, f.column[j].x_norm);
             now->relative_error = fmax(now->relative_error, relative);
             are_final &= is_final(p, &f, found.stop, relative);
         }
     }
     now->findings = findings_of(p, steps);
+    now->findings.spectrum.remarks |= remarks;
     return are_final && !failed(p->memory.work);
 }
 

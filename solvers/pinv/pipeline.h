@@ -2,6 +2,7 @@
 #ifndef RSMAR_PIPELINE_H
 #define RSMAR_PIPELINE_H
 
+#include "core/thresholds.h"
 #include "pinv/inverse.h"
 #include "pinv/rank.h"
 
@@ -21,7 +22,9 @@ typedef struct {
     int64_t allowance;      /* the steps that the search had; negative before the search */
     pseudoinverse *working; /* of the matrix as the back end has it: one of the next two */
     pseudoinverse scaled, inverse;
-    outcome obstacle; /* why the search did not end */
+    outcome obstacle;      /* why the search did not end */
+    double likely_nullity; /* by its last probe that found a null vector */
+    int64_t longest_solve; /* in steps */
     spectrum spectrum;
     double working_sigma;      /* the least singular value that is kept, of R A C */
     double least_equilibrated; /* the same once A is equilibrated, over the largest */
@@ -79,6 +82,13 @@ bool pipeline_begin(pipeline *p, bool scales_right, bool scales_left);
 void pipeline_end(pipeline *p);
 /* Finds the null spaces and the least singular value, unless they are known. */
 outcome pipeline_analyse(pipeline *p);
+
+/* Past this condition number an iteration takes a residual for rounding, and so may have missed
+ * singular values that are smaller still. */
+static inline bool is_beyond_iteration(const pipeline *p)
+{
+    return p->known.working->a->norm > largest_amplification * p->known.working_sigma;
+}
 
 /* Whether the options let the back end of that name be used. */
 bool is_allowed(const pipeline *p, const char *name);

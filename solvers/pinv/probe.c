@@ -114,10 +114,12 @@ bool project_on_null_space(search *s, side here)
         s->length = equilibrated_length(s, here, s->z) / entry;
         if (!(s->length > missing_chance))
             return false;
+        const double earlier = round > 0 ? s->size.equilibrated : (double)INFINITY;
         s->size = measure_vector(s, here);
         const double residual = s->size.equilibrated * s->length;
         const bool has_stalled = round == MOST_ROUNDS || !(residual < before / 2);
-        if (s->size.equilibrated <= representable_level ||
+        const bool has_settled = s->size.equilibrated > earlier / 2; /* on a singular vector */
+        if (s->size.equilibrated <= (has_settled ? rounding_level : representable_level) ||
             (has_stalled && may_be_null(s->size, s->tolerance)))
             return true;
         before = residual;

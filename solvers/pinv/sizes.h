@@ -34,8 +34,8 @@ static inline scaling mask_of(const linear_map *a, double *keep)
     return (scaling){{map_is_symmetric(a) ? keep : NULL, keep}};
 }
 
-/* The mean fraction by which the entries of A' b fail to cancel. */
-double null_defect_of_b(linear_map *a, const double *b);
+/* Whether A' b is zero but for rounding. If it is not so exactly, that is added to the remarks. */
+bool is_null_b(linear_map *a, const double *b, uint32_t *remarks);
 /* The warnings on the null vectors in the options. `nullity` is negative if it is not known. */
 uint32_t check_given_vectors(linear_map *a, const rsmar_options *o, int64_t nullity);
 

@@ -97,14 +97,12 @@ static void settle_zero(evidence *e, linear_map *a, const system_vectors *v)
     if (!is_success(e->stop) || is_acceptable(relative_estimate(e->error, e->norms.x)) ||
         (v->x0 && !(e->norms.x <= sharp_enough_level * vector_norm(&a->domain, v->x0))))
         return;
-    const double defect = null_defect_of_b(a, v->b);
-    if (!(defect <= representable_level))
+    if (!is_null_b(a, v->b, &e->spectrum.remarks))
         return;
     vector_zero(&a->domain, v->x);
     measure_solution(e, a, v);
     e->error = e->null_part = 0;
     e->stop = success_by(e);
-    e->spectrum.remarks |= defect > 0 ? RSMAR_WARNING_NULL_B : 0;
 }
 
 static void report_spectrum(const spectrum *known, const linear_map *a, rsmar_result *result)

@@ -23,6 +23,12 @@ typedef struct {
 
 typedef struct component component;
 
+enum {
+    SURE = 1,       /* it costs what it is priced at */
+    TRIAL = 2,      /* it may be slow to converge, and so gets a budget */
+    NEEDS_BASIS = 4 /* it has to find each null vector */
+};
+
 /* A row of the table of back ends. */
 typedef struct backend_row backend_row;
 struct backend_row {
@@ -31,7 +37,7 @@ struct backend_row {
     bool (*plan)(component *c); /* orders its sparse factors, if it has any */
     bool (*set_up)(component *c);
     double parameter; /* of an iteration: the passes over A in one step */
-    bool is_trial;    /* it iterates, and may be slow to converge */
+    unsigned traits;
 };
 extern const backend_row backend_table[MOST_BACKENDS]; /* up to one with no name */
 
@@ -42,9 +48,11 @@ typedef struct {
     forecast forecast[MOST_BACKENDS]; /* zeros until the factors have been ordered */
     graph_shape shape;
     double more_solves; /* than the right-hand sides that are to come */
+    double steps;       /* of the longest solve in a trial */
     double wasted;      /* by the last trial of an iteration */
     double budget;      /* of the trial at hand */
-    bool has_large_nullity, is_indefinite, has_factored, has_solved_directly, is_out_of_steps;
+    double nullity;     /* on the shorter side: about as many as are known to be there */
+    bool is_indefinite, needs_whole_shift, is_beyond_iterations, is_out_of_steps;
     bool has_lacked_room; /* for some back end */
 } policy;
 
@@ -54,6 +62,7 @@ struct component {
     sparse a;
     linear_map map;
     matrix_view view;
+    double spread; /* of the factors that equilibrate it */
     arena memory;
     policy policy;
     factor factor; /* of the back end */
@@ -74,8 +83,10 @@ double room_left(const setting *s);
 bool may_be_definite(const component *c);
 /* Whether factors fit in memory, and in what the call may spend. */
 bool can_afford(const component *c, forecast f);
-/* Of one step of an iteration that makes so many passes over A. */
-double step_cost(const component *c, double passes);
+/* The steps of an iteration that cost so much. */
+double steps_for(const component *c, const backend_row *r, double cost);
+/* The most that a back end may look for, by the memory and the work of keeping them orthogonal. */
+double most_null_vectors(const component *c);
 
 bool is_backend(const char *name);
 /* Sets up the cheapest back end that is left for the component of this pipeline. */

@@ -5,7 +5,6 @@
 static void component_start(component *c, const setting *s)
 {
     const double rough = 0.1;
-    double spread = 1;
     c->setting = s;
     sparse_map(&c->a, s->work, &c->map);
     c->view = (matrix_view){&c->map, {&c->a.rows[RIGHT], &c->a.rows[LEFT]}, &s->options, s->a_norm};
@@ -14,8 +13,8 @@ static void component_start(component *c, const setting *s)
         c->map.norm = s->a_norm;
     else
         map_sharpen_norm(&c->map, rough);
-    (void)equilibrate(&c->a, &c->map, &c->memory, &c->view.equilibration, &spread);
-    c->view.is_graded = spread > preconditioned_spread;
+    (void)equilibrate(&c->a, &c->map, &c->memory, &c->view.equilibration, &c->spread);
+    c->view.is_graded = c->spread > preconditioned_spread;
 }
 
 static void component_free(component *c)

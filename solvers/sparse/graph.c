@@ -74,11 +74,14 @@ block partition_block(const partition *p, int64_t component)
 
 typedef struct {
     int64_t *queue, end;
-    int32_t *depth; /* from 1; 0 until a node is reached */
+    int32_t *depth;  /* from 1; 0 until a node is reached */
+    int64_t longest; /* of the rows that it goes through */
 } wave;
 
 static void reach_along(wave *w, const rsmar_csr *m, int64_t row, int64_t offset, int32_t depth)
 {
+    if (m->row_start[row + 1] - m->row_start[row] > w->longest && w->end > 1)
+        return;
     for (int64_t p = m->row_start[row]; p < m->row_start[row + 1]; p++) {
         const int64_t node = offset + m->column[p];
         if (w->depth[node] == 0) {
@@ -88,7 +91,9 @@ static void reach_along(wave *w, const rsmar_csr *m, int64_t row, int64_t offset
     }
 }
 
-/* A breadth-first search from any node goes at least half as deep as the deepest does. */
+/* A breadth-first search from any node goes at least half as deep as the deepest does. A dense
+ * row would make any graph shallow, but helps no iteration, and is ordered last. So it is passed
+ * by. */
 graph_shape measure_graph(const sparse *a, workspace *work)
 {
     SCOPED_ARENA(memory, work);
@@ -96,7 +101,7 @@ graph_shape measure_graph(const sparse *a, workspace *work)
     const int64_t first_row = first_row_node(m);
     const int64_t nodes = first_row + m->rows;
     wave w = {arena_zeros(&memory, nodes, sizeof(int64_t)), 1,
-              arena_zeros(&memory, nodes, sizeof(int32_t))};
+              arena_zeros(&memory, nodes, sizeof(int32_t)), (int64_t)(10 * sqrt((double)nodes))};
     if (!all_well(work))
         return (graph_shape){(double)nodes, (double)nodes};
     w.depth[0] = 1;

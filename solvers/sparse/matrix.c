@@ -26,6 +26,14 @@ bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy)
     return true;
 }
 
+int64_t csr_longest_row(const rsmar_csr *a)
+{
+    int64_t longest = 0;
+    for (int64_t i = 0; i < a->rows; i++)
+        longest = greatest(longest, a->row_start[i + 1] - a->row_start[i]);
+    return longest;
+}
+
 double csr_row_size(const rsmar_csr *a, int64_t row)
 {
     double size = 0;

@@ -37,6 +37,7 @@ static inline double csr_normal_products(const rsmar_csr *a)
     return products;
 }
 
+int64_t csr_longest_row(const rsmar_csr *a);
 bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy);
 /* `scale` times A'. Its rows come out sorted, whatever those of A are. */
 bool csr_transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,

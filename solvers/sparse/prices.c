@@ -1,8 +1,9 @@
-/* What each back end would cost on a component.
+/* What each back end would cost on a component, and the table of them.
  *
- * Costs are counted in visits to a matrix entry, each about a nanosecond, and never timed, so that
- * equal input takes the same back end. A factorisation is priced from the shape of the graph until
- * it has been ordered, and then from its forecast. An iteration is priced as if all went well. */
+ * The unit of cost is one entry in a sparse product, which takes about a nanosecond. Nothing is
+ * timed, so that equal input takes the same back end. The price of a factorisation is a guess until
+ * it has been ordered. That of an iteration assumes quick convergence. A price is INFINITY where
+ * its back end does not apply. */
 #include "krylov/plan.h"
 #include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
@@ -16,7 +17,9 @@ enum {
     STEPS_PER_LEVEL = 6,  /* of the graph: the fewest in which an iteration is done, */
     FEWEST_STEPS = 40,    /* unless that is less than this */
     SOLVES_PER_FILTER = 40,
-    EVEN_ROWS = 30 /* rows whose sizes differ by less gain nothing from Jacobi */
+    SOLVES_PER_VECTOR = 5, /* of a basis, with factors */
+    PER_PROJECTION = 5,    /* for each entry of a basis, while one vector is found */
+    EVEN_ROWS = 30         /* rows whose sizes differ by less gain nothing from Jacobi */
 };
 /* Below this cost, time does not matter, and a factorisation is the surer. */
 static const double negligible_cost = 3e7;
@@ -59,11 +62,21 @@ static bool has_even_rows(const component *c)
     return largest <= EVEN_ROWS * smallest;
 }
 
-/* A search finds a few vectors under a small tolerance, one at a time. */
+/* A large rank tolerance may drop much of the spectrum, so the filter is tried first. */
 static bool may_keep_bases(const component *c)
 {
-    const double small_tolerance = 1e-10;
-    return !c->policy.has_large_nullity && rank_tolerance_of(c) < small_tolerance;
+    const double small_tolerance = 1e-10, error_of_estimate = 4;
+    return c->policy.nullity > 0 ? c->policy.nullity < error_of_estimate * most_null_vectors(c)
+                                 : rank_tolerance_of(c) < small_tolerance;
+}
+
+/* What a back end with a basis spends on the null vectors that are known to be there. A square
+ * matrix that is not symmetric needs them on both sides. */
+static double basis_cost(const component *c, const backend_row *r, double cost_of_vector)
+{
+    const double k = r->traits & NEEDS_BASIS ? c->policy.nullity : 0;
+    const double sides = map_is_square(&c->map) && !c->a.is_symmetric ? 2 : 1;
+    return sides * k * (cost_of_vector + PER_PROJECTION * k * shorter(c));
 }
 
 static bool is_forced(const component *c)
@@ -75,6 +88,13 @@ double room_left(const setting *s)
 {
     return s->options.max_memory > 0 ? (double)s->options.max_memory - s->work->held
                                      : (double)INFINITY;
+}
+
+double most_null_vectors(const component *c)
+{
+    const double most_flops = 2e10, copies = 16;
+    return fmin(sqrt(most_flops / shorter(c)),
+                room_left(c->setting) / (copies * sizeof(double) * shorter(c)));
 }
 
 static bool fits(component *c, double bytes)
@@ -100,13 +120,15 @@ static double svd_price(component *c, const backend_row *r)
     return is_small || is_dense ? 1 : cost;
 }
 
-/* A level of the graph separates it, and minimum degree takes about 15 times its cube. That is
- * far too much for a graph with hubs, so once a trial has failed, only the ordering's cost counts.
- */
+/* The widest level of a breadth-first search is a separator, of w unknowns. On a grid, minimum
+ * degree then takes about 15 w^3 flops. Other graphs may have far smaller separators. So if the
+ * ordering is cheap, or an iteration has failed, the guess is low enough to have the matrix
+ * ordered. */
 static forecast guess(component *c, double growth)
 {
     const double n = shorter(c);
-    const double w = c->policy.wasted > 0 ? 0 : shape(c).breadth;
+    const bool orders = c->policy.wasted > 0 || 2 * TO_ORDER * entries(c) < negligible_cost;
+    const double w = orders ? 0 : shape(c).breadth;
     return (forecast){growth * fmin(fmin(15 * w * w * w, n * w * w), n * n * n / 3),
                       growth * fmin(fmin(USUAL_FILL * n + w * w, n * (w + USUAL_FILL)), n * n / 2)};
 }
@@ -121,14 +143,16 @@ bool can_afford(const component *c, forecast f)
     return f.bytes <= room_left(c->setting) && cost_to_factorise(f) <= c->setting->most_cost;
 }
 
-/* `growth` is of the factors over Cholesky's; `work` is the solves and products for each system. */
+/* The factors are `growth` times as large as Cholesky's, and one solve with A takes `work` solves
+ * with them. The search takes about 8 solves with A, and each right-hand side 2. */
 static double factor_price(component *c, const backend_row *r, double growth, double work)
 {
     const forecast *const known = &c->policy.forecast[r - backend_table];
     const forecast f = known->bytes > 0 ? *known : guess(c, growth);
-    const double systems = work * (8 + 2 * solves_to_come(c));
+    const double solve = work * (2 * f.entries + entries(c));
     const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + cost_to_factorise(f) +
-                        systems * (2 * f.entries + entries(c));
+                        (8 + 2 * solves_to_come(c)) * solve +
+                        basis_cost(c, r, SOLVES_PER_VECTOR * solve);
     return fits(c, f.bytes - c->pipeline.memory.bytes) && cost <= c->setting->most_cost
                ? cost
                : (double)INFINITY;
@@ -146,50 +170,62 @@ static double cholesky_price(component *c, const backend_row *r)
 
 static double lu_price(component *c, const backend_row *r)
 {
-    const bool applies = map_is_square(&c->map) && may_keep_bases(c) && !c->policy.has_factored &&
-                         (is_forced(c) || !may_be_definite(c));
+    const bool applies =
+        map_is_square(&c->map) && may_keep_bases(c) && (is_forced(c) || !may_be_definite(c));
     return applies ? factor_price(c, r, 2, 1) : (double)INFINITY;
 }
 
-/* The filter cannot scale, so a badly scaled matrix may need a basis after all. */
-static double large_basis_price(component *c, const backend_row *r)
-{
-    const bool applies = map_is_square(&c->map) && c->policy.has_large_nullity;
-    return applies ? factor_price(c, r, 2, 6 * SOLVES_PER_FILTER) : (double)INFINITY;
-}
-
-/* Each row of a tall A adds the square of its length to the normal equations. */
+/* Each row of a tall A adds a dense block of its length to the normal equations. */
 static double normal_price(component *c, const backend_row *r)
 {
     enum { STEPS = 3, PER_PRODUCT = 4 };
     const rsmar_csr *const m = &c->a.rows[map_short_side(&c->map)];
     if (map_is_square(&c->map) || !may_keep_bases(c) || c->policy.is_out_of_steps)
         return INFINITY;
-    return factor_price(c, r, 1, STEPS) + PER_PRODUCT * csr_normal_products(m);
+    const double longest = (double)csr_longest_row(m);
+    const double at_least =
+        cost_to_factorise((forecast){pow(longest, 3) / 3, longest * longest / 2});
+    return fmax(factor_price(c, r, 1, STEPS), at_least) + PER_PRODUCT * csr_normal_products(m);
 }
 
-/* Where A is badly scaled, the first tau may be above singular values that are not null. */
+/* On a badly scaled A, the filter's threshold may lie above singular values that are not null. It
+ * is then tried twice more, with lower ones. */
 static double filter_price(component *c, const backend_row *r)
 {
-    if (r->parameter > 0 && (is_identity(&c->view.equilibration) || rank_tolerance_of(c) > 0))
+    const bool is_scaled = !is_identity(&c->view.equilibration) && rank_tolerance_of(c) == 0;
+    if (r->parameter > 0 && !(is_scaled && c->policy.is_spent[r - 1 - backend_table]))
         return INFINITY;
     const double growth = may_be_definite(c) ? 1 : c->a.is_symmetric ? 4 : 8;
-    const bool is_due = !may_keep_bases(c) || is_forced(c);
-    return factor_price(c, r, growth, SOLVES_PER_FILTER) * (1 + r->parameter) * (is_due ? 1 : 10);
+    return factor_price(c, r, growth, SOLVES_PER_FILTER) *
+           (c->spread > graded_spread && is_scaled ? 3 : 1 + r->parameter);
 }
 
-double step_cost(const component *c, double passes)
+/* LSMR, with its two passes over A, and MINRES keep no Krylov basis. */
+static bool is_arnoldi(const component *c, const backend_row *r)
+{
+    return r->parameter != 2 &&
+           !(r->traits & NEEDS_BASIS ? prefers_lanczos(&c->map) : c->a.is_symmetric);
+}
+
+static double step_cost(const component *c, const backend_row *r)
 {
     enum { BASIS_VECTORS = 15 };
-    const bool has_basis = map_is_square(&c->map) && !prefers_lanczos(&c->map);
-    return passes * entries(c) + (PER_UNKNOWN + has_basis * BASIS_VECTORS) * longer(c);
+    return r->parameter * entries(c) + (PER_UNKNOWN + is_arnoldi(c, r) * BASIS_VECTORS) * longer(c);
 }
 
-/* `solves` are those of the search, over those of each right-hand side. */
+/* On a small matrix an Arnoldi method is not restarted, and k steps cost about n k^2. */
+double steps_for(const component *c, const backend_row *r, double cost)
+{
+    const bool has_whole_basis = is_arnoldi(c, r) && longer(c) <= LARGEST_FULL_BASIS;
+    return fmin(cost / step_cost(c, r), has_whole_basis ? sqrt(2 * cost / longer(c)) : cost);
+}
+
+/* One solve takes `steps`. The search takes `solves` of them, and each right-hand side one more. */
 static double iteration_price(component *c, const backend_row *r, double steps, double solves)
 {
     const rsmar_options *const o = &c->setting->options;
-    const double cost = steps * (solves + solves_to_come(c)) * step_cost(c, r->parameter);
+    const double solve = steps * step_cost(c, r);
+    const double cost = (solves + solves_to_come(c)) * solve + basis_cost(c, r, 2 * solve);
     if (c->setting->only_factors || c->policy.is_out_of_steps || cost > c->setting->most_cost)
         return INFINITY;
     const bool wants_factors = o->preconditioner == RSMAR_PRECONDITIONER_FACTOR ||
@@ -226,13 +262,17 @@ static double multigrid_price(component *c, const backend_row *r)
                : (double)INFINITY;
 }
 
-/* What one of these has wasted, the others would too; and none does better than factors have done.
- */
+/* For an iteration with no coarse grid, whose steps each reach one level further in the graph. If
+ * one such has run out of its budget, the others are likely to need as much. */
 static double local_price(component *c, const backend_row *r, double solves)
 {
-    const double steps = fmax(STEPS_PER_LEVEL * shape(c).depth, FEWEST_STEPS);
+    const double levels = map_is_square(&c->map) ? shape(c).depth : shape(c).depth / 2;
+    const double steps =
+        c->policy.steps > 0 ? c->policy.steps : fmax(STEPS_PER_LEVEL * levels, FEWEST_STEPS);
+    if (!(r->traits & NEEDS_BASIS)) /* it has no preconditioner, and so suffers from the scaling */
+        solves *= fmax(sqrt(c->spread / mild_spread), 1);
     const double price = iteration_price(c, r, steps, solves);
-    return c->policy.wasted < c->setting->most_cost && !c->policy.has_solved_directly
+    return c->policy.wasted < c->setting->most_cost && !c->policy.is_beyond_iterations
                ? price + 2 * c->policy.wasted
                : (double)INFINITY;
 }
@@ -251,34 +291,32 @@ static double minres_price(component *c, const backend_row *r)
 
 static double jacobi_price(component *c, const backend_row *r)
 {
-    if (!map_is_square(&c->map) || c->policy.has_large_nullity)
+    if (!map_is_square(&c->map) || c->policy.nullity > most_null_vectors(c))
         return INFINITY;
     return local_price(c, r, c->a.is_symmetric && has_even_rows(c) ? 4 : 1.5);
 }
 
 static double scaled_lsmr_price(component *c, const backend_row *r)
 {
-    return !map_is_square(&c->map) && !c->policy.has_large_nullity ? local_price(c, r, 2)
-                                                                   : (double)INFINITY;
+    return !map_is_square(&c->map) && c->policy.nullity <= most_null_vectors(c)
+               ? local_price(c, r, 2)
+               : (double)INFINITY;
 }
 
-/* Nothing bounds what it may cost, so a call that must be quick does without it. */
-static double as_last_resort(const component *c, double price)
-{
-    return isinf(c->setting->most_cost) ? last_resort * price : (double)INFINITY;
-}
-
-/* These have no preconditioner, and LSMR squares the condition number of a square A. */
+/* It needs range symmetry, which is not known, and memory for every step. So it comes last, and a
+ * call that must be quick does without it. */
 static double rrgmres_price(component *c, const backend_row *r)
 {
-    return map_is_square(&c->map) && is_unnamed(c) ? as_last_resort(c, local_price(c, r, 3))
-                                                   : (double)INFINITY;
+    const bool applies = map_is_square(&c->map) && is_unnamed(c) && isinf(c->setting->most_cost);
+    return applies ? last_resort * local_price(c, r, 3) : (double)INFINITY;
 }
 
+/* LSMR squares the condition number, which on a square matrix grows with the depth of the graph. */
 static double lsmr_price(component *c, const backend_row *r)
 {
-    const double price = is_unnamed(c) ? local_price(c, r, 6) : (double)INFINITY;
-    return map_is_square(&c->map) ? as_last_resort(c, price) : price;
+    enum { LEVELS = 24 };
+    const double slowness = map_is_square(&c->map) ? fmax(shape(c).depth / LEVELS, 1) : 1;
+    return is_unnamed(c) ? local_price(c, r, 4 * slowness) : (double)INFINITY;
 }
 
 static bool set_up_method(component *c)
@@ -289,18 +327,17 @@ static bool set_up_method(component *c)
 }
 
 const backend_row backend_table[MOST_BACKENDS] = {
-    {"svd", svd_price, NULL, set_up_svd},
-    {"cholesky", cholesky_price, plan_shifted, set_up_shifted},
-    {"lu", lu_price, plan_lu, set_up_shifted},
-    {"normal-cholesky", normal_price, plan_normal, set_up_least_squares},
-    {"multigrid", multigrid_price, NULL, set_up_multigrid, 7},
-    {"minres", minres_price, NULL, set_up_method, 1, true},
-    {"jacobi", jacobi_price, NULL, set_up_jacobi, 1, true},
-    {"scaled-lsmr", scaled_lsmr_price, NULL, set_up_least_squares, 2, true},
-    {"filter", filter_price, plan_filter, set_up_filter},
-    {"filter", filter_price, plan_filter, set_up_filter, 0.5},
-    {"filter", filter_price, plan_filter, set_up_filter, 1},
-    {"lu", large_basis_price, plan_shifted, set_up_shifted},
-    {"rrgmres", rrgmres_price, NULL, set_up_method, 1, true},
-    {"lsmr", lsmr_price, NULL, set_up_method, 2, true},
+    {"svd", svd_price, NULL, set_up_svd, 0, SURE},
+    {"cholesky", cholesky_price, plan_shifted, set_up_shifted, 0, SURE | NEEDS_BASIS},
+    {"lu", lu_price, plan_shifted, set_up_shifted, 0, SURE | NEEDS_BASIS},
+    {"normal-cholesky", normal_price, plan_normal, set_up_least_squares, 0, SURE | NEEDS_BASIS},
+    {"multigrid", multigrid_price, NULL, set_up_multigrid, 7, NEEDS_BASIS},
+    {"minres", minres_price, NULL, set_up_method, 1, TRIAL},
+    {"jacobi", jacobi_price, NULL, set_up_jacobi, 1, TRIAL | NEEDS_BASIS},
+    {"scaled-lsmr", scaled_lsmr_price, NULL, set_up_least_squares, 2, TRIAL | NEEDS_BASIS},
+    {"filter", filter_price, plan_filter, set_up_filter, 0, SURE},
+    {"filter", filter_price, plan_filter, set_up_filter, 0.5, SURE},
+    {"filter", filter_price, plan_filter, set_up_filter, 1, SURE},
+    {"rrgmres", rrgmres_price, NULL, set_up_method, 1, TRIAL},
+    {"lsmr", lsmr_price, NULL, set_up_method, 2, TRIAL},
 };

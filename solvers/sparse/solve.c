@@ -27,6 +27,29 @@ static void give_verdicts(rsmar_sparse *a, const rsmar_options *o, batch *c, rsm
         results[j].products = (c->findings.products + a->map.products - products_before) / c->count;
 }
 
+/* If b is null, x = 0 whatever the rank is. That is then only found where it costs next to nothing.
+ */
+static bool finishes_at_once(rsmar_sparse *a, direct_sum *d, batch *c)
+{
+    const double glance = 3e7;
+    uint32_t remarks = 0;
+    if (c->count > 1 || c->x0 || d->setting.options.backend)
+        return false;
+    map_apply_transpose(&a->map, c->b, c->x);
+    const bool is_small = vector_norm(&a->map.domain, c->x) <=
+                          null_level * a->map.norm * vector_norm(&a->map.range, c->b);
+    vector_zero(&a->map.domain, c->x);
+    if (!is_small || !is_null_b(&a->map, c->b, &remarks))
+        return false;
+    d->setting.most_cost = glance;
+    batch none = {0};
+    solve_direct_sum(d, &a->map, &none);
+    c->findings = none.findings;
+    c->findings.spectrum.remarks |= remarks;
+    c->column[0] = (accuracy){0};
+    return true;
+}
+
 /* `solves` is the number of right-hand sides in the whole call. */
 static rsmar_status solve_by_components(rsmar_sparse *a, job *j, purpose why, int64_t solves,
                                         const double *b, double *x, rsmar_result *results)
@@ -42,7 +65,8 @@ static rsmar_status solve_by_components(rsmar_sparse *a, job *j, purpose why, in
         return job_finish(j, x, results);
     }
     d->setting.solves = (double)solves;
-    solve_direct_sum(d, &a->map, &j->columns);
+    if (!finishes_at_once(a, d, &j->columns))
+        solve_direct_sum(d, &a->map, &j->columns);
     if (d == &a->quiet)
         note_noise_rows(&j->columns.findings.spectrum);
     give_verdicts(a, o, &j->columns, results);

@@ -10,9 +10,8 @@
 bool set_up_svd(component *c);
 double svd_bytes(const linear_map *a);
 
-/* Of the equilibrated matrix. The first takes Cholesky's factors if it may be definite. */
+/* Of the equilibrated matrix. */
 bool plan_shifted(component *c);
-bool plan_lu(component *c);
 bool set_up_shifted(component *c);
 
 bool plan_filter(component *c);

@@ -73,13 +73,14 @@ static double largest_entry(const sparse *a, const scaling *s)
 }
 
 bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scaling *s,
-                 double shift, workspace *work)
+                 double shift, bool keeps_pattern, workspace *work)
 {
     const rsmar_csr *const t = &a->rows[LEFT];
     const bool is_triangle = kind == &cholesky;
     const bool started = start(
         f, kind, t->rows,
         csr_entries(t) / (is_triangle && a->rows[RIGHT].value == t->value ? 2 : 1) + t->rows, work);
+    f->is_partly_shifted = keeps_pattern;
     f->sign = is_triangle ? definite_sign(a) : 1;
     shift = shift > 0 ? shift : factor_shift * largest_entry(a, s);
     for (int64_t j = 0; started && j < t->rows; j++) {
@@ -90,7 +91,8 @@ bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scal
         for (; p < end && t->column[p] < j; p++)
             put(&f->matrix, j, t->column[p], scale_at(s, LEFT, t->column[p]) * t->value[p] * c);
         const double diagonal = p < end && t->column[p] == j ? t->value[p++] : 0;
-        put(&f->matrix, j, j, shift + scale_at(s, LEFT, j) * diagonal * c);
+        if (diagonal != 0 || !keeps_pattern)
+            put(&f->matrix, j, j, shift + scale_at(s, LEFT, j) * diagonal * c);
         for (; p < end && !is_triangle; p++)
             put(&f->matrix, j, t->column[p], scale_at(s, LEFT, t->column[p]) * t->value[p] * c);
     }
@@ -123,12 +125,8 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
     const rsmar_csr *const b = &a->rows[shorter];
     const bool started = start(f, &normal_cholesky, b->rows, csr_entries(b), work);
     const double order = (double)b->columns;
-    int64_t longest = 0;
-    for (int64_t i = 0; i < b->columns; i++)
-        longest = greatest(longest, a->rows[opposite(shorter)].row_start[i + 1] -
-                                        a->rows[opposite(shorter)].row_start[i]);
     f->matrix.rows = b->columns;
-    f->shift = factor_shift * sqrt((double)longest);
+    f->shift = factor_shift * sqrt((double)csr_longest_row(&a->rows[opposite(shorter)]));
     for (int64_t j = 0; started && j < b->rows; j++) {
         f->matrix.start[j + 1] = f->matrix.start[j];
         for (int64_t p = b->row_start[j]; p < b->row_start[j + 1]; p++)

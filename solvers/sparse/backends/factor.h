@@ -38,6 +38,7 @@ struct factor {
     double shift; /* of normal equations, which are not formed */
     forecast forecast;
     double held;
+    bool is_partly_shifted;
     bool lacks_memory; /* that is why it was not computed */
     void *state;
 };
@@ -51,9 +52,10 @@ double definite_sign(const sparse *a);
 /* These order the unknowns. They return false, and leave nothing to free, if they fail. */
 
 /* Of R A C + shift I, where A first changes its sign if Cholesky needs that. A shift of 0 stands
- * for factor_shift times the largest entry. */
+ * for factor_shift times the largest entry. With `keeps_pattern`, only the entries that the
+ * diagonal has are shifted. */
 bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scaling *s,
-                 double shift, workspace *work);
+                 double shift, bool keeps_pattern, workspace *work);
 /* Of [tau I, A; A', -tau I]. */
 bool factor_plan_augmented(factor *f, const sparse *a, double tau, workspace *work);
 /* Of B B' plus a small shift, where B is diag(scale) times A' if A is tall, and else times A. */

@@ -111,7 +111,7 @@ bool plan_filter(component *c)
     if (!c->a.is_symmetric)
         return factor_plan_augmented(&c->factor, &c->a, threshold(c), c->setting->work);
     return factor_plan(&c->factor, may_be_definite(c) ? &cholesky : &lu, &c->a,
-                       &(scaling){{NULL, NULL}}, threshold(c), c->setting->work);
+                       &(scaling){{NULL, NULL}}, threshold(c), false, c->setting->work);
 }
 
 bool set_up_filter(component *c)

@@ -44,6 +44,27 @@ static forecast forecast_from(const double *info, const csc_matrix *c)
                       fmin(bound, sizeof(double) * numbers)};
 }
 
+/* With a dense row, UMFPACK's bound is that of a dense matrix, though it takes such rows last. The
+ * count for pivots on the diagonal is nearer, with some room for pivots elsewhere. */
+static void look_past_dense_rows(factor *f)
+{
+    enum { GROWTH = 3 };
+    const csc_matrix *const c = &f->matrix;
+    double control[UMFPACK_CONTROL], info[UMFPACK_INFO];
+    void *symbolic = NULL;
+    umfpack_dl_defaults(control);
+    control[UMFPACK_ORDERING] = UMFPACK_ORDERING_AMD;
+    control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    if (umfpack_dl_symbolic(c->n, c->n, c->start, c->row, NULL, &symbolic, control, info) ==
+        UMFPACK_OK) {
+        const forecast on_diagonal = forecast_from(info, c);
+        f->forecast = (forecast){fmin(f->forecast.flops, GROWTH * GROWTH * on_diagonal.flops),
+                                 fmin(f->forecast.entries, GROWTH * on_diagonal.entries),
+                                 fmin(f->forecast.bytes, GROWTH * on_diagonal.bytes)};
+    }
+    umfpack_dl_free_symbolic(&symbolic);
+}
+
 static bool analyze(factor *f)
 {
     const csc_matrix *const c = &f->matrix;
@@ -60,6 +81,8 @@ static bool analyze(factor *f)
                             info) != UMFPACK_OK)
         return false;
     f->forecast = forecast_from(info, c);
+    if (info[UMFPACK_STRATEGY_USED] != UMFPACK_STRATEGY_SYMMETRIC && info[UMFPACK_NDENSE_ROW] > 0)
+        look_past_dense_rows(f);
     return true;
 }
 

@@ -5,6 +5,8 @@
  * Lehoucq 2005 survey such regularisations). */
 #include "sparse/backends/backends.h"
 
+#include <string.h>
+
 static outcome solve(void *context, request q)
 {
     component *const c = context;
@@ -12,33 +14,29 @@ static outcome solve(void *context, request q)
                                                                                     : OUT_OF_MEMORY;
 }
 
-bool plan_lu(component *c)
+/* Where the equations are in no order, most of the diagonal is empty, and a shift of all of it
+ * would fill in the factors. Those of the matrix as it is do as well, unless they are exactly
+ * singular. */
+static bool is_out_of_order(const component *c)
 {
-    return factor_plan(&c->factor, &lu, &c->a, &c->view.equilibration, 0, c->setting->work);
+    int64_t empty = 0;
+    for (int64_t i = 0; i < c->map.range.n; i++)
+        empty += csr_diagonal(&c->a.rows[RIGHT], i) == 0;
+    return !c->a.is_symmetric && 2 * empty > c->map.range.n;
 }
 
 bool plan_shifted(component *c)
 {
-    return may_be_definite(c) ? factor_plan(&c->factor, &cholesky, &c->a, &c->view.equilibration, 0,
-                                            c->setting->work)
-                              : plan_lu(c);
+    const bool is_cholesky = strcmp(c->policy.row->name, "cholesky") == 0;
+    return factor_plan(&c->factor, is_cholesky ? &cholesky : &lu, &c->a, &c->view.equilibration, 0,
+                       !c->policy.needs_whole_shift && is_out_of_order(c), c->setting->work);
 }
 
-/* More than a few null vectors cost more than the filter does. They are only sought if that has
- * failed. */
 bool set_up_shifted(component *c)
 {
-    const double few = 32, most_flops = 2e10;
-    const double by_cost = c->policy.has_large_nullity ? sqrt(most_flops / longer(c)) : few;
-    const double by_memory = room_left(c->setting) / (16 * sizeof(double) * longer(c));
     if (!pipeline_begin(&c->pipeline, true, true) || !factor_compute(&c->factor))
         return false;
-    c->pipeline.backend = (backend){c->factor.kind == &cholesky ? "cholesky" : "lu",
-                                    "factor",
-                                    RSMAR_AUTOMATIC,
-                                    c,
-                                    solve,
-                                    .is_direct = true,
-                                    .most_null_vectors = (int64_t)fmin(by_cost, by_memory)};
-    return c->policy.has_factored = true;
+    c->pipeline.backend =
+        (backend){c->policy.row->name, "factor", RSMAR_AUTOMATIC, c, solve, .is_direct = true};
+    return true;
 }
