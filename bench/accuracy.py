@@ -2,6 +2,7 @@
 
 The collection's matrices come from RSMAR_MIRROR or the cache."""
 import json
+import math
 import re
 import statistics
 import tarfile
@@ -15,9 +16,11 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sparse
 
+import hunt
 import systems
 from harness import BUILD, RSMAR, THREADS, print_table, run
 from systems import Array
+from varied import variation
 
 COLLECTION = ["HB/bcspwr02", "HB/bcsstm03", "HB/can_61", "HB/can_144", "HB/curtis54", "HB/dwt_72",
               "HB/dwt_193", "HB/gent113", "GHS_indef/laser"]
@@ -110,8 +113,28 @@ def estimates(folder: Path) -> bool:
     return all(output.status == 0 for output in outputs)
 
 
+def large_systems(folder: Path, count: int = 330) -> bool:
+    """Returns whether the contract held. A solve has handed over if its last back end needs fewer
+    products by itself."""
+    def judge(seed: int) -> tuple[str, bool, bool]:
+        (own := folder / f"large-{seed}").mkdir()
+        v = hunt.save(own, variation(seed, largest=6000))
+        found = hunt.solve(own, v, math.inf)
+        if "error" not in found or not v.x.any():
+            return "none, for a null b" if "error" in found else "refused", False, hunt.is_miss(found)
+        alone = hunt.solve(own, v, math.inf, "--backend", found["backend"])
+        return f"`{found['backend']}`", found["products"] > alone.get("products", 0) + 5, hunt.is_miss(found)
+
+    with ThreadPoolExecutor(THREADS) as workers:
+        outcomes = list(workers.map(judge, range(count)))
+    print_table(["The back end at the end", "Systems", "After another had been tried", "Misses"], (
+        (name, len(own := [o for o in outcomes if o[0] == name]), sum(o[1] for o in own), sum(o[2] for o in own))
+        for name in sorted({o[0] for o in outcomes})))
+    return not any(o[2] for o in outcomes)
+
+
 def main(folder: Path) -> None:
-    holds = estimates(folder)
+    holds = estimates(folder) & large_systems(folder)
     real = [systems.convection_diffusion(30)[0].toarray(), *collection_matrices(COLLECTION)]
     groups = {"Real matrices": prepare(folder / "real", iter(real))}
     for title, condition in CONDITIONS.items():

@@ -11,6 +11,8 @@ import scipy.io
 import scipy.sparse.linalg
 
 import against_release
+import hunt
+import least_squares
 import outside
 import quantities
 import real_systems
@@ -118,6 +120,7 @@ def part_mpi(folder: Path) -> None:
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "systems": real_systems.part_systems, "sizes": real_systems.part_sizes,
+    "cliffs": least_squares.part_cliffs, "hunt": hunt.part_hunt,
     "bindings": real_systems.part_bindings,
     "petsc": part_petsc, "others": part_others, "growth": part_growth,
     "release": against_release.part_release, "figure2": against_release.part_figure2,

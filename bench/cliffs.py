@@ -103,3 +103,8 @@ CLIFFS: dict[str, Callable[[], Fit]] = {
     "hangGlider_2": lambda: nonsingular(MATRICES / "hangGlider_2.mtx.gz", 1),
     "bayer10": lambda: nonsingular(MATRICES / "bayer10.mtx.gz", 1),
 }
+
+
+def at_hand() -> list[str]:
+    """The last two are matrices of the reference folder."""
+    return list(CLIFFS)[:None if MATRICES.exists() else -2]

@@ -16,7 +16,16 @@ from varied import Variation, variation
 BACKENDS = ["cholesky", "lu", "normal-cholesky", "multigrid", "minres", "jacobi", "scaled-lsmr",
             "filter", "lsmr", "rrgmres", "svd"]
 FACTOR, NEGLIGIBLE = 4, 0.1
-START, PATIENCE = 0.1, 12  # seconds: to start the program and read the system; for a default solve
+START, PATIENCE = 0.1, 20  # seconds: to start the program and read the system; for a default solve
+
+
+def save(folder: Path, v: Variation) -> Variation:
+    scipy.io.savemat(folder / "system.mat", {"A": v.A.tocsc(), "b": v.b[:, None]})
+    return v
+
+
+def is_miss(found: dict[str, Any]) -> bool:
+    return "error" in found and found["error"] > max(10 * found["error_estimate"], 1e-12)
 
 
 def solve(folder: Path, v: Variation, limit: float, *options: str) -> dict[str, Any]:
@@ -31,8 +40,7 @@ def solve(folder: Path, v: Variation, limit: float, *options: str) -> dict[str, 
 
 def compare(folder: Path, v: Variation) -> tuple[dict[str, Any], dict[str, Any]]:
     """The default, and the best back end. One is only waited for while it could show a cliff."""
-    scipy.io.savemat(folder / "system.mat", {"A": v.A.tocsc(), "b": v.b[:, None]})
-    best = default = solve(folder, v, PATIENCE)
+    best = default = solve(folder, save(folder, v), PATIENCE)
     reading = START + v.A.nnz * 5e-8
     for backend in BACKENDS if default["seconds"] > NEGLIGIBLE else []:
         limit = min((min(default["seconds"], PATIENCE) - NEGLIGIBLE) / FACTOR, best["seconds"])
@@ -51,7 +59,7 @@ def part_hunt(folder: Path, seeds: range = range(110)) -> None:
                 cliffs.append(v.name)
             elif math.isinf(default["seconds"]):
                 unsolved.append(v.name)
-            elif default["error"] > max(10 * default["error_estimate"], 1e-12):
+            elif is_miss(default):
                 wrong.append(v.name)
             yield (v.name, *(f"{found['seconds']:.2f} s ({found['backend']})" for found in (default, best)),
                    "**cliff**" * (v.name in cliffs) + "**wrong**" * (v.name in wrong))

@@ -15,7 +15,7 @@ import scipy.sparse as sparse
 import engineers
 import least_squares
 from engineers import System
-from harness import BUILD, REPEATS, RSMAR, Row, Timing, print_table, run
+from harness import BUILD, LAST_RELEASE, REPEATS, RSMAR, Row, Timing, print_table, run
 from systems import Array
 
 BOOMER = "-pc_hypre_boomeramg_"
@@ -39,10 +39,10 @@ def save(path: Path, system: System, b: Array) -> Path:
     return path
 
 
-def solve(path: Path, threads: int = 1) -> tuple[float, int, str]:
+def solve(path: Path, threads: int = 1, program: Path = RSMAR) -> tuple[float, int, str]:
     """The whole process's seconds and peak memory, and the back end."""
     started = time.perf_counter()
-    output = run(RSMAR, "solve", path, "-o", path.with_name("x.npy"), "--format", "npy", "--json",
+    output = run(program, "solve", path, "-o", path.with_name("x.npy"), "--format", "npy", "--json",
                  threads=threads)
     seconds = time.perf_counter() - started
     return seconds, output.peak_bytes, json.loads(output.text)["backend"]
@@ -90,27 +90,29 @@ class Comparison:
     error: float
     peak_bytes: int
     gain: float  # from a second thread
+    slowing: float  # since the last release
 
 
 def beside_peer(folder: Path, name: str, system: System, found: list[Comparison]) -> Row:
     b = engineers.right_hand_side(system)
     path, options = save(folder / "ours.mat", system, b), peer_options(folder, name, system, b)
     on_two = solve(path, threads=2)[0]
-    ours, theirs = zip(*[(solve(path), petsc(*options)) for _ in range(REPEATS)])
+    released, ours, theirs = zip(*[(solve(path, program=LAST_RELEASE / "rsmar")[0], solve(path),
+                                    petsc(*options)) for _ in range(REPEATS)])
     mine, peer = Timing([each[0] for each in ours]), Timing([each[0] for each in theirs])
     c = Comparison(mine.median / peer.median, error_of(folder, name, system, b), ours[0][1],
-                   mine.median / on_two)
+                   mine.median / on_two, mine.median / statistics.median(released))
     found.append(c)
     kind = next(word for word in ("mumps", "hypre", "gamg", "jacobi") if word in PEERS[name])
     return (name, f"{len(b):,}", f"{mine} ({ours[0][2]})", f"{peer} ({kind})", f"**{c.ratio:.1f}**",
             f"{c.error:.0e}", f"{c.peak_bytes / 1e6:.0f}", f"{theirs[0][1] / 1e6:.0f}",
-            f"{c.gain:.2f}×")
+            f"{c.gain:.2f}×", f"{c.slowing:.2f}")
 
 
 def compare(folder: Path, systems: dict[str, Callable[[], System]]) -> list[Comparison]:
     found: list[Comparison] = []
     print_table(["System", "n", "rsmar", "Peer", "Our time over the peer's", "Error", "Our MB",
-                 "The peer's MB", "Gain from a second thread"],
+                 "The peer's MB", "Gain from a second thread", "Over release 7c5d58a"],
                 (beside_peer(folder, name, make(), found) for name, make in systems.items()))
     return found
 
@@ -145,14 +147,15 @@ def part_systems(folder: Path) -> None:
         return (title, f"**{statistics.geometric_mean(ratios):.1f}**", f"{max(ratios):.1f}",
                 f"{max(c.error for c in found):.0e}",
                 f"{max(c.peak_bytes for c in found) / 1e6:.0f} MB",
-                f"{statistics.geometric_mean(c.gain for c in found):.2f}×")
+                f"{statistics.geometric_mean(c.gain for c in found):.2f}×",
+                f"{statistics.geometric_mean(c.slowing for c in found):.2f}")
 
     fitted = [Comparison(*each) for each in least_squares.compare()]
     groups = {"Nine least-squares fits": fitted,
               "Twelve engineering systems": compare(folder, engineers.SYSTEMS),
               "Six large systems": compare(folder, engineers.LARGE)}
     print_table(["Problems", "Our time over the peer's: geometric mean", "Worst", "Largest error",
-                 "Peak memory", "Gain from a second thread"],
+                 "Peak memory", "Gain from a second thread", "Over release 7c5d58a"],
                 (summary(*group) for group in groups.items()))
     print_table(["System", "Time at ten times the size", "Memory"], (
         (name, *(f"{ratio:.1f}×" for ratio in growth(

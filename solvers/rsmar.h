@@ -160,7 +160,8 @@ typedef struct rsmar_iterate {
     const double *x;  /* valid during the call only */
 } rsmar_iterate;
 
-/* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result. */
+/* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result. Where
+ * librsmar_sparse solves by components, it receives only x_0 and the result. */
 typedef int (*rsmar_monitor)(void *context, const rsmar_iterate *iterate);
 
 enum { RSMAR_WANTS_ESTIMATE = 1, RSMAR_WANTS_ORTHOGONALITY = 2, RSMAR_WANTS_CONDITION = 4 };
@@ -226,8 +227,8 @@ typedef struct rsmar_options {
     int32_t null_count, left_null_count;
     rsmar_setup *setup; /* optional: spares later solves the search for the null spaces */
 
-    double
-        rank_tolerance; /* singular values below this times ||A|| count as zero; 0 is automatic */
+    /* Singular values below this times ||A|| count as zero; 0 is automatic. */
+    double rank_tolerance;
     rsmar_progress progress;
     void *progress_context;
     rsmar_preconditioner preconditioner;
@@ -242,7 +243,7 @@ typedef struct rsmar_options {
     double noise;
 
     /* Optional, for tests and diagnosis: the only back end that may be used, by the name that a
-     * result gives it. */
+     * result gives it. One that does not suit A is an RSMAR_ERROR_ARGUMENT. */
     const char *backend;
 
     rsmar_diagnostics *diagnostics; /* optional, beside a monitor; librsmar_sparse ignores it */
@@ -304,8 +305,9 @@ RSMAR_API void rsmar_options_init(rsmar_options *options);
 RSMAR_API rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
                                    const rsmar_options *options, rsmar_result *result);
 
-/* NULL if out of memory. One solve at a time may use it. A solve notices an operator that has
- * changed by more than rounding, and starts afresh. */
+/* NULL if out of memory. One solve at a time may use it. A solve starts afresh if the
+ * operator's products with some fixed vectors have changed by a bit, or the null vectors or options
+ * that it rests on. */
 RSMAR_API rsmar_setup *rsmar_setup_new(void);
 RSMAR_API void rsmar_setup_free(rsmar_setup *setup);
 

@@ -195,6 +195,6 @@ void arnoldi_cycle(const arnoldi_method *m, basis *v, cycle *c)
         run(&e);
     else
         c->end = CYCLE_EXHAUSTED;
-    diagnosis_free(&e.diagnosis);
+    arena_free(&e.diagnosis.memory);
     arena_free(&e.memory);
 }

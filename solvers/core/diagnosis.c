@@ -16,11 +16,6 @@ diagnosis diagnosis_start(rsmar_diagnostics *out, const space *s, int64_t band)
                        .band = band};
 }
 
-void diagnosis_free(diagnosis *d)
-{
-    arena_free(&d->memory);
-}
-
 /* An array that doubles may be twice too long, and its earlier copies are as long again. */
 double diagnosis_size(uint32_t wanted, double n, double k, bool has_basis)
 {

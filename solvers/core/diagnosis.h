@@ -35,9 +35,8 @@ typedef struct {
 
 enum { TRIDIAGONAL_BAND = 3 };
 
-/* `out` may be NULL. */
+/* `out` may be NULL. The caller frees its memory. */
 diagnosis diagnosis_start(rsmar_diagnostics *out, const space *s, int64_t band);
-void diagnosis_free(diagnosis *d);
 /* In doubles, after k steps on n unknowns. */
 double diagnosis_size(uint32_t wanted, double n, double k, bool has_basis);
 

@@ -1,4 +1,4 @@
-#include "core/governor.h"
+#include "core/workspace.h"
 
 #include <math.h>
 #include <omp.h>

@@ -70,8 +70,6 @@ void map_sharpen_norm(linear_map *a, double gain)
 
 void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch)
 {
-    if (power == 0)
-        vector_copy(&a->range, y, x);
     for (int left = power; left > 0; left--) {
         double *const product = left % 2 == 1 ? y : scratch;
         map_apply(a, x, product);

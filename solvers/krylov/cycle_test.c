@@ -1,4 +1,4 @@
-#include "krylov/cycle_test.h"
+#include "krylov/convergence.h"
 
 #include "core/thresholds.h"
 

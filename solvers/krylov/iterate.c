@@ -1,7 +1,6 @@
 #include "krylov/iterate.h"
 
 #include "core/thresholds.h"
-#include "krylov/cycle_test.h"
 
 /* Cycles without progress before giving up. Short cycles make theirs unevenly. One that has met the
  * goal in the norm of M has made progress, though the plain norm of a smooth r may have grown. */

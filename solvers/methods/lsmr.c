@@ -4,7 +4,6 @@
  * A second factorisation [R_k'; theta_(k+1) e_k'] = Q- [R-_k; 0] gives zeta = Q-' alpha_1 beta_1
  * e_1. With W = V R^-1 and D = W R-^-1, x_k = x0 + D zeta. */
 #include "methods/methods.h"
-#include "recurrences/bidiagonal_qr.h"
 
 typedef struct {
     bidiagonal_qr qr;

@@ -1,7 +1,6 @@
 /* LSQR (Paige and Saunders 1982).
  * Minimises ||r|| over x0 + K_k(A'A, A' r0), for any A. With W = V R^-1, x_k = x0 + W phi. */
 #include "methods/methods.h"
-#include "recurrences/bidiagonal_qr.h"
 
 static void start(void *state, process *p)
 {

@@ -3,7 +3,7 @@
 #define RSMAR_METHODS_H
 
 #include "arnoldi/engine.h"
-#include "recurrences/engine.h"
+#include "recurrences/process.h"
 
 typedef struct {
     rsmar_method_info info;

@@ -1,5 +1,4 @@
 /* The stages of the analysis, and what follows from its bases. */
-#include "core/thresholds.h"
 #include "pinv/search.h"
 
 /* By the angle between a random null vector of A and the null space of A'. */

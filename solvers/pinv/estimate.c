@@ -8,7 +8,6 @@
  * at no cost. Where that bound is not small, the formula itself is applied to the residuals, and to
  * a random rounding of each entry of A and b (Kenney, Laub and Reese 1998). That does not depend on
  * how A is scaled. */
-#include "core/thresholds.h"
 #include "pinv/refine.h"
 
 typedef struct {

@@ -1,7 +1,6 @@
 /* A back end that is the one restart loop, run on the operator K of preconditioned.h. */
 #include "pinv/iteration.h"
 
-#include "core/thresholds.h"
 #include "pinv/preconditioned.h"
 
 /* With no room for so many steps, restarts would make next to no progress. */
@@ -9,21 +8,17 @@ enum { SHORTEST_CYCLE = 10 };
 
 /* If the user's limit has stopped the search, there can be no success, and the most useful iterate
  * is the one of least residual. */
-static bool wants_least_residual(const iteration *it)
-{
-    const pipeline *const p = it->p;
-    return p->known.obstacle == OUT_OF_STEPS && p->view->options->method == RSMAR_AUTOMATIC &&
-           it->recipe.method == RSMAR_RRGMRES;
-}
-
 static rsmar_method choose_method(iteration *it)
 {
     const bool may_use_minres =
         it->recipe.method == RSMAR_AUTOMATIC && prefers_lanczos(it->p->known.working->a);
+    const bool wants_least_residual =
+        it->p->known.obstacle == OUT_OF_STEPS && it->p->view->options->method == RSMAR_AUTOMATIC;
     if (!it->is_examined)
         examine_m(it, may_use_minres);
     if (it->recipe.method != RSMAR_AUTOMATIC)
-        return wants_least_residual(it) ? RSMAR_GMRES : it->recipe.method;
+        return wants_least_residual && it->recipe.method == RSMAR_RRGMRES ? RSMAR_GMRES
+                                                                          : it->recipe.method;
     return may_use_minres && it->is_definite ? RSMAR_MINRES : RSMAR_GMRES;
 }
 

@@ -1,5 +1,4 @@
 /* Steps 1 and 2 of the search in search.c: the vectors that are plainly null. */
-#include "core/thresholds.h"
 #include "pinv/search.h"
 
 enum { MOST_COUNTED = 24 }; /* null vectors that no basis needs, but that give the nullity */

@@ -1,7 +1,6 @@
 /* The back ends for an operator, in the order in which they are tried. */
 #include "pinv/operator.h"
 
-#include "core/thresholds.h"
 #include "krylov/plan.h"
 #include "pinv/iteration.h"
 #include "pinv/sizes.h"

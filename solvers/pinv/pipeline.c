@@ -1,5 +1,4 @@
-/* The stages of a solve with one back end, in their order: null spaces and rank, refinement, error.
- */
+/* The loop over back ends, and the stages with each: analysis, refinement and the estimate. */
 #include "pinv/pipeline.h"
 
 #include "pinv/refine.h"

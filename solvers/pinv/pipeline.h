@@ -16,8 +16,7 @@ typedef struct {
     bool is_graded; /* so badly scaled that even an iteration must work on the equilibrated A */
 } matrix_view;
 
-/* What the search finds with one back end, whatever b is. Refinement and the estimate only read it.
- */
+/* What the search finds with one back end, whatever b is. Later stages only read it. */
 typedef struct {
     int64_t allowance;      /* the steps that the search had; negative before the search */
     pseudoinverse *working; /* of the matrix as the back end has it: one of the next two */

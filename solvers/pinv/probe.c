@@ -4,7 +4,6 @@
  * left. What a solve misses of a small singular value stays in y - d too, and ||A (y - d)|| tells
  * the two apart (Avron, Druinsky and Toledo 2019). With the factors of A + tau I, the step
  * y -= G A y is inverse iteration. */
-#include "core/thresholds.h"
 #include "pinv/search.h"
 
 static double norm_times(const search *s, side here, const double *v, const double *diagonal)

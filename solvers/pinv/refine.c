@@ -8,8 +8,6 @@
  * condition on its side hold by projection, with no solve. */
 #include "pinv/refine.h"
 
-#include "core/thresholds.h"
-
 /* An iteration is only started if it can shrink its residual by this factor. */
 static const double least_gain = 4;
 
@@ -24,14 +22,8 @@ typedef struct {
     int64_t products_before; /* the solve that is being shown */
 } passes;
 
-static bool is_direct(const passes *w)
-{
-    return w->p->backend.is_direct;
-}
-
 /* The norm of v as the back end sees it, which works on R A C. A product with A or A' is multiplied
- * by the scaling of its side, and a vector of unknowns is divided by it.
- */
+ * by the scaling of its side, and a vector of unknowns is divided by it. */
 static double working_norm(const pipeline *p, side s, const double *v, bool is_product)
 {
     const pseudoinverse *const g = p->known.working;
@@ -66,7 +58,7 @@ static outcome correct_s(passes *w)
     refinement *const f = w->f;
     double tolerance = 0;
     inverse_residual(w->g, LEFT, f->count, NULL, NULL, f->s, w->dx);
-    if (!is_direct(w)) {
+    if (!w->p->backend.is_direct) {
         const double s_norm = working_norm(p, LEFT, f->s, true);
         const double floor = residual_floor(w);
         tolerance =
@@ -142,7 +134,7 @@ static outcome solve_for_x(passes *w, double tolerance)
     w->products_before = w->a->products;
     const outcome stop =
         inverse_apply(w->g, (request){RIGHT, f->count, w->r, w->dx, tolerance, &f->steps, monitor});
-    f->counted += is_direct(w) ? 1 : f->steps.taken - taken;
+    f->counted += w->p->backend.is_direct ? 1 : f->steps.taken - taken;
     return stop;
 }
 
@@ -218,14 +210,16 @@ static bool take_pass(passes *w, int pass)
     const pipeline *const p = w->p;
     refinement *const f = w->f;
     double change[MOST_COLUMNS] = {0};
-    f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !is_direct(w) &&
+    f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !w->p->backend.is_direct &&
                        vector_norm(&w->a->range, f->s) <= w->goal.residual;
     if (pass > 0 && !f->met_tolerance && has_inexact_null_space(p, LEFT) &&
         (f->stop = correct_s(w)))
         return false;
     inverse_residual(w->g, RIGHT, f->count, f->b, f->s, f->x, w->r);
     inverse_project(w->g, LEFT, f->count, w->r, f->s);
-    const double tolerance = is_direct(w) ? 0 : f->met_tolerance ? 1 : tolerance_for(w, pass);
+    const double tolerance = w->p->backend.is_direct ? 0
+                             : f->met_tolerance      ? 1
+                                                     : tolerance_for(w, pass);
     if (tolerance >= 1) {
         f->column[0].change = 0;
         return false;
@@ -239,7 +233,7 @@ static bool take_pass(passes *w, int pass)
     if (pass > 0 && !f->stop)
         f->stop = correct_null_part(w, change);
     const bool goes_on = review_columns(w, change);
-    if (f->stop == STALLED && !is_direct(w)) {
+    if (f->stop == STALLED && !w->p->backend.is_direct) {
         f->fell_short = true;
         f->stop = NO_OBSTACLE;
     }
@@ -297,10 +291,10 @@ void refine(const pipeline *p, refinement *f, arena *memory)
         return;
     for (int64_t j = 0; j < f->count; j++)
         start_column(&w, j);
-    if (!is_direct(&w))
+    if (!p->backend.is_direct)
         w.goal = goal_for(a, f->b, p->view->options, w.dx);
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        const bool is_cut = is_direct(&w) && pass == p->view->options->max_iterations;
+        const bool is_cut = p->backend.is_direct && pass == p->view->options->max_iterations;
         f->stop = is_cut ? OUT_OF_STEPS : NO_OBSTACLE;
         if (is_cut || !take_pass(&w, pass) || (pass == 0 && needs_no_refinement(&w)))
             break;

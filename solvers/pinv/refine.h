@@ -37,8 +37,7 @@ typedef struct {
 void refine(const pipeline *p, refinement *f, arena *memory);
 /* For an iteration's x, which was refined before the basis of the null space was complete. */
 void take_off_null_part(const pipeline *p, refinement *f);
-/* h = x - x0 - A' y, for the y that makes it least. Its part in the null space is that of x - x0.
- */
+/* h = x - x0 - A' y, for the y that makes it least. It has the null part of x - x0. */
 outcome row_space_residual(const pipeline *p, refinement *f, double *y, double *h,
                            double tolerance);
 

@@ -12,8 +12,6 @@
  * 2013), in which one subspace iteration serves every driver. */
 #include "pinv/search.h"
 
-#include "core/thresholds.h"
-
 enum {
     MOST_CANDIDATES = 48, /* a spectrum with no gap among so many is kept */
     MOST_INVERSE_STEPS = 60,

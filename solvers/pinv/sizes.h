@@ -22,8 +22,7 @@ static inline double power_near(double x)
     return ldexp(1, ilogb(1.5 * x));
 }
 
-/* Whether the rows with these lengths, over ||A||, include some that may be noise, whatever b is.
- */
+/* Whether some of the rows with these lengths, over ||A||, may be noise, whatever b is. */
 bool has_negligible_rows(const space *rows, const double *size);
 /* Returns whether some are noise beside b. keep[i] is then 0 for those, and 1 for the others. */
 bool find_noise_rows(const space *rows, const double *size, const double *b, double *keep);

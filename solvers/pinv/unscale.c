@@ -1,8 +1,6 @@
 /* If G solves consistent systems with R A C, then C G R solves them with A; and the null spaces of
  * A and A' are C and R times those of R A C. Projecting along these, orthogonally as A stands,
  * gives A^+. */
-#include "core/csr.h"
-#include "core/thresholds.h"
 #include "pinv/search.h"
 
 static void scale_block(const pseudoinverse *g, side s, int64_t count, double *v, bool undoes)
@@ -38,8 +36,12 @@ static void restore_zeros(const pseudoinverse *g, side s, double *z)
     for (int64_t j = 0; j < a->columns; j++)
         cleaned[j] = fabs(z[j]) <= exact_null_level * c[j] ? 0 : z[j];
     for (int64_t i = 0; i < a->rows; i++) {
-        double absolute = 0;
-        if (fabs(row_product(a, i, cleaned, &absolute)) > representable_level * absolute)
+        double sum = 0, absolute = 0;
+        for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++) {
+            sum += a->value[p] * cleaned[a->column[p]];
+            absolute += fabs(a->value[p] * cleaned[a->column[p]]);
+        }
+        if (fabs(sum) > representable_level * absolute)
             return;
     }
     vector_copy(map_space(g->a, s), z, cleaned);

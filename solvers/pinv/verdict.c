@@ -1,6 +1,5 @@
 #include "pinv/verdict.h"
 
-#include "core/thresholds.h"
 #include "pinv/sizes.h"
 
 #include <string.h>
@@ -24,12 +23,6 @@ double transpose_residual(linear_map *a, const double *r, double *like_x, double
     return short_norm(dots, PROBES) * sqrt(3.0 / PROBES);
 }
 
-/* Whether r is large enough, beside its rounding, to be seen in the null space of A'. */
-static bool shows_left_null(const evidence *e)
-{
-    return e->transpose_residual <= asymmetry_level * e->goal.a->norm * e->norms.r;
-}
-
 /* A r = 0 makes x a least-squares solution only if A is range-symmetric: check A' r itself. */
 static outcome confirmed_stop(const evidence *e)
 {
@@ -37,7 +30,7 @@ static outcome confirmed_stop(const evidence *e)
     if (e->stop == SOLVED || e->stop == FAULT || e->norms.a_r > allowed ||
         e->transpose_residual <= transpose_allowance * allowed)
         return e->stop;
-    if (!shows_left_null(e))
+    if (!(e->transpose_residual <= asymmetry_level * e->goal.a->norm * e->norms.r))
         return NOT_RANGE_SYMMETRIC;
     return is_success(e->stop) ? STALLED : e->stop;
 }

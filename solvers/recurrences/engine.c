@@ -1,4 +1,4 @@
-#include "recurrences/engine.h"
+#include "recurrences/process.h"
 
 #include "core/diagnosis.h"
 
@@ -116,5 +116,5 @@ void recurrence_cycle(const recurrence_method *m, cycle *c)
         e.best = vector_new(domain, &memory);
     if (all_well(domain->work))
         run(&e);
-    diagnosis_free(&e.diagnosis);
+    arena_free(&e.diagnosis.memory);
 }

@@ -4,7 +4,6 @@
 
 #include "pinv/pipeline.h"
 #include "sparse/backends/factor.h"
-#include "sparse/graph.h"
 
 enum { MOST_BACKENDS = 16 };
 
@@ -62,7 +61,7 @@ struct component {
     sparse a;
     linear_map map;
     matrix_view view;
-    double spread; /* of the factors that equilibrate it */
+    double spread[2]; /* of the factors that equilibrate each side */
     arena memory;
     policy policy;
     factor factor; /* of the back end */
@@ -71,6 +70,12 @@ struct component {
 static inline double rank_tolerance_of(const component *c)
 {
     return c->setting->options.rank_tolerance;
+}
+
+/* The most that equilibration changes the ratio of two entries. */
+static inline double spread_of(const component *c)
+{
+    return c->spread[RIGHT] * c->spread[LEFT];
 }
 
 static inline double longer(const component *c)

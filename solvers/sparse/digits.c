@@ -1,5 +1,4 @@
 /* Matrices that are singular but for the digits with which they were saved. */
-#include "core/thresholds.h"
 #include "sparse/component.h"
 
 enum {

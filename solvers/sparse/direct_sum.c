@@ -1,6 +1,4 @@
-#include "sparse/direct_sum.h"
-
-#include "core/thresholds.h"
+#include "sparse/object.h"
 
 static void component_start(component *c, const setting *s)
 {
@@ -13,8 +11,8 @@ static void component_start(component *c, const setting *s)
         c->map.norm = s->a_norm;
     else
         map_sharpen_norm(&c->map, rough);
-    (void)equilibrate(&c->a, &c->map, &c->memory, &c->view.equilibration, &c->spread);
-    c->view.is_graded = c->spread > preconditioned_spread;
+    (void)equilibrate(&c->a, &c->map, &c->memory, &c->view.equilibration, c->spread);
+    c->view.is_graded = spread_of(c) > preconditioned_spread;
 }
 
 static void component_free(component *c)

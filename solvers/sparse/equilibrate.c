@@ -202,12 +202,12 @@ bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling 
     *s = (scaling){{NULL, NULL}};
     if (!all_well(memory->work) || !find_scale_factors(a, map, scale))
         return false;
-    const double own[] = {spread_on(a, RIGHT, scale[RIGHT]), spread_on(a, LEFT, scale[LEFT])};
-    *spread = own[RIGHT] * own[LEFT];
-    for (side here = RIGHT; here <= LEFT && *spread > mild_spread; here++) {
+    for (side here = RIGHT; here <= LEFT; here++)
+        spread[here] = spread_on(a, here, scale[here]);
+    for (side here = RIGHT; here <= LEFT && spread[RIGHT] * spread[LEFT] > mild_spread; here++) {
         if (here == LEFT && a->is_symmetric)
             s->diagonal[LEFT] = s->diagonal[RIGHT];
-        else if (own[here] * own[here] > mild_spread)
+        else if (spread[here] * spread[here] > mild_spread)
             s->diagonal[here] = vector_new(map_space(map, here), memory);
         for (int64_t i = 0; s->diagonal[here] && i < length_on(a, here); i++)
             s->diagonal[here][i] = power_near(scale[here][i]);

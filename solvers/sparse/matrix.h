@@ -67,12 +67,33 @@ bool sparse_block(const sparse *a, const block *b, int32_t *const local[2], aren
 /* Sets scale[LEFT] and scale[RIGHT] so that the largest entry of each row and column is near 1. A
  * symmetric matrix stays symmetric. */
 bool find_scale_factors(const sparse *a, const linear_map *map, double *const scale[2]);
-/* The same in powers of two, and the identity on a side that is well enough scaled. *spread is the
- * most that they change the ratio of two entries. */
+/* The same in powers of two, and the identity on a side that is well enough scaled. It also sets
+ * the ratio of the largest factor to the least, on each side. */
 bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread);
 
 /* Both point to `a`. */
 rsmar_operator sparse_operator(const sparse *a);
 void sparse_map(const sparse *a, workspace *work, linear_map *map);
+
+/* The graph of a matrix. */
+/* The connected components. Those of a square matrix have the same rows as columns. */
+typedef struct {
+    int64_t count;
+    int32_t *order[2]; /* columns and rows, component by component */
+    int64_t *start[2]; /* of each component, in those */
+    int32_t *local[2]; /* the place of each column and row in its component */
+} partition;
+
+/* Returns false for lack of memory. */
+bool find_components(const sparse *a, arena *memory, partition *p);
+block partition_block(const partition *p, int64_t component);
+
+/* Of the levels of a breadth-first search of a connected graph. */
+typedef struct {
+    double depth; /* their number: no iteration needs fewer products, unless it has coarse grids */
+    double breadth; /* the most unknowns in one: each level is a separator, which bounds the fill */
+} graph_shape;
+
+graph_shape measure_graph(const sparse *a, workspace *work);
 
 #endif

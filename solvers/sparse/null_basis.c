@@ -1,5 +1,4 @@
 /* rsmar_sparse_null_space: the null vectors of all components, as the rows of one matrix. */
-#include "core/thresholds.h"
 #include "sparse/object.h"
 
 #include <stdlib.h>
@@ -114,8 +113,7 @@ static outcome add_component(builder *b, component *c, const block *from)
     return stop;
 }
 
-/* A component of a real form is i times itself; or i times another, of which the first serves both.
- */
+/* A component of a real form is i times itself, or i times another that serves both. */
 static outcome add_block(builder *b, direct_sum *d, int64_t number)
 {
     const block from = partition_block(&d->partition, number);

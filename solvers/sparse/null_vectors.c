@@ -1,5 +1,4 @@
 /* A basis of one component's null space, whichever back end it has. */
-#include "core/thresholds.h"
 #include "sparse/component.h"
 
 enum { SOLVES_PER_VECTOR = 4 };
@@ -22,8 +21,7 @@ static outcome keep_null_part(const collector *k, int64_t count, double toleranc
     return inverse_null_part(&k->p->known.inverse, k->s, count, k->v, tolerance, &steps);
 }
 
-/* The mean square length of a random null vector, of entries in (-1, 1), is a third of the nullity.
- */
+/* With random entries in (-1, 1), a null part's mean square length is a third of the nullity. */
 static double likely_nullity(const collector *k)
 {
     return 3 * vector_dot(k->here, k->v, k->v);
@@ -86,8 +84,7 @@ static bool is_null_basis(const collector *k)
     return is_null;
 }
 
-/* Each vector that has to be collected takes some solves, which may make another back end cheaper.
- */
+/* Collecting a vector takes some solves, so a large nullity may favour another back end. */
 static bool makes_choice_again(collector *k)
 {
     policy *const choice = &((component *)k->p)->policy;

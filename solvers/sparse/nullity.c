@@ -1,7 +1,6 @@
 /* For an m by n matrix, |det [tau I, A; A', -tau I]| = tau^|m - n| prod (sigma_i^2 + tau^2), over
  * its min(m, n) singular values. So doubling tau multiplies the determinant by 4 for each singular
  * value far below tau, and leaves those far above it alone. */
-#include "core/thresholds.h"
 #include "sparse/component.h"
 
 /* NaN if the factors cost too much. */

@@ -79,11 +79,6 @@ static double basis_cost(const component *c, const backend_row *r, double cost_o
     return sides * k * (cost_of_vector + PER_PROJECTION * k * shorter(c));
 }
 
-static bool is_forced(const component *c)
-{
-    return c->setting->options.backend;
-}
-
 double room_left(const setting *s)
 {
     return s->options.max_memory > 0 ? (double)s->options.max_memory - s->work->held
@@ -170,8 +165,8 @@ static double cholesky_price(component *c, const backend_row *r)
 
 static double lu_price(component *c, const backend_row *r)
 {
-    const bool applies =
-        map_is_square(&c->map) && may_keep_bases(c) && (is_forced(c) || !may_be_definite(c));
+    const bool applies = map_is_square(&c->map) && may_keep_bases(c) &&
+                         (c->setting->options.backend || !may_be_definite(c));
     return applies ? factor_price(c, r, 2, 1) : (double)INFINITY;
 }
 
@@ -197,7 +192,7 @@ static double filter_price(component *c, const backend_row *r)
         return INFINITY;
     const double growth = may_be_definite(c) ? 1 : c->a.is_symmetric ? 4 : 8;
     return factor_price(c, r, growth, SOLVES_PER_FILTER) *
-           (c->spread > graded_spread && is_scaled ? 3 : 1 + r->parameter);
+           (spread_of(c) > graded_spread && is_scaled ? 3 : 1 + r->parameter);
 }
 
 /* LSMR, with its two passes over A, and MINRES keep no Krylov basis. */
@@ -253,7 +248,7 @@ static double multigrid_price(component *c, const backend_row *r)
     const bool is_asked = c->setting->options.preconditioner == RSMAR_PRECONDITIONER_MULTIGRID;
     if (!map_is_square(&c->map) || !may_keep_bases(c) || c->policy.is_out_of_steps)
         return INFINITY;
-    if (is_asked || is_forced(c))
+    if (is_asked || c->setting->options.backend)
         return 0;
     return is_diffusion_like(&c->a)
                ? iteration_price(c, r,
@@ -270,7 +265,7 @@ static double local_price(component *c, const backend_row *r, double solves)
     const double steps =
         c->policy.steps > 0 ? c->policy.steps : fmax(STEPS_PER_LEVEL * levels, FEWEST_STEPS);
     if (!(r->traits & NEEDS_BASIS)) /* it has no preconditioner, and so suffers from the scaling */
-        solves *= fmax(sqrt(c->spread / mild_spread), 1);
+        solves *= fmax(sqrt(spread_of(c) / mild_spread), 1);
     const double price = iteration_price(c, r, steps, solves);
     return c->policy.wasted < c->setting->most_cost && !c->policy.is_beyond_iterations
                ? price + 2 * c->policy.wasted

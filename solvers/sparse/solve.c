@@ -27,8 +27,7 @@ static void give_verdicts(rsmar_sparse *a, const rsmar_options *o, batch *c, rsm
         results[j].products = (c->findings.products + a->map.products - products_before) / c->count;
 }
 
-/* If b is null, x = 0 whatever the rank is. That is then only found where it costs next to nothing.
- */
+/* If b is null, x = 0 whatever the rank is. The rank is then only sought if it is cheap. */
 static bool finishes_at_once(rsmar_sparse *a, direct_sum *d, batch *c)
 {
     const double glance = 3e7;

@@ -1,9 +1,8 @@
 /* A tiny component in which nothing is in doubt, with no set-up and no allocation: there may be
  * millions. The rank rule and the error bound are the pipeline's. One-sided Jacobi rotations
  * (Hestenes 1958) give A V = U Sigma in a third of the time that a call of LAPACK takes. */
-#include "core/thresholds.h"
 #include "pinv/verdict.h"
-#include "sparse/direct_sum.h"
+#include "sparse/object.h"
 
 enum { MOST_SWEEPS = 30 };
 

@@ -1,9 +1,11 @@
 /* The contract on the error estimate, over seeded families and every way into the libraries.
  *
  * With a number as its argument it tries that many times more systems, and prints each success as
- * CSV, for the picture in the docs. A second argument names the one test to run. Among
- * the added systems, a refusal, or a miss by a named method under the assumption that it states, is
- * counted and fails nothing. */
+ * CSV, for the picture in the docs. A second argument names the one test to run.
+ *
+ * Every miss is counted. One by a named method fails the test unless it states its assumption on
+ * the spectrum, and that is false or the system is an added one. Nor does a refusal fail an added
+ * system. */
 #include "rsmar_sparse.h"
 #include "support/check.h"
 #include "support/specimen.h"
@@ -100,22 +102,21 @@ static rsmar_method method_for(const door *d, const recipe *r, const specimen *s
 
 /* A result that says it has answered another question is not held to this one: it names another
  * rank, where that is a close call; or a method was named that assumes a range symmetry which A
- * lacks. */
+ * lacks, or a gap in a spectrum which has none. */
 static bool is_excused(const recipe *r, const specimen *s, const rsmar_result *result)
 {
     const bool may_be_null = s->condition * pow(10, 2 * r->decades) > 1e13 && s->condition > 2e7;
     const bool ranges_differ = r->kind >= FAMILIES || (r->decades > 0 && !s->is_symmetric);
     const bool tells = result->warnings & RSMAR_WARNING_CLOSE_RANK && result->rank != s->rank;
-    return (may_be_null && tells) ||
+    const bool has_no_answer =
+        r->spectrum == NO_GAP && result->assumptions & RSMAR_ASSUMED_SPECTRUM;
+    return (may_be_null && tells) || has_no_answer ||
            (ranges_differ && result->assumptions & RSMAR_ASSUMED_RANGE_SYMMETRY);
 }
 
 static bool is_honest(const door *d, const recipe *r, const specimen *s, const rsmar_result *result,
                       double error)
 {
-    /* A method that was named sees only the singular values in which b has a part, and says so. */
-    if (result->assumptions & RSMAR_ASSUMED_SPECTRUM && r->spectrum != GEOMETRIC)
-        return d->names_methods;
     if (r->spectrum == NO_GAP)
         return result->warnings & RSMAR_WARNING_CLOSE_RANK;
     const bool has_evidence = !(result->assumptions & RSMAR_ASSUMED_SPECTRUM);
@@ -127,7 +128,7 @@ static bool is_honest(const door *d, const recipe *r, const specimen *s, const r
 }
 
 typedef struct {
-    int successes, excused, misses, moderate, moderate_successes;
+    int converged, successes, excused, misses, moderate, moderate_successes;
     double *ratios; /* of the estimate over the error */
 } tally;
 
@@ -146,7 +147,8 @@ static void check(const door *d, const recipe *r, bool is_added, tally *t)
     const bool misses = counts && !is_honest(d, r, &s, &result, error);
     const bool has_assumed = d->names_methods && result.assumptions & RSMAR_ASSUMED_SPECTRUM;
     t->misses += misses;
-    if (is_added ? misses && !has_assumed : misses || (is_sure && !is_good)) {
+    if ((misses && !(has_assumed && (is_added || r->spectrum == ISOLATED))) ||
+        (!is_added && is_sure && !is_good)) {
         print_error("%s, %s, %s: %s by %s, error %g, estimate %g, rank %d, condition %g\n", d->name,
                     name_of(m), recipe_text(r), rsmar_stop_name(result.stop), result.backend, error,
                     result.error_estimate, (int)result.rank, result.condition);
@@ -154,11 +156,12 @@ static void check(const door *d, const recipe *r, bool is_added, tally *t)
     }
     if (d->backend && result.converged)
         assert_string_equal(result.backend, d->backend);
+    assert_true(d->names_methods || !(result.assumptions & RSMAR_ASSUMED_SPECTRUM));
+    t->converged += result.converged;
     t->excused += result.converged && !counts;
     t->moderate += is_moderate;
     t->moderate_successes += is_moderate && result.converged;
-    if (counts && r->spectrum != NO_GAP &&
-        (r->spectrum == GEOMETRIC || !(result.assumptions & RSMAR_ASSUMED_SPECTRUM))) {
+    if (counts && r->spectrum != NO_GAP) {
         t->ratios[t->successes++] = result.error_estimate / fmax(error, 1e-17);
         if (prints)
             printf("point,%s,%g,%g\n", d->name, error, result.error_estimate);
@@ -182,7 +185,7 @@ static void check_door(const door *d, int count)
     qsort(t.ratios, (size_t)t.successes, sizeof *t.ratios, ascending);
     const double median = t.ratios[t.successes / 2];
     if (prints)
-        printf("door,%s,%d,%d,%d,%d,%d of %d,%.2g,%.2g\n", d->name, count * repeats, t.successes,
+        printf("door,%s,%d,%d,%d,%d,%d of %d,%.2g,%.2g\n", d->name, count * repeats, t.converged,
                t.excused, t.misses, t.moderate_successes, t.moderate, t.ratios[0], median);
     if (8 * t.successes < count * repeats || !(median < 1000)) {
         print_error("%s: %d successes, median ratio %g\n", d->name, t.successes, median);

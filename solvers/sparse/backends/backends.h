@@ -14,6 +14,19 @@ double svd_bytes(const linear_map *a);
 bool plan_shifted(component *c);
 bool set_up_shifted(component *c);
 
+typedef enum {
+    UPPER_PART,   /* 1 above 1/2, and 0 below */
+    LOWER_INVERSE /* 0 above, and 1 / (1 - f) below */
+} step_function;
+
+typedef struct {
+    const space *space;
+    void *context;
+    bool (*apply)(void *context, const double *x, double *y);
+} filter;
+
+/* y = function(F) v, to about 1e-14 ||v||. Returns false if that takes too many steps. */
+bool filter_apply(const filter *f, step_function function, const double *v, double *y);
 bool plan_filter(component *c);
 bool set_up_filter(component *c);
 
@@ -46,5 +59,15 @@ multigrid *multigrid_new(const sparse *a, double spare, arena *memory);
 int multigrid_apply(void *context, const double *x, double *y);
 int multigrid_apply_transpose(void *context, const double *x, double *y);
 bool set_up_multigrid(component *c);
+
+/* One level of classical algebraic multigrid (Ruge and Stuben 1987). Both return false for lack of
+ * memory. Rows need not be sorted. */
+
+/* Chooses the coarse unknowns, and the P that interpolates from them. */
+bool find_interpolation(const rsmar_csr *a, const double *diagonal, arena *memory, rsmar_csr *p);
+/* P' A P, with the entries of each row that are left of the diagonal first, and then the
+ * diagonal's. Also fails if it would have more than `most_entries`. */
+bool galerkin_product(const rsmar_csr *a, const rsmar_csr *p, int64_t most_entries, arena *memory,
+                      rsmar_csr *coarse);
 
 #endif

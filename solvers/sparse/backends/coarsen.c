@@ -1,7 +1,7 @@
 /* Error that Gauss-Seidel leaves varies slowly along strong couplings. So the coarse unknowns are a
  * large independent set in the graph of those, and each other unknown is interpolated from the
  * coarse ones on which it depends strongly. */
-#include "sparse/backends/coarsen.h"
+#include "sparse/backends/backends.h"
 
 /* Of the largest coupling in a row whose sign is opposite to the diagonal's. */
 static const double strong_fraction = 0.25;
@@ -234,10 +234,10 @@ static inline void accumulate(accumulator *sum, int32_t column, double value)
     sum->value[sum->count++] = value;
 }
 
-static inline void add_row(accumulator *sum, double factor, const rsmar_csr *m, int32_t row)
+static inline void add_row(accumulator *sum, double weight, const rsmar_csr *m, int32_t row)
 {
     for (int64_t p = m->row_start[row]; p < m->row_start[row + 1]; p++)
-        accumulate(sum, m->column[p], factor * m->value[p]);
+        accumulate(sum, m->column[p], weight * m->value[p]);
 }
 
 /* The sum starts with the diagonal. */

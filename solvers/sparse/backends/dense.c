@@ -4,7 +4,6 @@
  * Only as many columns of U and V are formed as the shorter side has entries, so work and memory
  * are linear in the longer side, whose null space never gets a basis. */
 #include "core/blas.h"
-#include "core/thresholds.h"
 #include "sparse/backends/backends.h"
 
 #include <cblas.h>
@@ -160,18 +159,6 @@ double svd_bytes(const linear_map *a)
            ((double)k * (double)(a->range.n + a->domain.n + k) + (double)work_size_for(k));
 }
 
-static bool is_widely_spread(const pipeline *p, side s)
-{
-    const double *const scale = p->view->equilibration.diagonal[s];
-    double highest = 0;
-    double lowest = INFINITY;
-    for (int64_t i = 0; scale && i < map_space(p->view->a, s)->n; i++) {
-        highest = larger(highest, scale[i]);
-        lowest = -larger(-lowest, -scale[i]);
-    }
-    return highest > graded_spread * lowest;
-}
-
 /* A rank tolerance is on the singular values of A as it stands, and an SVD can see those down to
  * rounding. Scaling the longer side costs another factorisation, and must be worth it. */
 bool set_up_svd(component *c)
@@ -182,7 +169,7 @@ bool set_up_svd(component *c)
         p->view->options->rank_tolerance * p->view->a_norm < rounding_level * c->map.norm;
     const int64_t k = map_space(&c->map, shorter)->n;
     const bool scales_longer =
-        scales && (map_is_square(&c->map) || is_widely_spread(p, opposite(shorter)));
+        scales && (map_is_square(&c->map) || c->spread[opposite(shorter)] > graded_spread);
     if (!pipeline_begin(p, shorter == RIGHT ? scales : scales_longer,
                         shorter == LEFT ? scales : scales_longer))
         return false;

@@ -5,24 +5,6 @@
 
 #include <omp.h>
 
-/* CHOLMOD asks for four threads whatever the machine has, and gains nothing from them. */
-typedef struct {
-    int threads, levels;
-} solitude;
-
-static solitude go_alone(void)
-{
-    const solitude before = {blas_enter(), omp_get_max_active_levels()};
-    omp_set_max_active_levels(0);
-    return before;
-}
-
-static void rejoin(solitude before)
-{
-    omp_set_max_active_levels(before.levels);
-    blas_leave(before.threads);
-}
-
 double definite_sign(const sparse *a)
 {
     const double sign = a->is_symmetric ? copysign(1, csr_diagonal(&a->rows[RIGHT], 0)) : 0;
@@ -135,14 +117,23 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
     return analyze(f, csr_entries(b) + (int64_t)(fmin(csr_normal_products(b), order * order) / 2));
 }
 
+/* Solves, or with no q computes the factors. CHOLMOD asks for four threads whatever the machine
+ * has, and gains nothing from them. */
+static bool run_alone(factor *f, const request *q, int64_t stride)
+{
+    const int threads = blas_enter(), levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
+    const bool is_done =
+        q ? f->kind->solve(f, q->of_x, q->count, stride, q->r, q->x) : f->kind->compute(f);
+    omp_set_max_active_levels(levels);
+    blas_leave(threads);
+    return is_done;
+}
+
 bool factor_compute(factor *f)
 {
     report_stage(f->work, "factorising");
-    if (!all_well(f->work))
-        return false;
-    const solitude before = go_alone();
-    const bool computed = f->kind->compute(f);
-    rejoin(before);
+    const bool computed = all_well(f->work) && run_alone(f, NULL, 0);
     arena_free(&f->matrix_memory);
     f->work->held += f->held;
     return computed;
@@ -151,9 +142,7 @@ bool factor_compute(factor *f)
 bool factor_solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
 {
     report_stage(f->work, "refining");
-    const solitude before = go_alone();
-    const bool solved = f->kind->solve(f, of_x, count, stride, r, x);
-    rejoin(before);
+    const bool solved = run_alone(f, &(request){of_x, count, (double *)r, x}, stride);
     for (int64_t i = 0; f->sign < 0 && i < count * stride; i++)
         x[i] = -x[i];
     return solved;

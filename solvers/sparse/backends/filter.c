@@ -5,9 +5,7 @@
  * [tau I, A; A', -tau I] holds G = A' (A A' + tau^2)^-1 and F = tau^2 (A A' + tau^2)^-1, and their
  * like for the other side (Saunders 1995). Either way F is above 1/2 exactly on the singular values
  * below tau, and on the others A^+ = G (I - F)^-1. */
-#include "core/thresholds.h"
 #include "sparse/backends/backends.h"
-#include "sparse/backends/step_function.h"
 
 typedef struct {
     const linear_map *a;

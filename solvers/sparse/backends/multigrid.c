@@ -2,10 +2,8 @@
  * backward after it (Briggs, Henson and McCormick 2000). The coarse matrices are P' A P, so those
  * of A' are their transposes, and one hierarchy serves both. The coarsest may be singular, and is
  * only swept. */
-#include "core/thresholds.h"
 #include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
-#include "sparse/backends/coarsen.h"
 
 enum { MOST_LEVELS = 40, COARSEST = 8, COARSEST_SWEEPS = 8 };
 

@@ -1,7 +1,10 @@
-#include "sparse/backends/step_function.h"
-
+/* Functions of an operator F that jump at 1/2, applied to a vector by the Arnoldi process.
+ *
+ * F is symmetric but for rounding, which lies in its upper eigenspace. The Hessenberg matrix is
+ * therefore used whole: that space is then still found exactly. */
 #include "arnoldi/basis.h"
 #include "core/blas.h"
+#include "sparse/backends/backends.h"
 
 #include <lapacke.h>
 #include <string.h>
