@@ -120,16 +120,20 @@ def large_systems(folder: Path, count: int = 330) -> bool:
         (own := folder / f"large-{seed}").mkdir()
         v = hunt.save(own, variation(seed, largest=6000))
         found = hunt.solve(own, v, math.inf)
-        if "error" not in found or not v.x.any():
-            return "none, for a null b" if "error" in found else "refused", False, hunt.is_miss(found)
-        alone = hunt.solve(own, v, math.inf, "--backend", found["backend"])
-        return f"`{found['backend']}`", found["products"] > alone.get("products", 0) + 5, hunt.is_miss(found)
+        if "error" not in found:
+            return "refused", False, False
+        if not v.x.any():
+            return "none, for a null b", False, hunt.is_miss(found)
+        alone = hunt.solve(own, v, math.inf, "--backend", found["backend"]).get("products", 0)
+        return f"`{found['backend']}`", found["products"] > alone + 5, hunt.is_miss(found)
 
     with ThreadPoolExecutor(THREADS) as workers:
         outcomes = list(workers.map(judge, range(count)))
-    print_table(["The back end at the end", "Systems", "After another had been tried", "Misses"], (
-        (name, len(own := [o for o in outcomes if o[0] == name]), sum(o[1] for o in own), sum(o[2] for o in own))
-        for name in sorted({o[0] for o in outcomes})))
+    groups = {name: [each for each in outcomes if each[0] == name] for name, _, _ in outcomes}
+    print_table(["The back end at the end", "Systems", "After another had been tried", "Misses"],
+                ((name, len(group), sum(each[1] for each in group),
+                  sum(each[2] for each in group))
+                 for name, group in sorted(groups.items())))
     return not any(o[2] for o in outcomes)
 
 

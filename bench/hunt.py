@@ -31,7 +31,8 @@ def is_miss(found: dict[str, Any]) -> bool:
 def solve(folder: Path, v: Variation, limit: float, *options: str) -> dict[str, Any]:
     """The summary, with the error. A solve that fails or takes too long has infinite seconds."""
     output = run("timeout", limit, RSMAR, "solve", folder / "system.mat", "-o", folder / "x.npy",
-                 "--format", "npy", "--json", *options, threads=1, statuses=(0, 1, 2, 3, 124), quiet=True)
+                 "--format", "npy", "--json", *options, threads=1,
+                 statuses=(0, 1, 2, 3, 124), quiet=True)
     if output.status != 0:
         return {"seconds": math.inf, "backend": "refused" if output.status == 1 else "too slow"}
     error = np.linalg.norm(np.load(folder / "x.npy").ravel() - v.x) / (np.linalg.norm(v.x) or 1)
@@ -61,12 +62,14 @@ def part_hunt(folder: Path, seeds: range = range(110)) -> None:
                 unsolved.append(v.name)
             elif is_miss(default):
                 wrong.append(v.name)
-            yield (v.name, *(f"{found['seconds']:.2f} s ({found['backend']})" for found in (default, best)),
+            yield (v.name, *(f"{found['seconds']:.2f} s ({found['backend']})"
+                             for found in (default, best)),
                    "**cliff**" * (v.name in cliffs) + "**wrong**" * (v.name in wrong))
 
     print_table(["System", "The default", "The best that was seen", ""], rows())
     print(f"\nOf {len(seeds)} systems, {len(cliffs)} took over {FACTOR} times the best back end "
-          f"plus {NEGLIGIBLE} s, {len(unsolved)} were solved by none, and {len(wrong)} broke the contract.")
+          f"plus {NEGLIGIBLE} s, {len(unsolved)} were solved by none, and {len(wrong)} "
+          "broke the contract.")
 
 
 if __name__ == "__main__":

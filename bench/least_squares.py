@@ -47,7 +47,8 @@ def measure(name: str) -> dict[str, Any]:
             "backend": result.backend}
 
 
-def measured(name: str, threads: int = 1, build: Path = BUILD) -> tuple[Timing, Timing, dict[str, Any]]:
+def measured(name: str, threads: int = 1,
+             build: Path = BUILD) -> tuple[Timing, Timing, dict[str, Any]]:
     output = run("env", f"PYTHONPATH={build}/python", sys.executable, "-B", __file__, name,
                  threads=threads)
     found = dict(json.loads(output.text), peak=output.peak_bytes)

@@ -73,7 +73,8 @@ def variation(seed: int, largest: int = 30_000) -> Variation:
     left = 2.0 ** rng.integers(bits + 1, size=A.shape[0])
     right = left if A.shape[0] == A.shape[1] else 2.0 ** rng.integers(bits + 1, size=A.shape[1])
     A, null = (sp.diags(left) @ A @ sp.diags(right)).tocsr(), null / left
-    kind = str(rng.choice(["consistent", "inconsistent", "inconsistent", "null"][:4 if copies else 1]))
+    kinds = ["consistent", "inconsistent", "inconsistent", "null"]
+    kind = str(rng.choice(kinds if copies else kinds[:1]))
     x = (kind != "null") * (A.T @ (rng.integers(-8, 9, A.shape[0]) / left))
     b = A @ x
     if kind != "consistent":

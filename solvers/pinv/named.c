@@ -84,8 +84,7 @@ static double error_of(const krylov *k, const linear_system *system, const evide
         vector_sum(&k->a->domain, k->like_x, 1, system->x, -1, system->x0);
         t.null_part += fabs(vector_dot(&k->a->domain, k->like_x, k->r)) / e->norms.r;
     }
-    const bool is_zero = e->norms.x == 0 && residual_is_null(&e->goal, &e->norms);
-    return is_zero ? 0 : normwise_error(&t, k->a->norm, e->norms.x);
+    return normwise_error(&t, k->a->norm, e->norms.x);
 }
 
 /* With no name, this is a textbook run or one that stops at the noise. Only symmetry ties a Krylov

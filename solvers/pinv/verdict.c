@@ -84,9 +84,12 @@ static outcome success_by(const evidence *e)
 }
 
 /* If b is null and x0 has no null part, the computed x is rounding error, of which no digit could
- * be right. */
-static void settle_zero(evidence *e, linear_map *a, const system_vectors *v)
+ * be right. And x = 0 is right for no other b, unless singular values or rows were dropped. */
+static void settle_zero(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *o)
 {
+    if (is_success(e->stop) && e->norms.x == 0 && o->rank_tolerance == 0 &&
+        !(e->spectrum.remarks & RSMAR_WARNING_NOISE_ROWS))
+        e->error = INFINITY;
     if (!is_success(e->stop) || is_acceptable(relative_estimate(e->error, e->norms.x)) ||
         (v->x0 && !(e->norms.x <= sharp_enough_level * vector_norm(&a->domain, v->x0))))
         return;
@@ -164,7 +167,7 @@ void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_opti
     const bool is_astray =
         e->needs_range_symmetry && e->spectrum.structure == RSMAR_NOT_RANGE_SYMMETRIC;
     if (o->stop_at_floor && !is_drazin)
-        settle_zero(e, a, v);
+        settle_zero(e, a, v, o);
     outcome end = failed(a->range.work) ? FAULT : is_drazin ? e->stop : confirmed_stop(e);
     end = is_astray && is_success(end) && !is_drazin ? NOT_RANGE_SYMMETRIC : end;
     report_residuals(e, result);

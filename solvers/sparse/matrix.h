@@ -26,6 +26,15 @@ static inline int64_t csr_entries(const rsmar_csr *a)
     return a->row_start[a->rows];
 }
 
+static inline double partial_product(const rsmar_csr *a, int64_t first, int64_t last,
+                                     const double *x)
+{
+    double sum = 0;
+    for (int64_t p = first; p < last; p++)
+        sum += a->value[p] * x[a->column[p]];
+    return sum;
+}
+
 /* The multiplications that forming A' A takes. */
 static inline double csr_normal_products(const rsmar_csr *a)
 {

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { PATIENCE = 20 }; /* a trial may spend so many times its price */
+enum { PATIENCE = 10 }; /* a trial may spend so many times its price */
 
 bool is_backend(const char *name)
 {

@@ -100,10 +100,11 @@ static bool fits(component *c, double bytes)
 
 /* ---- The prices */
 
-/* Small matrices, and dense ones up to a point, get the surest rank. */
+/* Small matrices get the surest rank, and so do dense ones until LU is several times as fast. */
 static double svd_price(component *c, const backend_row *r)
 {
-    enum { MODEST_MATRIX = 2000, MODEST_COMPONENT = 320, DENSE_ORDER = 1500, SPARSEST = 8 };
+    enum { MODEST_MATRIX = 2000, MODEST_COMPONENT = 320, SPARSEST = 8 };
+    const double dense_order = map_is_square(&c->map) ? 1100 : 1500;
     (void)r;
     const double k = shorter(c);
     const double cost = (6 * longer(c) + 16 * k) * k * k / FLOPS_PER_VISIT +
@@ -111,7 +112,7 @@ static double svd_price(component *c, const backend_row *r)
     if (!fits(c, svd_bytes(&c->map)) || cost > c->setting->most_cost)
         return INFINITY;
     const bool is_small = c->setting->size <= MODEST_MATRIX && k <= MODEST_COMPONENT;
-    const bool is_dense = k <= DENSE_ORDER && SPARSEST * entries(c) >= longer(c) * k;
+    const bool is_dense = k <= dense_order && SPARSEST * entries(c) >= longer(c) * k;
     return is_small || is_dense ? 1 : cost;
 }
 
@@ -144,9 +145,9 @@ static double factor_price(component *c, const backend_row *r, double growth, do
 {
     const forecast *const known = &c->policy.forecast[r - backend_table];
     const forecast f = known->bytes > 0 ? *known : guess(c, growth);
-    const double solve = work * (2 * f.entries + entries(c));
+    const double solve = 2 * f.entries + entries(c);
     const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + cost_to_factorise(f) +
-                        (8 + 2 * solves_to_come(c)) * solve +
+                        work * (8 + 2 * solves_to_come(c)) * solve +
                         basis_cost(c, r, SOLVES_PER_VECTOR * solve);
     return fits(c, f.bytes - c->pipeline.memory.bytes) && cost <= c->setting->most_cost
                ? cost
@@ -257,8 +258,8 @@ static double multigrid_price(component *c, const backend_row *r)
                : (double)INFINITY;
 }
 
-/* For an iteration with no coarse grid, whose steps each reach one level further in the graph. If
- * one such has run out of its budget, the others are likely to need as much. */
+/* For an iteration with no coarse grid, whose steps each reach one level further in the graph. It
+ * is seldom as quick as that, and is likely to need what another such has wasted. */
 static double local_price(component *c, const backend_row *r, double solves)
 {
     const double levels = map_is_square(&c->map) ? shape(c).depth : shape(c).depth / 2;
@@ -268,7 +269,7 @@ static double local_price(component *c, const backend_row *r, double solves)
         solves *= fmax(sqrt(spread_of(c) / mild_spread), 1);
     const double price = iteration_price(c, r, steps, solves);
     return c->policy.wasted < c->setting->most_cost && !c->policy.is_beyond_iterations
-               ? price + 2 * c->policy.wasted
+               ? 2 * (price + c->policy.wasted)
                : (double)INFINITY;
 }
 
@@ -288,7 +289,10 @@ static double jacobi_price(component *c, const backend_row *r)
 {
     if (!map_is_square(&c->map) || c->policy.nullity > most_null_vectors(c))
         return INFINITY;
-    return local_price(c, r, c->a.is_symmetric && has_even_rows(c) ? 4 : 1.5);
+    return local_price(c, r,
+                       c->a.is_symmetric && has_even_rows(c) ? 4
+                       : is_out_of_order(c)                  ? 20
+                                                             : 1.5);
 }
 
 static double scaled_lsmr_price(component *c, const backend_row *r)

@@ -30,15 +30,16 @@ static void give_verdicts(rsmar_sparse *a, const rsmar_options *o, batch *c, rsm
 /* If b is null, x = 0 whatever the rank is. The rank is then only sought if it is cheap. */
 static bool finishes_at_once(rsmar_sparse *a, direct_sum *d, batch *c)
 {
-    const double glance = 3e7;
+    const double glance = 3e7,
+                 allowed = null_level * a->map.norm * vector_norm(&a->map.range, c->b);
+    const rsmar_csr *const t = &a->a.rows[LEFT];
     uint32_t remarks = 0;
     if (c->count > 1 || c->x0 || d->setting.options.backend)
         return false;
-    map_apply_transpose(&a->map, c->b, c->x);
-    const bool is_small = vector_norm(&a->map.domain, c->x) <=
-                          null_level * a->map.norm * vector_norm(&a->map.range, c->b);
-    vector_zero(&a->map.domain, c->x);
-    if (!is_small || !is_null_b(&a->map, c->b, &remarks))
+    for (int64_t j = 0; j < t->rows; j++) /* as a rule, the first entry of A' b settles it */
+        if (fabs(partial_product(t, t->row_start[j], t->row_start[j + 1], c->b)) > allowed)
+            return false;
+    if (!is_null_b(&a->map, c->b, &remarks))
         return false;
     d->setting.most_cost = glance;
     batch none = {0};

@@ -145,6 +145,21 @@ TEST(hard_examples_get_the_answer_or_a_refusal)
     }
 }
 
+TEST(a_tiny_part_of_b_in_the_range_is_not_taken_for_none)
+{
+    const double parts[] = {1e-14, 1e-30, 1e-200};
+    for (int i = 0; i < COUNT(parts); i++) {
+        const double t = parts[i];
+        const example e = {"nearly null b", 3, {1, 0, 0, 0, 2, 0, 0, 0, 0}, {t, t, 1}};
+        FOR_EACH_CHOICE (m) {
+            double x[3];
+            const rsmar_result r = solve_example(&e, options_for(m), x);
+            const double error = hypot(hypot(x[0] / t - 1, x[1] / t - 0.5), x[2] / t);
+            expect(!r.converged || error < 1e-2, "%s with %g: error %g", name_of(m), t, error);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -154,6 +169,7 @@ int main(void)
         cmocka_unit_test(restarts_do_not_change_the_answer),
         cmocka_unit_test(gmres_with_restart_one_stagnates_on_a_rotation),
         cmocka_unit_test(hard_examples_get_the_answer_or_a_refusal),
+        cmocka_unit_test(a_tiny_part_of_b_in_the_range_is_not_taken_for_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

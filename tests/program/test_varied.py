@@ -39,7 +39,7 @@ def test_the_contract_holds_where_back_ends_hand_over(first):
 
 
 @pytest.mark.parametrize("make, backend, most_products", [
-    (lambda: cliffs.uniform_source(24), "none", 5),
+    (lambda: cliffs.uniform_source(24), "none", 10),
     (lambda: cliffs.repeated_columns(15_000, 5000, 50, 1), "lsmr", 1500),
     (lambda: cliffs.weak_link(12, 2.0 ** -30, 1), "normal-cholesky", 200),
     (lambda: cliffs.tomography(64, 200, 0), "normal-cholesky", 2000),
@@ -59,6 +59,12 @@ def test_equations_in_no_order_may_be_exactly_singular(copies):
     order = rng.permutation(len(null))
     system = cliffs.planted(a[order], 0)
     system.b += null[order]
+    assert distance(solve(save(system))[0], system) < 1e-9
+
+
+def test_lu_shifts_the_whole_diagonal_after_a_zero_pivot():
+    path = engineers.neumann(900, 1).A
+    system = cliffs.planted(path[np.random.default_rng(0).permutation(900)], 0)
     assert distance(solve(save(system), "--backend", "lu")[0], system) < 1e-9
 
 

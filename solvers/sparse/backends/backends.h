@@ -10,6 +10,7 @@
 bool set_up_svd(component *c);
 double svd_bytes(const linear_map *a);
 
+bool is_out_of_order(const component *c);
 /* Of the equilibrated matrix. */
 bool plan_shifted(component *c);
 bool set_up_shifted(component *c);

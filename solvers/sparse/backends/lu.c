@@ -81,7 +81,8 @@ static bool analyze(factor *f)
                             info) != UMFPACK_OK)
         return false;
     f->forecast = forecast_from(info, c);
-    if (info[UMFPACK_STRATEGY_USED] != UMFPACK_STRATEGY_SYMMETRIC && info[UMFPACK_NDENSE_ROW] > 0)
+    if (info[UMFPACK_STRATEGY_USED] != UMFPACK_STRATEGY_SYMMETRIC && info[UMFPACK_NDENSE_ROW] > 0 &&
+        2 * info[UMFPACK_NDENSE_ROW] < (double)c->n)
         look_past_dense_rows(f);
     return true;
 }

@@ -20,15 +20,6 @@ struct multigrid {
     level levels[MOST_LEVELS];
 };
 
-static inline double partial_product(const rsmar_csr *a, int64_t first, int64_t last,
-                                     const double *x)
-{
-    double sum = 0;
-    for (int64_t p = first; p < last; p++)
-        sum += a->value[p] * x[a->column[p]];
-    return sum;
-}
-
 /* From x = 0 the sweep needs only the lower triangle, and its residual only the upper. */
 static void first_sweep(const level *l, const double *b, double *x)
 {

@@ -17,7 +17,7 @@ static outcome solve(void *context, request q)
 /* Where the equations are in no order, most of the diagonal is empty, and a shift of all of it
  * would fill in the factors. Those of the matrix as it is do as well, unless they are exactly
  * singular. */
-static bool is_out_of_order(const component *c)
+bool is_out_of_order(const component *c)
 {
     int64_t empty = 0;
     for (int64_t i = 0; i < c->map.range.n; i++)

@@ -25,7 +25,7 @@ def _version_of(name: str, module: Any) -> Optional[str]:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
-        owners = getattr(metadata, "packages_distributions", lambda: {name: []})().get(name)
+        owners = getattr(metadata, "packages_distributions", dict)().get(name)
         return metadata.version(owners[0]) if owners else None
 
 
