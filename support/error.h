@@ -5,7 +5,9 @@
 #include <stdbool.h>
 
 #define PRINTS(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
-#define COUNT(array) (sizeof(array) / sizeof *(array))
+/* NOLINTNEXTLINE(bugprone-sizeof-expression): the elements may be pointers */
+#define ELEMENT_SIZE(array) (sizeof *(array))
+#define COUNT(array) (sizeof(array) / ELEMENT_SIZE(array))
 
 typedef enum { DONE = 0, NOT_MET = 1, BAD_INPUT = 2, UNAVAILABLE = 3 } exit_status;
 

@@ -20,7 +20,8 @@ typedef struct {
 #define NEW(memory, type, count) ((type *)pool_zeros(memory, (size_t)(count), sizeof(type)))
 /* Adds a zeroed element to an array that only this macro has grown, and points to it. */
 #define APPEND(memory, array, count)                                                               \
-    ((array) = pool_extend(memory, array, (size_t)(count), sizeof *(array)), &(array)[(count)++])
+    ((array) = pool_extend(memory, array, (size_t)(count), ELEMENT_SIZE(array)),                   \
+     &(array)[(count)++])
 
 void *pool_zeros(pool *memory, size_t count, size_t size);
 void *pool_resize(pool *memory, void *block, size_t bytes);

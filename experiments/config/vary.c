@@ -37,7 +37,8 @@ static const char *plain_form(pool *memory, const char *words)
 {
     char *const plain = format(memory, "%s", words);
     for (char *c = plain; *c; c++)
-        *c = is_plain(*c) ? *c : '_';
+        if (!is_plain(*c))
+            *c = '_';
     return plain;
 }
 
@@ -64,7 +65,7 @@ static bool read_option(pool *memory, const cJSON *list, option *o, error *e)
         }
         *APPEND(memory, o->values, o->count) = (option_value){item, words};
     }
-    if (o->is_numeric)
+    if (o->is_numeric && o->count > 1)
         qsort(o->values, (size_t)o->count, sizeof *o->values, by_value);
     return true;
 }

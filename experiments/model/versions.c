@@ -14,7 +14,8 @@ bool versions_add(pool *memory, version_list *list, const char *words)
 {
     char *version = format(memory, "%s", words);
     for (char *c = version; *c; c++)
-        *c = *c >= ' ' && *c <= '~' ? *c : '?';
+        if (*c < ' ' || *c > '~')
+            *c = '?';
     const char *const name = next_word(&version);
     if (!name || !version[strspn(version, " ")])
         return false;

@@ -64,7 +64,7 @@ static bool time_built_in(pool *lasting, const curve *c, time_list *times, error
 static bool run_repeatedly(pool *memory, const curve *c, timed_runs *runs, error *e)
 {
     const size_t wanted = (size_t)c->scenario->spec.repeats + 1;
-    while (runs->count < wanted) {
+    while (!runs->all || runs->count < wanted) {
         if (is_code(c->method) && c->history.count > 1) {
             if (!time_outside(memory, c, wanted - runs->count, runs, e))
                 return fail_at(e, "in a timed run");

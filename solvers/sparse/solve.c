@@ -182,7 +182,7 @@ static rsmar_status solve_blocks(rsmar_sparse *a, rsmar_options o, int64_t count
     k = least(k, count);
     if (end_call(a, status, count - k, results + k) != RSMAR_OK)
         return refuse_call(results, status, results[k].message);
-    for (int64_t i = k * n; i < count * n; i++) /* these met the limit on memory */
+    for (int64_t i = k * n; x && i < count * n; i++) /* these met the limit on memory */
         x[i] = x0 ? x0[i] : 0;
     return RSMAR_OK;
 }

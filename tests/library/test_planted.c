@@ -68,7 +68,7 @@ static void plant_behind(const char *name, bool has_entries, int kind)
     static const double sizes[] = {1, 1e-2, 1e-5};
     for (uint64_t seed = 0; seed < 8; seed++) {
         const specimen s = specimen_new(
-            &(recipe){kind, 30, seed % 4, 30, 0, seed < 4 ? CONSISTENT : RANDOM_B, seed});
+            &(recipe){kind, 30, (int)(seed % 4), 30, 0, seed < 4 ? CONSISTENT : RANDOM_B, seed});
         double *const x = zeros(s.a.columns);
         for (int turn = COUNT(sizes) - 1; turn < PLACES * COUNT(sizes); turn++) {
             const int before = planted;

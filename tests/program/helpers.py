@@ -21,6 +21,21 @@ RSMAR = str(BUILD / "rsmar")
 GRID = {"generator": "convection-diffusion", "m": 12}
 HANG = 1500  # seconds after which a command is taken to hang; no machine is that slow
 PATH_GRAPH = np.array([[1.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
+GMRES = """
+import numpy as np
+
+def solve(A, b, maxiter, callback, damping=1, cut=None):
+    V, H = [b / np.linalg.norm(b)], np.zeros((maxiter + 1, maxiter))
+    for k in range(maxiter):
+        w = A @ V[k]
+        for j, v in enumerate(V):
+            H[j, k] = v @ w
+            w = w - H[j, k] * v
+        H[k + 1, k] = np.linalg.norm(w)
+        V.append(w / H[k + 1, k])
+        y = np.linalg.lstsq(H[:k + 2, :k + 1], np.linalg.norm(b) * np.eye(k + 2)[0], rcond=cut)[0]
+        callback(damping * np.array(V[:-1]).T @ y)
+"""
 
 
 def rsmar(*words, status=0, limits=(), **environment):

@@ -11,24 +11,9 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from helpers import (GRID, ROOT, RSMAR, config, convection_diffusion, files, history, manifest,
-                     market, rsmar, write)
+from helpers import (GMRES, GRID, ROOT, RSMAR, config, convection_diffusion, files, history,
+                     manifest, market, rsmar, write)
 
-GMRES = """
-import numpy as np
-
-def solve(A, b, maxiter, callback, damping=1):
-    V, H = [b / np.linalg.norm(b)], np.zeros((maxiter + 1, maxiter))
-    for k in range(maxiter):
-        w = A @ V[k]
-        for j, v in enumerate(V):
-            H[j, k] = v @ w
-            w = w - H[j, k] * v
-        H[k + 1, k] = np.linalg.norm(w)
-        V.append(w / H[k + 1, k])
-        y = np.linalg.lstsq(H[:k + 2, :k + 1], np.linalg.norm(b) * np.eye(k + 2)[0], rcond=None)[0]
-        callback(damping * np.array(V[:-1]).T @ y)
-"""
 MINE = {"name": "mine", "python": "mine.py:solve"}
 CASE = {"name": "c", "max_iterations": 25}
 

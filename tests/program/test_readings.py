@@ -102,9 +102,11 @@ def test_a_name_that_only_holds_the_word_inconsistent(version, title):
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("name", ["will57", "markov"])
 def test_a_sweep_without_range_symmetry(name, version):
-    matrix = save("markov.npz", markov()) if name == "markov" else real(name)
+    """The chain has more states than there are steps. It has index 1, so RRGMRES does reach a
+    least-squares solution once its space is the whole range."""
+    matrix, steps = (save("markov.npz", markov(150)), 80) if name == "markov" else (real(name), 500)
     rsmar("run", config(matrix=[matrix, NEUMANN], version=version, cases=[
-        {"name": "inconsistent", "rhs": "rand", "max_iterations": 500}]))
+        {"name": "inconsistent", "rhs": "rand", "max_iterations": steps}]))
     stops = {row["name"]: (row["metric"], row["stop"]) for row in summary()[:5]}
     assert stops.pop("lsmr") == ("transpose_residual", "tolerance")
     assert set(stops.values()) == {("transpose_residual", "not-applicable")}

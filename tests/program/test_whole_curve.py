@@ -6,28 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import GRID, ROOT, config, history, market, real, report, rsmar, write
+from helpers import GMRES, GRID, ROOT, config, history, market, real, report, rsmar, write
 
 sys.path.append(str(ROOT / "tests/baselines"))
 from degenerate import MATRICES  # noqa: E402
 
 BASELINE = Path("baselines/x.txt")
 
-TRUNCATED_GMRES = """
-import numpy as np
-
-def solve(A, b, maxiter, callback, cut):
-    V, H = [b / np.linalg.norm(b)], np.zeros((maxiter + 1, maxiter))
-    for k in range(maxiter):
-        w = A @ V[k]
-        for j, v in enumerate(V):
-            H[j, k] = v @ w
-            w = w - H[j, k] * v
-        H[k + 1, k] = np.linalg.norm(w)
-        V.append(w / H[k + 1, k])
-        callback(np.array(V[:-1]).T @ np.linalg.pinv(H[:k + 2, :k + 1], cut)[:, 0]
-                 * np.linalg.norm(b))
-"""
 
 # On A = I its residuals have the levels in levels.txt, each moved by `noise` decades in a way that
 # the last bits of b decide. So its rounding copies differ by a known amount.
@@ -96,7 +81,7 @@ def test_a_truncated_gmres_that_gets_worse_after_its_best_fails():
         rsmar("run", with_cut(cut), "--allow-code", "--no-plot")
         return np.log10(history("results/x/inconsistent/m.csv")["a_residual"])
 
-    write("mine.py", TRUNCATED_GMRES)
+    write("mine.py", GMRES)
     rsmar("baseline", with_cut(1e-10), "--allow-code")
     rsmar("check", "x.json", "--allow-code", "--copy", 101)
     rise = levels(1e-12) - levels(1e-10)
