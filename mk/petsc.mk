@@ -45,10 +45,11 @@ $(BUILD)/bench/%: bench/%.c bench/system.h $(PROBLEM_OBJECTS) $(ARCHIVES)
 
 bench-programs: program petsc $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 
-# The releases, to compare with.
+# The releases, to compare with. Only the last one's Python package is wanted.
 $(BUILD)/release-%:
 	rm -rf $@.partial && mkdir -p $@.partial && git archive $* | tar x -C $@.partial
-	$(MAKE) -C $@.partial BUILD=build program python build/bench/read build/bench/with_rsmar
+	$(MAKE) -C $@.partial BUILD=build program build/bench/read build/bench/with_rsmar \
+	    $(if $(filter $*,$(lastword $(RELEASES))),python)
 	mv $@.partial $@
 
 # PARTS picks some of the tables; see bench/bench.py.

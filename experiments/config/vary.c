@@ -65,7 +65,9 @@ static bool read_option(pool *memory, const cJSON *list, option *o, error *e)
         }
         *APPEND(memory, o->values, o->count) = (option_value){item, words};
     }
-    if (o->is_numeric && o->count > 1)
+    if (o->count == 0)
+        return fail(e, BAD_INPUT, "vary.%s: the list is empty", o->name);
+    if (o->is_numeric)
         qsort(o->values, (size_t)o->count, sizeof *o->values, by_value);
     return true;
 }

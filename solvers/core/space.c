@@ -241,10 +241,15 @@ double vector_norm_any_scale(const space *s, const double *x)
     enum { SMALL, MIDDLE, LARGE, RANGES };
     static const double scale[RANGES] = {0x1p600, 1, 0x1p-600};
     double sums[RANGES + 1] = {0};
+    double middle = 0; /* the usual range stays in a register */
     for (int64_t i = 0; i < s->n; i++) {
         const int range = fabs(x[i]) < 0x1p-400 ? SMALL : fabs(x[i]) < 0x1p400 ? MIDDLE : LARGE;
-        sums[range] += (x[i] * scale[range]) * (x[i] * scale[range]);
+        if (range == MIDDLE)
+            middle += x[i] * x[i];
+        else
+            sums[range] += (x[i] * scale[range]) * (x[i] * scale[range]);
     }
+    sums[MIDDLE] = middle;
     reduce(s->work, sums, RANGES);
     double norm = 0;
     for (int range = SMALL; range < RANGES; range++)

@@ -46,6 +46,7 @@ typedef struct {
     bool is_spent[MOST_BACKENDS];
     forecast forecast[MOST_BACKENDS]; /* zeros until the factors have been ordered */
     graph_shape shape;
+    row_survey survey;
     double more_solves; /* than the right-hand sides that are to come */
     double steps;       /* of the longest solve in a trial */
     double wasted;      /* by the last trial of an iteration */
@@ -85,7 +86,8 @@ static inline double longer(const component *c)
 
 /* The bytes that may still be taken. */
 double room_left(const setting *s);
-bool may_be_definite(const component *c);
+row_survey survey(component *c); /* all false unless it is square */
+bool may_be_definite(component *c);
 /* Whether factors fit in memory, and in what the call may spend. */
 bool can_afford(const component *c, forecast f);
 /* The steps of an iteration that cost so much. */

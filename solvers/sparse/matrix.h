@@ -105,4 +105,15 @@ typedef struct {
 
 graph_shape measure_graph(const sparse *a, workspace *work);
 
+typedef struct {
+    bool is_done;
+    bool may_be_definite;   /* it is symmetric, and its diagonal has one sign */
+    bool is_diffusion_like; /* which is what multigrid is for */
+    bool has_even_rows;
+    bool is_out_of_order; /* its equations are: most of the diagonal is empty */
+    double irregularity;  /* the standard deviation of the rows' lengths, over their mean */
+} row_survey;
+
+row_survey survey_rows(const sparse *a);
+
 #endif

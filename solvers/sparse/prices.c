@@ -18,8 +18,7 @@ enum {
     FEWEST_STEPS = 40,    /* unless that is less than this */
     SOLVES_PER_FILTER = 40,
     SOLVES_PER_VECTOR = 5, /* of a basis, with factors */
-    PER_PROJECTION = 5,    /* for each entry of a basis, while one vector is found */
-    EVEN_ROWS = 30         /* rows whose sizes differ by less gain nothing from Jacobi */
+    PER_PROJECTION = 5     /* for each entry of a basis, while one vector is found */
 };
 /* Below this cost, time does not matter, and a factorisation is the surer. */
 static const double negligible_cost = 3e7;
@@ -50,16 +49,11 @@ static double solves_to_come(const component *c)
     return c->setting->solves + c->policy.more_solves;
 }
 
-static bool has_even_rows(const component *c)
+row_survey survey(component *c)
 {
-    double largest = 0;
-    double smallest = INFINITY;
-    for (int64_t i = 0; i < c->map.range.n; i++) {
-        const double size = csr_row_size(&c->a.rows[RIGHT], i);
-        largest = larger(largest, size);
-        smallest = -larger(-smallest, -size);
-    }
-    return largest <= EVEN_ROWS * smallest;
+    if (!c->policy.survey.is_done && map_is_square(&c->map))
+        c->policy.survey = survey_rows(&c->a);
+    return c->policy.survey;
 }
 
 /* A large rank tolerance may drop much of the spectrum, so the filter is tried first. */
@@ -154,9 +148,9 @@ static double factor_price(component *c, const backend_row *r, double growth, do
                : (double)INFINITY;
 }
 
-bool may_be_definite(const component *c)
+bool may_be_definite(component *c)
 {
-    return !c->policy.is_indefinite && definite_sign(&c->a) != 0;
+    return !c->policy.is_indefinite && survey(c).may_be_definite;
 }
 
 static double cholesky_price(component *c, const backend_row *r)
@@ -229,19 +223,6 @@ static double iteration_price(component *c, const backend_row *r, double steps, 
     return (negligible_cost + cost) * (wants_factors ? last_resort : 1);
 }
 
-/* The standard deviation of the rows' lengths, over their mean. It is nearly 0 on a grid. */
-static double irregularity(const component *c)
-{
-    const rsmar_csr *const m = &c->a.rows[RIGHT];
-    const double mean = entries(c) / (double)m->rows;
-    double squares = 0;
-    for (int64_t i = 0; i < m->rows; i++) {
-        const double deviation = (double)(m->row_start[i + 1] - m->row_start[i]) - mean;
-        squares += deviation * deviation;
-    }
-    return sqrt(squares / (double)m->rows) / mean;
-}
-
 /* Irregular graphs and rough coefficients take up to three times the steps of a plain grid. */
 static double multigrid_price(component *c, const backend_row *r)
 {
@@ -251,11 +232,10 @@ static double multigrid_price(component *c, const backend_row *r)
         return INFINITY;
     if (is_asked || c->setting->options.backend)
         return 0;
-    return is_diffusion_like(&c->a)
-               ? iteration_price(c, r,
-                                 STEPS * fmin((has_even_rows(c) ? 1 : 2) + 3 * irregularity(c), 3),
-                                 SEARCH_AND_SET_UP)
-               : (double)INFINITY;
+    const row_survey rows = survey(c);
+    const double slowness = fmin((rows.has_even_rows ? 1 : 2) + 3 * rows.irregularity, 3);
+    return rows.is_diffusion_like ? iteration_price(c, r, STEPS * slowness, SEARCH_AND_SET_UP)
+                                  : (double)INFINITY;
 }
 
 /* For an iteration with no coarse grid, whose steps each reach one level further in the graph. It
@@ -290,9 +270,9 @@ static double jacobi_price(component *c, const backend_row *r)
     if (!map_is_square(&c->map) || c->policy.nullity > most_null_vectors(c))
         return INFINITY;
     return local_price(c, r,
-                       c->a.is_symmetric && has_even_rows(c) ? 4
-                       : is_out_of_order(c)                  ? 20
-                                                             : 1.5);
+                       c->a.is_symmetric && survey(c).has_even_rows ? 4
+                       : survey(c).is_out_of_order                  ? 20
+                                                                    : 1.5);
 }
 
 static double scaled_lsmr_price(component *c, const backend_row *r)

@@ -10,7 +10,6 @@
 bool set_up_svd(component *c);
 double svd_bytes(const linear_map *a);
 
-bool is_out_of_order(const component *c);
 /* Of the equilibrated matrix. */
 bool plan_shifted(component *c);
 bool set_up_shifted(component *c);
@@ -52,8 +51,6 @@ bool set_up_jacobi(component *c);
 /* An algebraic multigrid V-cycle, as a fixed linear preconditioner. */
 typedef struct multigrid multigrid;
 
-/* Whether A is like a discrete diffusion, which is what multigrid is for. */
-bool is_diffusion_like(const sparse *a);
 /* For a square A. NULL if the coarse matrices would fill in, or leave less than `spare` bytes. */
 multigrid *multigrid_new(const sparse *a, double spare, arena *memory);
 /* Each is an rsmar_product. M is positive definite for a semidefinite A of either sign. */

@@ -5,15 +5,6 @@
 
 #include <omp.h>
 
-double definite_sign(const sparse *a)
-{
-    const double sign = a->is_symmetric ? copysign(1, csr_diagonal(&a->rows[RIGHT], 0)) : 0;
-    for (int64_t i = 0; sign != 0 && i < a->rows[RIGHT].rows; i++)
-        if (!(sign * csr_diagonal(&a->rows[RIGHT], i) > 0))
-            return 0;
-    return sign;
-}
-
 static bool start(factor *f, const factor_kind *kind, int64_t n, int64_t entries, workspace *work)
 {
     *f = (factor){kind, work, {work}, .sign = 1};
@@ -63,7 +54,7 @@ bool factor_plan(factor *f, const factor_kind *kind, const sparse *a, const scal
         f, kind, t->rows,
         csr_entries(t) / (is_triangle && a->rows[RIGHT].value == t->value ? 2 : 1) + t->rows, work);
     f->is_partly_shifted = keeps_pattern;
-    f->sign = is_triangle ? definite_sign(a) : 1;
+    f->sign = is_triangle ? copysign(1, csr_diagonal(t, 0)) : 1;
     shift = shift > 0 ? shift : factor_shift * largest_entry(a, s);
     for (int64_t j = 0; started && j < t->rows; j++) {
         const double c = f->sign * scale_at(s, RIGHT, j);

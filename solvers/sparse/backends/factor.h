@@ -46,9 +46,6 @@ struct factor {
 /* The last is L L' = B B' + shift I, and solves with L from the left and with L' from the right. */
 extern const factor_kind cholesky, lu, normal_cholesky;
 
-/* The sign that may make a symmetric matrix semidefinite, or 0 if none can. */
-double definite_sign(const sparse *a);
-
 /* These order the unknowns. They return false, and leave nothing to free, if they fail. */
 
 /* Of R A C + shift I, where A first changes its sign if Cholesky needs that. A shift of 0 stands

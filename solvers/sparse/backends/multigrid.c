@@ -214,28 +214,6 @@ multigrid *multigrid_new(const sparse *a, double spare, arena *memory)
     return m;
 }
 
-/* Each row's couplings have mostly the sign opposite to the diagonal's, and sum to no more than it.
- */
-bool is_diffusion_like(const sparse *a)
-{
-    const double slack = 0.02, most_positive = 0.3;
-    const rsmar_csr *const m = &a->rows[RIGHT];
-    const double first = csr_diagonal(m, 0);
-    for (int64_t i = 0; i < m->rows; i++) {
-        const double diagonal = csr_diagonal(m, i);
-        double sum = 0;
-        double positive = 0;
-        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++) {
-            sum += m->value[p];
-            positive += larger(diagonal > 0 ? m->value[p] : -m->value[p], 0);
-        }
-        if (!(sum / diagonal >= -slack) || positive > (1 + most_positive) * fabs(diagonal) ||
-            (a->is_symmetric && diagonal * first < 0))
-            return false;
-    }
-    return true;
-}
-
 bool set_up_multigrid(component *c)
 {
     pipeline *const p = &c->pipeline;

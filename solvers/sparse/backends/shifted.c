@@ -17,19 +17,11 @@ static outcome solve(void *context, request q)
 /* Where the equations are in no order, most of the diagonal is empty, and a shift of all of it
  * would fill in the factors. Those of the matrix as it is do as well, unless they are exactly
  * singular. */
-bool is_out_of_order(const component *c)
-{
-    int64_t empty = 0;
-    for (int64_t i = 0; i < c->map.range.n; i++)
-        empty += csr_diagonal(&c->a.rows[RIGHT], i) == 0;
-    return !c->a.is_symmetric && 2 * empty > c->map.range.n;
-}
-
 bool plan_shifted(component *c)
 {
     const bool is_cholesky = strcmp(c->policy.row->name, "cholesky") == 0;
     return factor_plan(&c->factor, is_cholesky ? &cholesky : &lu, &c->a, &c->view.equilibration, 0,
-                       !c->policy.needs_whole_shift && is_out_of_order(c), c->setting->work);
+                       !c->policy.needs_whole_shift && survey(c).is_out_of_order, c->setting->work);
 }
 
 bool set_up_shifted(component *c)

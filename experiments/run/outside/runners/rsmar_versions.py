@@ -25,7 +25,7 @@ def _version_of(name: str, module: Any) -> Optional[str]:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
-        owners = getattr(metadata, "packages_distributions", dict)().get(name)
+        owners = metadata.packages_distributions().get(name) if sys.version_info >= (3, 10) else []
         return metadata.version(owners[0]) if owners else None
 
 
