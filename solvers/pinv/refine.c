@@ -38,7 +38,8 @@ static double working_norm(const pipeline *p, side s, const double *v, bool is_p
  * too much error, and its entries are at hand, exact residuals take it further. */
 static bool needs_exact_residuals(const pipeline *p)
 {
-    return p->view->rows[RIGHT] && !p->known.obstacle && !p->known.inverse.is_implicit[LEFT] &&
+    return p->view->rows[RIGHT] && !p->known.obstacle &&
+           (p->backend.has_factors || !p->known.inverse.is_implicit[LEFT]) &&
            DBL_EPSILON * p->known.working->a->norm > iteration_error_level * p->known.working_sigma;
 }
 
@@ -212,9 +213,11 @@ static bool take_pass(passes *w, int pass)
     double change[MOST_COLUMNS] = {0};
     f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !w->p->backend.is_direct &&
                        vector_norm(&w->a->range, f->s) <= w->goal.residual;
-    if (pass > 0 && !f->met_tolerance && has_inexact_null_space(p, LEFT) &&
-        (f->stop = correct_s(w)))
-        return false;
+    /* A' s shows a part along a tiny singular value only once the other parts are gone. */
+    const int turns = !p->backend.is_direct && needs_exact_residuals(p) ? 2 : 1;
+    for (int turn = 0; turn < turns && pass > 0 && !f->met_tolerance; turn++)
+        if (has_inexact_null_space(p, LEFT) && (f->stop = correct_s(w)))
+            return false;
     inverse_residual(w->g, RIGHT, f->count, f->b, f->s, f->x, w->r);
     inverse_project(w->g, LEFT, f->count, w->r, f->s);
     const double tolerance = w->p->backend.is_direct ? 0

@@ -42,6 +42,8 @@ def test_the_contract_holds_where_back_ends_hand_over(first):
     (lambda: cliffs.uniform_source(24), "none", 10),
     (lambda: cliffs.repeated_columns(15_000, 5000, 50, 1), "lsmr", 1500),
     (lambda: cliffs.weak_link(12, 2.0 ** -30, 1), "normal-cholesky", 200),
+    (lambda: cliffs.weak_link(15, 2.0 ** -28, 6), "normal-cholesky", 200),
+    (lambda: cliffs.weak_link(15, 2.0 ** -32, 1), "normal-cholesky", 200),
     (lambda: cliffs.tomography(64, 200, 0), "normal-cholesky", 2000),
     (lambda: cliffs.nonsingular(real("hangGlider_2")["file"], 1), "lu", 50),
     (lambda: cliffs.nonsingular(real("bayer10")["file"], 1), "lu", 50)])
