@@ -38,7 +38,7 @@ test-python test-wheel test-conda: export OMP_WAIT_POLICY := passive
 
 PACKAGE_TESTS := tests/python/test_package.py tests/python/test_scipy.py
 test-python: python program | have-test-packages
-	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) $(PACKAGE_TESTS)
+	$(Q)PYTHONPATH=$(abspath $(BUILD))/python $(PYTEST) $(SIDE_BY_SIDE) $(PACKAGE_TESTS)
 
 # usage: $(call environment,FOLDER,REQUIREMENTS)
 environment = rm -rf $(1) && $(PYTHON) -m venv $(1) && \
@@ -62,9 +62,9 @@ SCIPY ?= scipy<1.19
 SCIPY_TESTS := (gmres and not lgmres) or minres or lsqr or lsmr or precond_inverse
 test-wheel: PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(BUILD)/newest/bin/python -B -m pytest -q
 test-wheel: wheel program
-	$(call environment,$(BUILD)/newest,pytest pandas '$(SCIPY)' "$$(echo $(BUILD)/dist/*.whl)[examples]")
+	$(call environment,$(BUILD)/newest,pytest pytest-xdist pandas '$(SCIPY)' "$$(echo $(BUILD)/dist/*.whl)[examples]")
 	$(Q)$(BUILD)/newest/bin/python -c 'import scipy; print("SciPy", scipy.__version__)'
-	$(Q)$(PYTEST) tests/python tests/program/test_scipy_methods.py tests/program/test_ordinary.py
+	$(Q)$(PYTEST) $(SIDE_BY_SIDE) tests/python tests/program/test_scipy_methods.py tests/program/test_ordinary.py
 	$(Q)PYTHONPATH=tests/python $(PYTEST) -p in_place_of_scipy -W ignore -k '$(SCIPY_TESTS)' --pyargs \
 	    $(addprefix scipy.sparse.linalg._isolve.tests.test_,iterative minres lsqr lsmr)
 

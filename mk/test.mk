@@ -3,6 +3,7 @@
 # Two tests need a linker that can put their functions in the place of the real ones.
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(if $(LINKER_WRAPS),,%/test_faults.c %/test_planted.c),$(wildcard tests/library/*.c)))
 PYTEST = RSMAR_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
+SIDE_BY_SIDE := -n auto --maxprocesses 8
 
 $(BUILD)/tests/library/test_faults: WRAP := -Wl,--wrap=posix_memalign,--wrap=calloc,--wrap=realloc
 $(BUILD)/tests/library/test_planted: WRAP := -Wl,--wrap=inverse_apply,--wrap=refine,--wrap=accuracy_of
@@ -31,18 +32,19 @@ test: all $(QUICK_UNIT_TESTS)
 	@for part in library program curves; do \
 	    $(MAKE) test-$$part UNIT_TESTS='$(QUICK_UNIT_TESTS)' MARKED='not long' || exit; done
 
+LONG := long
 test-long:
-	@$(MAKE) test-library test-program UNIT_TESTS='$(LONG_UNIT_TESTS)' MARKED=long
+	@$(MAKE) test-library test-program UNIT_TESTS='$(LONG_UNIT_TESTS)' MARKED='$(LONG)'
 
 # Tests run side by side, so an idle OpenMP thread must leave its core to another.
-test-library test-program: export OMP_WAIT_POLICY := passive
+test-library test-program test-blas: export OMP_WAIT_POLICY := passive
 
 test-library: $(addprefix run/,$(UNIT_TESTS))
 run/%: %
 	$(Q)$(EMULATOR) $< > $<.log 2>&1; status=$$?; cat $<.log; exit $$status
 
 test-program: all $(BUILD)/tests/program/room | have-test-packages have-figures-packages
-	$(Q)$(PYTEST) -n auto --maxprocesses 8 $(if $(MARKED),-m '$(MARKED)') tests/program
+	$(Q)$(PYTEST) $(SIDE_BY_SIDE) $(if $(MARKED),-m '$(MARKED)') tests/program
 
 # It ends by naming the configs that it skipped: those whose matrix is not at hand, and bcsstm36.
 test-curves: program
@@ -71,7 +73,7 @@ $(BUILD)/blas:
 	@mk/packages unpack $@.partial blas && mv $@.partial $@
 
 test-blas: program $(BUILD)/blas | have-test-packages
-	$(Q)$(PYTEST) tests/program -k openblas
+	$(Q)$(PYTEST) $(SIDE_BY_SIDE) tests/program -k openblas
 
 # The README's commands, from a clone of HEAD, in a new system. Needs root.
 RELEASE ?= stable
