@@ -207,18 +207,13 @@ static int apply_transpose(void *context, const double *x, double *y)
     return csr_multiply(&((sparse *)context)->rows[LEFT], x, y);
 }
 
-rsmar_operator sparse_operator(const sparse *a)
+void sparse_map(const sparse *a, workspace *work, linear_map *map)
 {
     const rsmar_csr *const m = &a->rows[RIGHT];
     const rsmar_structure structure = a->is_symmetric         ? RSMAR_SYMMETRIC
                                       : a->is_skew            ? RSMAR_RANGE_SYMMETRIC
                                       : m->rows != m->columns ? RSMAR_NOT_RANGE_SYMMETRIC
                                                               : RSMAR_STRUCTURE_UNKNOWN;
-    return (rsmar_operator){m->rows, m->columns, apply, (void *)a, apply_transpose, structure};
-}
-
-void sparse_map(const sparse *a, workspace *work, linear_map *map)
-{
-    const rsmar_operator op = sparse_operator(a);
+    const rsmar_operator op = {m->rows, m->columns, apply, (void *)a, apply_transpose, structure};
     map_init(map, work, &op);
 }

@@ -80,11 +80,9 @@ bool find_scale_factors(const sparse *a, const linear_map *map, double *const sc
  * the ratio of the largest factor to the least, on each side. */
 bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread);
 
-/* Both point to `a`. */
-rsmar_operator sparse_operator(const sparse *a);
+/* The map points to `a`. */
 void sparse_map(const sparse *a, workspace *work, linear_map *map);
 
-/* The graph of a matrix. */
 /* The connected components. Those of a square matrix have the same rows as columns. */
 typedef struct {
     int64_t count;

@@ -115,6 +115,16 @@ static bool add_named_method(component *c)
            iteration_around(p, named);
 }
 
+/* Where A is singular, factors that are shifted only in part have pivots of mere rounding noise,
+ * and may hide a null vector. So they must first show that there is none. */
+static bool has_sound_factors(component *c)
+{
+    if (!c->factor.is_partly_shifted)
+        return true;
+    c->pipeline.backend.most_null_vectors = 0;
+    return !pipeline_analyse(&c->pipeline) && c->pipeline.known.spectrum.nullity == 0;
+}
+
 /* Takes one step towards the choice: orders its factors, or sets it up. Returns whether it is
  * ready. */
 static bool pursue(component *c, const choice *made)
@@ -133,7 +143,7 @@ static bool pursue(component *c, const choice *made)
         return false;
     }
     const bool is_cholesky = c->factor.kind == &cholesky;
-    if (r->set_up(c)) {
+    if (r->set_up(c) && has_sound_factors(c)) {
         give_budget(c, made);
         return add_named_method(c);
     }

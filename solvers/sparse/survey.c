@@ -36,7 +36,7 @@ row_survey survey_rows(const sparse *a)
                               !(a->is_symmetric && sign * diagonal < 0);
     }
     s.has_even_rows = largest <= EVEN_ROWS * smallest;
-    s.is_out_of_order = !a->is_symmetric && 2 * zeros > m->rows;
+    s.is_out_of_order = !a->is_symmetric && !a->is_skew && 2 * zeros > m->rows;
     s.irregularity = sqrt(squares / (double)m->rows) / mean_length;
     return s;
 }

@@ -229,6 +229,18 @@ TEST(on_rare_systems)
     check(&scaled, &stretched, false, &t);
 }
 
+/* Skew-symmetric, or that but for a scaling. With no shift, their factors give a wrong x. */
+TEST(on_singular_systems_with_an_empty_diagonal)
+{
+    static const int numbers[] = {515, 756, 1486};
+    const door lu = {"lu", .sure_condition = 1e7, 20, 2e-8, "lu", .kinds = 1 << SKEW};
+    tally t = {.ratios = (double[COUNT(numbers)]){0}};
+    for (int i = 0; i < COUNT(numbers); i++) {
+        const recipe r = recipe_number(numbers[i], &lu);
+        check(&lu, &r, false, &t);
+    }
+}
+
 TEST(with_each_preconditioner_of_the_matrix)
 {
     check_door(&(door){"none", BY_MATRIX, RSMAR_PRECONDITIONER_NONE, false, 1e3, 0, 1e-9}, 200);
@@ -290,6 +302,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(by_default, report_failures),
         cmocka_unit_test_teardown(on_rare_systems, report_failures),
+        cmocka_unit_test_teardown(on_singular_systems_with_an_empty_diagonal, report_failures),
         cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),
         cmocka_unit_test_teardown(with_each_back_end, report_failures),
         cmocka_unit_test_teardown(with_an_operator, report_failures),

@@ -15,8 +15,7 @@ static outcome solve(void *context, request q)
 }
 
 /* Where the equations are in no order, most of the diagonal is empty, and a shift of all of it
- * would fill in the factors. Those of the matrix as it is do as well, unless they are exactly
- * singular. */
+ * would fill in the factors. A nonsingular matrix needs none. */
 bool plan_shifted(component *c)
 {
     const bool is_cholesky = strcmp(c->policy.row->name, "cholesky") == 0;
