@@ -29,8 +29,10 @@ lint: $(addprefix tidy/,$(filter %.c,$(C_FILES))) | $(LINT_NEEDS)
 strict:
 	$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all petsc python octave examples bench-programs
 
+# SANITIZED picks the program's tests by their marks. All of the library's are run.
+SANITIZED := not plain_build
 sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' MARKED='not plain_build' \
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' MARKED='$(SANITIZED)' \
 	    test-library test-program
 
 # The share of solvers/ that the library's tests reach. Counters for several threads would be slow.

@@ -32,9 +32,8 @@ test: all $(QUICK_UNIT_TESTS)
 	@for part in library program curves; do \
 	    $(MAKE) test-$$part UNIT_TESTS='$(QUICK_UNIT_TESTS)' MARKED='not long' || exit; done
 
-LONG := long
 test-long:
-	@$(MAKE) test-library test-program UNIT_TESTS='$(LONG_UNIT_TESTS)' MARKED='$(LONG)'
+	@$(MAKE) test-library test-program UNIT_TESTS='$(LONG_UNIT_TESTS)' MARKED=long
 
 # Tests run side by side, so an idle OpenMP thread must leave its core to another.
 test-library test-program test-blas: export OMP_WAIT_POLICY := passive

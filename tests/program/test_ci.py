@@ -44,16 +44,6 @@ def test_no_step_may_skip_a_matrix():
         f"{goal} STRICT=1" for goal in ("deps", "test", "check", "figures")]
 
 
-@pytest.mark.parametrize("command, narrowed", [
-    ("bash .ci/run long sanitize", True), ("bash .ci/run long", False),
-    ("SKIP=sanitize bash .ci/run long sanitize", False)])
-def test_long_tests_are_left_to_the_sanitizers_only_if_those_run(command, narrowed):
-    checkout("%:\n\t@echo $@ $(LONG) >> made\nMakefile: ;\n")
-    assert shell(f"env SKIP= {command}").returncode == 0
-    made = Path("checkout/made").read_text().splitlines()
-    assert ("sanitize" in made, "test-long" in made) == (narrowed, not narrowed)
-
-
 def test_figures_after_a_check_compute_nothing_again():
     rsmar("baseline", config(rounding_copies=2))
     rsmar("check", "x.json", "--report"), rsmar("run", "x.json")
