@@ -1,8 +1,7 @@
-# make   runs the experiments, and sets paper.pdf from their figures and tables
+# make   runs the experiments, and writes their figures and tables for LaTeX into results/
 
 export RSMAR ?= rsmar
 
-.PHONY: paper.pdf
-paper.pdf:
+.PHONY: results
+results:
 	"$$RSMAR" run memory.json systems.json --allow-code --report
-	for pass in 1 2; do pdflatex -halt-on-error -interaction=batchmode paper.tex || exit; done
