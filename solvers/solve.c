@@ -61,10 +61,10 @@ static void run(rsmar_setup *s, job *j, const reference *surer, rsmar_result *re
         give_up(failed(&s->work) ? FAULT : INTERRUPTED, result);
 }
 
-void setup_open(rsmar_setup *s, const rsmar_operator *a)
+void setup_open(rsmar_setup *s, int64_t rows, int64_t columns)
 {
     workspace_start(&s->work, &s->options);
-    map_init(&s->a, &s->work, a);
+    map_start(&s->a, &s->work, rows, columns);
 }
 
 rsmar_status setup_solve(rsmar_setup *s, double a_scale, const double *b, double *x,
@@ -92,6 +92,13 @@ rsmar_status setup_solve(rsmar_setup *s, double a_scale, const double *b, double
     return status;
 }
 
+static void multiply(void *context, side from, const double *x, double *y)
+{
+    rsmar_setup *const s = context;
+    if ((from == RIGHT ? s->user->apply : s->user->apply_transpose)(s->user->context, x, y) != 0)
+        note_fault(&s->work, FAULT_OPERATOR);
+}
+
 rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
                          const rsmar_options *options, rsmar_result *result)
 {
@@ -105,7 +112,9 @@ rsmar_status rsmar_solve(const rsmar_operator *a, const double *b, double *x,
         a && a->apply ? fault_in_size(a) : "the operator, or its apply function, is NULL";
     if (misuse)
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);
-    setup_open(s, a);
+    s->user = a;
+    s->a = (linear_map){multiply, s, a->apply_transpose != NULL, a->structure};
+    setup_open(s, a->rows, a->columns);
     if (!failed(&s->work) && (misuse = fault_in_call(&s->a, &s->options, b, x, false))) {
         workspace_stop(&s->work);
         return refuse_call(result, RSMAR_ERROR_ARGUMENT, misuse);

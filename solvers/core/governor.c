@@ -1,4 +1,4 @@
-#include "core/workspace.h"
+#include "core/governor.h"
 
 #include <math.h>
 #include <omp.h>

@@ -1,59 +1,47 @@
 #include "core/linear_map.h"
 
-void map_init(linear_map *a, workspace *work, const rsmar_operator *user)
+void map_start(linear_map *a, workspace *work, int64_t rows, int64_t columns)
 {
-    *a = (linear_map){.user = *user, .scale = 1};
-    if (user->structure == RSMAR_SYMMETRIC)
-        a->user.apply_transpose = user->apply;
-    space_init(&a->range, work, user->rows);
-    space_init(&a->domain, work, user->columns);
-    a->is_aligned = !any_process(work, a->range.n != a->domain.n);
+    *a = (linear_map){a->product, a->context, a->has_transpose || map_is_symmetric(a), a->structure,
+                      .scale = 1};
+    space_init(&a->range, work, rows);
+    space_init(&a->domain, work, columns);
+    a->is_aligned = !any_process(work, rows != columns);
 }
 
-linear_map map_transposed(const linear_map *a)
+bool map_vectors(const linear_map *a, arena *memory, double **v)
 {
-    const rsmar_operator *const u = &a->user;
-    const rsmar_operator swapped = {u->columns, u->rows,  u->apply_transpose,
-                                    u->context, u->apply, u->structure};
-    return (linear_map){swapped,  a->domain, a->range,
-                        a->scale, a->norm,   .is_aligned = a->is_aligned};
+    v[RIGHT] = vector_new(&a->domain, memory);
+    v[LEFT] = vector_new(&a->range, memory);
+    return all_well(memory->work);
 }
 
-static void multiply(linear_map *a, rsmar_product product, const space *s, const double *x,
-                     double *y)
+void map_apply_from(linear_map *a, side from, const double *x, double *y)
 {
+    from = a->has_transpose && !map_is_symmetric(a) ? from : RIGHT;
+    const space *const s = map_space(a, opposite(from));
     /* Until a fault is shared, the other processes still expect this one in the product. */
     if (failed(s->work) || (s->work->noted != FAULT_NONE && !s->work->global_sum)) {
         vector_zero(s, y);
         return;
     }
     a->products++;
-    if (product(a->user.context, x, y) != 0)
-        note_fault(s->work, FAULT_OPERATOR);
-    else if (a->scale != 1)
+    a->product(a->context, from, x, y);
+    if (a->scale != 1)
         vector_scale(s, y, a->scale);
 }
 
-void map_apply(linear_map *a, const double *x, double *y)
+double map_product_norm(linear_map *a, side from, const double *x, double *y)
 {
-    multiply(a, a->user.apply, &a->range, x, y);
-}
-
-void map_apply_transpose(linear_map *a, const double *x, double *y)
-{
-    multiply(a, a->user.apply_transpose, &a->domain, x, y);
-}
-
-void map_apply_from(linear_map *a, side from, const double *x, double *y)
-{
-    (from == LEFT && map_has_transpose(a) ? map_apply_transpose : map_apply)(a, x, y);
+    map_apply_from(a, from, x, y);
+    return vector_norm(map_space(a, opposite(from)), y);
 }
 
 void map_sharpen_norm(linear_map *a, double gain)
 {
     SCOPED_ARENA(memory, a->range.work);
-    double *const v[] = {vector_new(&a->domain, &memory), vector_new(&a->range, &memory)};
-    if (!all_well(memory.work))
+    double *v[2];
+    if (!map_vectors(a, &memory, v))
         return;
     vector_randomize(&a->domain, v[RIGHT], 0);
     (void)vector_normalize(&a->domain, v[RIGHT]);

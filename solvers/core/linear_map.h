@@ -12,37 +12,48 @@ static inline side opposite(side s)
     return s == RIGHT ? LEFT : RIGHT;
 }
 
+/* y = A x from the right, and y = A' x from the left. A failure is noted in the workspace. */
+typedef void (*sided_product)(void *context, side from, const double *x, double *y);
+
 typedef struct {
-    rsmar_operator user;
+    sided_product product;
+    void *context;
+    bool has_transpose;
+    rsmar_structure structure;
     space range, domain; /* of b, and of x */
+    bool is_aligned;     /* A is square, and x and b have one length on every process */
     double scale;        /* the methods see scale * A: a power of two, so nothing is rounded */
     double norm;         /* the largest ||A v|| / ||v|| met so far */
     int64_t products;
-    bool is_aligned; /* A is square, and x and b have one length on every process */
 } linear_map;
 
-void map_init(linear_map *a, workspace *work, const rsmar_operator *user);
+/* Keeps the members before the spaces, and sets the others. */
+void map_start(linear_map *a, workspace *work, int64_t rows, int64_t columns);
 /* Another operator, between the same spaces. */
-static inline linear_map map_like(const linear_map *a, rsmar_product apply, rsmar_product transpose,
-                                  void *context)
+static inline linear_map map_like(const linear_map *a, sided_product product, void *context)
 {
-    return (linear_map){{a->user.rows, a->user.columns, apply, context, transpose},
-                        a->range,
-                        a->domain,
-                        1,
-                        .is_aligned = a->is_aligned};
+    return (linear_map){product,  context,   true,          RSMAR_STRUCTURE_UNKNOWN,
+                        a->range, a->domain, a->is_aligned, 1};
 }
-linear_map map_transposed(const linear_map *a);
 /* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x.
  * Returns a digest of the products that it took, which tells A from other operators. */
 uint64_t map_calibrate(linear_map *a, double *u, double *v);
 
-void map_apply(linear_map *a, const double *x, double *y);
-void map_apply_transpose(linear_map *a, const double *x, double *y);
 /* y = A x from the right. From the left y = A' x, where A stands in for an A' that is not given. */
 void map_apply_from(linear_map *a, side from, const double *x, double *y);
+/* The same, and returns ||y||. */
+double map_product_norm(linear_map *a, side from, const double *x, double *y);
+
+static inline void map_apply(linear_map *a, const double *x, double *y)
+{
+    map_apply_from(a, RIGHT, x, y);
+}
+
 /* y = A^power x. `scratch` is used for powers above 1. */
 void map_apply_power(linear_map *a, int power, const double *x, double *y, double *scratch);
+
+/* Sets v[side] to a new vector on each side. Returns false, on every process, after any fault. */
+bool map_vectors(const linear_map *a, arena *memory, double **v);
 
 /* Raises a->norm by the power method, until a step gains less than this fraction. */
 void map_sharpen_norm(linear_map *a, double gain);
@@ -60,17 +71,12 @@ static inline side map_short_side(const linear_map *a)
 
 static inline bool map_is_symmetric(const linear_map *a)
 {
-    return a->user.structure == RSMAR_SYMMETRIC;
+    return a->structure == RSMAR_SYMMETRIC;
 }
 
 static inline bool map_is_square(const linear_map *a)
 {
     return a->range.global_n == a->domain.global_n;
-}
-
-static inline bool map_has_transpose(const linear_map *a)
-{
-    return a->user.apply_transpose != NULL;
 }
 
 static inline void map_saw_norm(linear_map *a, double norm)

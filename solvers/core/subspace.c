@@ -1,4 +1,4 @@
-#include "core/space.h"
+#include "core/subspace.h"
 
 #include "core/blas.h"
 

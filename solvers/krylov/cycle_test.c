@@ -1,4 +1,4 @@
-#include "krylov/convergence.h"
+#include "krylov/cycle_test.h"
 
 #include "core/thresholds.h"
 

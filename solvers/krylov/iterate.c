@@ -1,6 +1,7 @@
 #include "krylov/iterate.h"
 
 #include "core/thresholds.h"
+#include "krylov/cycle_test.h"
 
 /* Cycles without progress before giving up. Short cycles make theirs unevenly. One that has met the
  * goal in the norm of M has made progress, though the plain norm of a smooth r may have grown. */
@@ -42,7 +43,7 @@ static norms measure_r(krylov *k, const linear_system *system)
     const bool needs_transpose = k->plan.method->info.needs_transpose;
     norms n = {vector_norm(&k->a->range, k->r), INFINITY, x_norm_of(k, system->x)};
     if (needs_transpose)
-        map_apply_transpose(k->a, k->r, k->a_r);
+        map_apply_from(k->a, LEFT, k->r, k->a_r);
     else if (!system->goal.is_consistent || (starts_from_a_r0(k) && !k->m))
         map_apply_power(k->a, system->goal.power, k->r, k->a_r, k->like_x);
     else

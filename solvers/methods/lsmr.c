@@ -6,7 +6,6 @@
 #include "methods/methods.h"
 
 typedef struct {
-    bidiagonal_qr qr;
     givens rotation; /* the last of Q- */
     double zeta_bar;
     double r_bar_inverse_norm; /* the length of the last column of R-^-1 */
@@ -16,20 +15,20 @@ enum { W, D, VECTORS };
 
 static void start(void *state, process *p)
 {
-    *(lsmr_state *)state =
-        (lsmr_state){bidiagonal_qr_start(p), GIVENS_IDENTITY, p->alpha_next * p->beta_next, 0};
+    *(lsmr_state *)state = (lsmr_state){GIVENS_IDENTITY, p->alpha_next * p->beta_next, 0};
 }
 
 static bool step(void *state, process *p, estimate *e)
 {
     lsmr_state *const m = state;
-    if (!bidiagonal_qr_step(&m->qr, p))
+    const bidiagonal_qr *const qr = &p->bidiagonal;
+    if (qr->rho == 0)
         return false;
 
     /* Column k of R-: (theta-_k, rho-_k). */
-    const double theta_bar = m->rotation.s * m->qr.rho;
-    double rho_bar = m->rotation.c * m->qr.rho;
-    double below = m->qr.theta_next;
+    const double theta_bar = m->rotation.s * qr->rho;
+    double rho_bar = m->rotation.c * qr->rho;
+    double below = qr->theta_next;
     m->rotation = givens_eliminate(&rho_bar, &below);
     if (rho_bar == 0)
         return false;
@@ -38,7 +37,7 @@ static bool step(void *state, process *p, estimate *e)
 
     double *const d = p->vector[D];
     const assignment updates[] = {
-        next_column_over_bidiagonal(&m->qr, p, p->vector[W]),
+        next_column_over_bidiagonal(p, p->vector[W]),
         {d, {{1 / rho_bar, p->vector[W]}, {-theta_bar / rho_bar, d}}},
         {p->x, {{1, p->x}, {zeta, d}}},
     };
@@ -48,9 +47,8 @@ static bool step(void *state, process *p, estimate *e)
      * phi - R y = theta_(k+1) phi_k s-_k R-^-1 e_k, and r_k is that with LSQR's residual below. */
     m->r_bar_inverse_norm = hypot(1, theta_bar * m->r_bar_inverse_norm) / rho_bar;
     e->residual =
-        hypot(m->qr.phi_bar, m->qr.phi * m->qr.theta_next * m->rotation.s * m->r_bar_inverse_norm);
+        hypot(qr->phi_bar, qr->phi * qr->theta_next * m->rotation.s * m->r_bar_inverse_norm);
     e->a_residual = fabs(m->zeta_bar);
-    e->range_singular = 1 / m->qr.inverse_norm;
     return true;
 }
 

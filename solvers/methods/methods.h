@@ -3,7 +3,7 @@
 #define RSMAR_METHODS_H
 
 #include "arnoldi/engine.h"
-#include "recurrences/process.h"
+#include "recurrences/engine.h"
 
 typedef struct {
     rsmar_method_info info;

@@ -43,7 +43,7 @@ void analyse(pipeline *p, budget *steps)
     analysis *const known = &p->known;
     known->allowance = steps->allowance;
     known->obstacle = NO_OBSTACLE;
-    known->spectrum = unknown_spectrum(p->view->a->user.structure);
+    known->spectrum = unknown_spectrum(p->view->a->structure);
     known->null_defect = known->likely_nullity = 0;
     known->entries = UNTESTED;
     known->obstacle = find_null_spaces(p, steps);
@@ -69,7 +69,7 @@ static bool is_singular_by_skewness(linear_map *a, int64_t nullity)
         return false;
     vector_randomize(&a->range, v[0], 1);
     map_apply(a, v[0], v[1]);
-    map_apply_transpose(a, v[0], v[2]);
+    map_apply_from(a, LEFT, v[0], v[2]);
     vector_sum(&a->range, v[2], 1, v[2], 1, v[1]);
     return vector_norm(&a->range, v[2]) <= rounding_level * vector_norm(&a->range, v[1]);
 }

@@ -109,11 +109,11 @@ const char *fault_in_call(const linear_map *a, const rsmar_options *o, const dou
     if (has_entries && m && m->info.needs_symmetry && !map_is_symmetric(a))
         return "this is a Lanczos method and needs a symmetric matrix, and this one is not "
                "symmetric; use rsmar-ii or another Arnoldi method";
-    if (!map_has_transpose(a) && (m ? m->info.needs_transpose : !map_is_square(a)))
+    if (!a->has_transpose && (m ? m->info.needs_transpose : !map_is_square(a)))
         return "LSQR and LSMR need the operator's apply_transpose";
     if (fault_in_options(o))
         return fault_in_options(o);
-    if (o->rank_tolerance > 0 && way != BY_COMPONENTS && !(a->is_aligned && map_has_transpose(a)))
+    if (o->rank_tolerance > 0 && way != BY_COMPONENTS && !(a->is_aligned && a->has_transpose))
         return "a rank tolerance needs a square operator with a transpose; librsmar_sparse takes "
                "any matrix";
     return o->backend && way == BY_METHOD

@@ -3,24 +3,13 @@
 #include "core/csr.h"
 #include "core/thresholds.h"
 
-static void multiply_scaled(pseudoinverse *g, side from, const double *x, double *y)
+static void multiply_scaled(void *context, side from, const double *x, double *y)
 {
+    const pseudoinverse *const g = context;
     const side to = opposite(from);
     vector_multiply(map_space(g->a, from), g->scratch[from], x, g->scaling.diagonal[from]);
     map_apply_from(g->unscaled, from, g->scratch[from], y);
     vector_multiply(map_space(g->a, to), y, y, g->scaling.diagonal[to]);
-}
-
-static int apply_scaled(void *context, const double *x, double *y)
-{
-    multiply_scaled(context, RIGHT, x, y);
-    return 0;
-}
-
-static int apply_scaled_transpose(void *context, const double *x, double *y)
-{
-    multiply_scaled(context, LEFT, x, y);
-    return 0;
 }
 
 void inverse_scale(pseudoinverse *g, arena *memory)
@@ -28,12 +17,12 @@ void inverse_scale(pseudoinverse *g, arena *memory)
     g->a = g->unscaled;
     if (is_identity(&g->scaling))
         return;
-    g->scaled_map = map_like(g->unscaled, apply_scaled, apply_scaled_transpose, g);
+    g->scaled_map = map_like(g->unscaled, multiply_scaled, g);
     if (map_is_symmetric(g->unscaled) && g->scaling.diagonal[RIGHT] == g->scaling.diagonal[LEFT])
-        g->scaled_map.user.structure = RSMAR_SYMMETRIC;
+        g->scaled_map.structure = RSMAR_SYMMETRIC;
     g->a = &g->scaled_map;
-    for (side s = RIGHT; s <= LEFT; s++)
-        g->scratch[s] = vector_new(map_space(g->a, s), memory);
+    g->scratch[RIGHT] = vector_new(&g->a->domain, memory);
+    g->scratch[LEFT] = vector_new(&g->a->range, memory);
 }
 
 void inverse_project(const pseudoinverse *g, side s, int64_t count, double *v, double *removed)
@@ -117,8 +106,8 @@ outcome inverse_null_part(const pseudoinverse *g, side s, int64_t count, double 
 
 bool triplet_new(triplet *t, const linear_map *a, arena *memory)
 {
-    *t = (triplet){{vector_new(&a->domain, memory), vector_new(&a->range, memory)}, INFINITY};
-    return all_well(memory->work);
+    t->sigma = INFINITY;
+    return map_vectors(a, memory, t->vector);
 }
 
 outcome inverse_step(const pseudoinverse *g, triplet *t, side to, double tolerance, budget *steps)

@@ -159,8 +159,7 @@ static iteration *iteration_new(pipeline *p, const iteration_recipe *recipe)
                                needs_vectors ? vector_new(&p->view->a->range, &p->memory) : NULL};
     if (!all_well(p->memory.work))
         return NULL;
-    *it = (iteration){p, *recipe,
-                      map_like(p->view->a, recipe->apply, recipe->apply_transpose, recipe->context),
+    *it = (iteration){p, *recipe, map_like(p->view->a, recipe->apply, recipe->context),
                       .between = {between[RIGHT], between[LEFT]}};
     it->m.range = it->m.domain = *map_space(p->view->a, map_short_side(p->view->a));
     return it;
@@ -198,8 +197,8 @@ bool iteration_set_up(pipeline *p, const iteration_recipe *recipe)
                            it,
                            solve,
                            .is_orthogonal = {is_plain, is_plain},
-                           .assumes_range_symmetry = !map_has_transpose(p->view->a) ||
-                                                     (is_plain && !m->info.needs_transpose),
+                           .assumes_range_symmetry =
+                               !p->view->a->has_transpose || (is_plain && !m->info.needs_transpose),
                            .has_factors = recipe->noise > 0,
                            .guesses_transpose = recipe->guesses_transpose,
                            .counts_search = recipe->form == PRECONDITIONED,

@@ -21,9 +21,8 @@ typedef struct {
     iteration_form form;
     rsmar_method method; /* RSMAR_AUTOMATIC is MINRES where A and M allow it, and else GMRES */
     int64_t restart;     /* 0 leaves it to the options */
-    /* M for A itself, or N for the matrix as it is scaled. Without `apply` it is the identity; and
-     * without `apply_transpose`, symmetric. */
-    rsmar_product apply, apply_transpose;
+    /* M for A itself, or N for the matrix as it is scaled. NULL is the identity. */
+    sided_product apply;
     void *context;
     bool guesses_transpose; /* M is not known to be symmetric, and stands in for M' */
     int64_t most_steps;     /* optional: of one solve */

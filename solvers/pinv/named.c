@@ -45,7 +45,7 @@ static double bound_from_sizes(krylov *k, const double *b, uint32_t *remarks)
 {
     linear_map *const a = k->a;
     double *const size[] = {k->like_x, k->like_b};
-    const bool has_columns = map_has_transpose(a) && !map_is_symmetric(a);
+    const bool has_columns = a->has_transpose && !map_is_symmetric(a);
     double least_length = 1;
     bool has_noise = false;
     if (a->range.global_n <= a->domain.global_n) {
@@ -92,10 +92,10 @@ static double error_of(const krylov *k, const linear_system *system, const evide
 static rsmar_method method_for(const linear_map *a, const rsmar_options *o)
 {
     const bool lacks_symmetry =
-        o->noise > 0 ? !map_is_symmetric(a) : a->user.structure == RSMAR_NOT_RANGE_SYMMETRIC;
+        o->noise > 0 ? !map_is_symmetric(a) : a->structure == RSMAR_NOT_RANGE_SYMMETRIC;
     if (o->method != RSMAR_AUTOMATIC)
         return o->method;
-    if (map_has_transpose(a) && (lacks_symmetry || !map_is_square(a)))
+    if (a->has_transpose && (lacks_symmetry || !map_is_square(a)))
         return o->noise > 0 ? RSMAR_LSQR : RSMAR_LSMR;
     return o->noise == 0 && prefers_lanczos(a) ? RSMAR_MINRES : RSMAR_RRGMRES;
 }
@@ -115,7 +115,7 @@ static void run_method(krylov *k, const rsmar_options *o, const system_vectors *
     evidence e = {.method = k->plan.id,
                   .backend = "named-method",
                   .preconditioner = "none",
-                  .spectrum = unknown_spectrum(k->a->user.structure),
+                  .spectrum = unknown_spectrum(k->a->structure),
                   .needs_range_symmetry = !info->needs_transpose};
     e.spectrum.remarks = RSMAR_ASSUMED_SPECTRUM;
     const double sigma_bound = o->stop_at_floor && o->noise == 0 && k->a->norm > 0

@@ -15,10 +15,9 @@ static void test_range_symmetry(search *s)
     vector_multiply(&a->domain, z, s->z, s->g->scaling.diagonal[RIGHT]);
     (void)vector_normalize(&a->domain, z);
     vector_randomize(&a->domain, v[RIGHT], ++s->seed);
-    map_apply_from(a, map_has_transpose(a) ? LEFT : RIGHT, map_has_transpose(a) ? z : v[RIGHT],
-                   v[LEFT]);
-    const double defect = map_has_transpose(a) ? vector_norm(&a->range, v[LEFT])
-                                               : 2 * fabs(vector_dot(&a->range, z, v[LEFT]));
+    map_apply_from(a, a->has_transpose ? LEFT : RIGHT, a->has_transpose ? z : v[RIGHT], v[LEFT]);
+    const double defect = a->has_transpose ? vector_norm(&a->range, v[LEFT])
+                                           : 2 * fabs(vector_dot(&a->range, z, v[LEFT]));
     s->p->known.null_defect = fmax(s->p->known.null_defect, defect);
     if (defect > 0 && structure_by(defect / a->norm) == RSMAR_NOT_RANGE_SYMMETRIC)
         s->obstacle = NOT_RANGE_SYMMETRIC;

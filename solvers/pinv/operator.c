@@ -22,7 +22,7 @@ static bool has_use_for_bases(const matrix_view *v)
 static bool may_be_range_symmetric(const matrix_view *v)
 {
     return is_automatic(v) && v->a->is_aligned && v->options->rank_tolerance == 0 &&
-           (v->a->user.structure != RSMAR_NOT_RANGE_SYMMETRIC || !map_has_transpose(v->a));
+           (v->a->structure != RSMAR_NOT_RANGE_SYMMETRIC || !v->a->has_transpose);
 }
 
 static bool is_large_and_symmetric(const matrix_view *v)
@@ -37,7 +37,7 @@ static bool has_not_tried_bases(const matrix_view *v)
 
 static bool has_transpose(const matrix_view *v)
 {
-    return is_automatic(v) && map_has_transpose(v->a) && v->options->rank_tolerance == 0;
+    return is_automatic(v) && v->a->has_transpose && v->options->rank_tolerance == 0;
 }
 
 static bool has_graded_short_side(const matrix_view *v)
@@ -61,16 +61,14 @@ static const struct {
 };
 enum { BACKENDS = sizeof backends / sizeof *backends };
 
-static int precondition(void *context, const double *x, double *y)
+static void precondition(void *context, side from, const double *x, double *y)
 {
-    const rsmar_options *const o = context;
-    return o->precondition(o->precondition_context, x, y);
-}
-
-static int precondition_transpose(void *context, const double *x, double *y)
-{
-    const rsmar_options *const o = context;
-    return o->precondition_transpose(o->precondition_context, x, y);
+    const pipeline *const p = context;
+    const rsmar_options *const o = p->view->options;
+    const rsmar_product m =
+        from == LEFT && o->precondition_transpose ? o->precondition_transpose : o->precondition;
+    if (m(o->precondition_context, x, y) != 0)
+        note_fault(p->memory.work, FAULT_OPERATOR);
 }
 
 static bool set_up(pipeline *p, size_t row)
@@ -82,8 +80,7 @@ static bool set_up(pipeline *p, size_t row)
     if (recipe.form == PRECONDITIONED && o->precondition) {
         recipe.preconditioner = "user";
         recipe.apply = precondition;
-        recipe.apply_transpose = o->precondition_transpose ? precondition_transpose : NULL;
-        recipe.context = (void *)o;
+        recipe.context = p;
         recipe.guesses_transpose = !o->precondition_transpose;
     } else if (recipe.form != UNPRECONDITIONED && p->view->is_graded) {
         recipe.preconditioner = "jacobi";
@@ -129,7 +126,7 @@ static linear_map *leave_out_noise(operator_state *state, const job *j)
         return a;
     *quiet = (pseudoinverse){.unscaled = a, .scaling = mask_of(a, v[1])};
     inverse_scale(quiet, &state->memory);
-    quiet->a->user.apply_transpose = map_has_transpose(a) ? quiet->a->user.apply_transpose : NULL;
+    quiet->a->has_transpose = a->has_transpose;
     quiet->a->norm = a->norm;
     return quiet->a;
 }
@@ -153,8 +150,7 @@ static uint64_t fine_digest(const operator_state *state, linear_map *a, const do
 static uint64_t key_of(const job *j)
 {
     const rsmar_options *const o = j->options;
-    const double told[] = {j->a->user.structure, map_has_transpose(j->a), o->null_count,
-                           o->left_null_count};
+    const double told[] = {j->a->structure, j->a->has_transpose, o->null_count, o->left_null_count};
     uint64_t digest = digest_of(told, sizeof told / sizeof *told, j->digest);
     digest = digest_of(o->null_space, o->null_count * j->a->domain.n, digest);
     return analysis_key(digest_of(o->left_null_space, o->left_null_count * j->a->range.n, digest),

@@ -20,13 +20,14 @@ typedef struct {
 /* A solve works in the user's setup, or else in one of its own. */
 struct rsmar_setup {
     workspace work;
+    const rsmar_operator *user; /* that `a` multiplies by, unless it is a matrix of our own */
     linear_map a;
     rsmar_options options; /* of the solve at hand */
     operator_state state;
 };
 
-/* Begins a solve, with s->options. */
-void setup_open(rsmar_setup *s, const rsmar_operator *a);
+/* Begins a solve, with s->options and the members of s->a that map_start keeps. */
+void setup_open(rsmar_setup *s, int64_t rows, int64_t columns);
 /* Carries it out and ends it. The operator is `a_scale` times the user's. `surer` may be NULL. */
 rsmar_status setup_solve(rsmar_setup *s, double a_scale, const double *b, double *x,
                          const reference *surer, rsmar_result *result);

@@ -14,7 +14,7 @@ void batch_start(batch *c, const linear_map *a)
         vector_load(domain, column_of(domain, c->x, j), column_of(domain, c->x0, j), 1);
         c->column[j] = (accuracy){UNSUITED, INFINITY};
     }
-    c->findings = (findings){"none", "none", .spectrum = unknown_spectrum(a->user.structure)};
+    c->findings = (findings){"none", "none", .spectrum = unknown_spectrum(a->structure)};
     c->relative_error = NAN;
 }
 

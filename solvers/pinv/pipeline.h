@@ -3,6 +3,7 @@
 #define RSMAR_PIPELINE_H
 
 #include "core/thresholds.h"
+#include "krylov/convergence.h"
 #include "pinv/inverse.h"
 #include "pinv/rank.h"
 

@@ -66,54 +66,42 @@ static void contract(iteration *it, double *x, double *y)
     }
 }
 
-static int apply_k(void *context, const double *y, double *out)
+/* With M on the right, it notes how large the product's rounding errors are. */
+static void multiply_by_k(iteration *it, const double *y, double *out)
 {
-    iteration *const it = context;
     pseudoinverse *const g = it->p->known.working;
     double *const x = it->between[it->inner];
     expand(it, y, x);
     map_apply_from(g->a, it->inner, x, out);
     if (it->p->view->options->rank_tolerance > 0)
         inverse_project(g, opposite(it->inner), 1, out, NULL);
-    return 0;
+    if (it->recipe.form == PRECONDITIONED)
+        it->product_scale = g->a->norm * vector_norm(map_space(g->a, it->inner), x);
 }
 
-/* The same, and notes how large the product's rounding errors are. */
-static int apply_k_measured(void *context, const double *y, double *out)
+/* The method's operator: K if its y stands for x, and else K'. */
+static void apply_k(void *context, side from, const double *x, double *y)
 {
-    iteration *const it = context;
-    const linear_map *const a = it->p->known.working->a;
-    (void)apply_k(context, y, out);
-    it->product_scale = a->norm * vector_norm(map_space(a, it->inner), it->between[it->inner]);
-    return 0;
+    const run *const r = context;
+    iteration *const it = r->it;
+    if (r->expands == (from == RIGHT)) {
+        multiply_by_k(it, x, y);
+    } else {
+        map_apply_from(it->p->known.working->a, opposite(it->inner), x, it->between[it->inner]);
+        contract(it, it->between[it->inner], y);
+    }
 }
 
-static int apply_k_transpose(void *context, const double *r, double *y)
-{
-    iteration *const it = context;
-    map_apply_from(it->p->known.working->a, opposite(it->inner), r, it->between[it->inner]);
-    contract(it, it->between[it->inner], y);
-    return 0;
-}
-
-static int apply_a(void *context, const double *x, double *y)
+static void apply_a(void *context, side from, const double *x, double *y)
 {
     const iteration *const it = context;
-    map_apply_from(it->p->known.working->a, it->inner, x, y);
-    return 0;
+    map_apply_from(it->p->known.working->a, from == RIGHT ? it->inner : opposite(it->inner), x, y);
 }
 
-static int apply_a_transpose(void *context, const double *x, double *y)
+static void apply_metric(void *context, side from, const double *x, double *y)
 {
-    const iteration *const it = context;
-    map_apply_from(it->p->known.working->a, opposite(it->inner), x, y);
-    return 0;
-}
-
-static int apply_metric(void *context, const double *x, double *y)
-{
+    (void)from;
     expand(context, x, y);
-    return 0;
 }
 
 /* From M u and M v, for random u and v in the range of A. */
@@ -151,15 +139,11 @@ void pose(run *r, side of_x)
     const bool is_a = uses_metric || (it->recipe.form == UNPRECONDITIONED && !deflates(it));
     it->inner = it->recipe.form == NORMAL_PRECONDITIONED ? map_short_side(a) : of_x;
     r->expands = !is_a && it->inner == of_x;
-    r->map = is_a ? map_like(a, apply_a, apply_a_transpose, it)
-                  : map_like(a, it->recipe.form == PRECONDITIONED ? apply_k_measured : apply_k,
-                             apply_k_transpose, it);
-    r->map.domain = *map_space(a, is_a ? it->inner : method_side(it));
-    r->map.range = *map_space(a, opposite(it->inner));
+    r->map = is_a ? map_like(a, apply_a, it) : map_like(a, apply_k, r);
+    r->map.domain = *map_space(a, r->expands ? method_side(it) : of_x);
+    r->map.range = *map_space(a, opposite(of_x));
     r->map.norm = it->recipe.form == UNPRECONDITIONED ? a->norm : 0;
-    if (it->inner != of_x)
-        r->map = map_transposed(&r->map);
-    r->metric = map_like(a, apply_metric, NULL, it);
+    r->metric = map_like(a, apply_metric, it);
     r->k.a = &r->map;
     r->k.m = uses_metric ? &r->metric : NULL;
     r->k.product_scale =
@@ -176,7 +160,7 @@ const double *right_hand_side_of_k(run *r, side of_x, const double *given, arena
     if (!all_well(memory->work))
         return given;
     if (it->direct.solve) {
-        (void)apply_k(it, given, b);
+        multiply_by_k(it, given, b);
     } else {
         vector_copy(&r->map.range, it->between[it->inner], given);
         contract(it, it->between[it->inner], b);

@@ -69,15 +69,14 @@ static double *invert_if_uneven(const space *s, double *size, double *widest)
 scaling probe_equilibration(linear_map *a, arena *memory, double *spread)
 {
     double *const size[] = {vector_new(&a->domain, memory), vector_new(&a->range, memory)};
-    const side first =
-        map_has_transpose(a) && a->range.global_n > a->domain.global_n ? RIGHT : LEFT;
+    const side first = a->has_transpose && a->range.global_n > a->domain.global_n ? RIGHT : LEFT;
     const side second = opposite(first);
     scaling found = {{NULL, NULL}};
     if (!all_well(memory->work) || !(a->norm > 0))
         return found;
     probe_sizes(a, first, NULL, size[first]);
     found.diagonal[first] = invert_if_uneven(map_space(a, first), size[first], spread);
-    if (!map_has_transpose(a) || (map_is_symmetric(a) && is_identity(&found)))
+    if (!a->has_transpose || (map_is_symmetric(a) && is_identity(&found)))
         return found;
     probe_sizes(a, second, found.diagonal[first], size[second]);
     found.diagonal[second] = invert_if_uneven(map_space(a, second), size[second], spread);

@@ -10,8 +10,8 @@ static const uint32_t warning_bits = RSMAR_ASSUMED_SPECTRUM - 1;
 double transpose_residual(linear_map *a, const double *r, double *like_x, double *like_b)
 {
     enum { PROBES = 3 };
-    if (map_has_transpose(a)) {
-        map_apply_transpose(a, r, like_x);
+    if (a->has_transpose) {
+        map_apply_from(a, LEFT, r, like_x);
         return vector_norm(&a->domain, like_x);
     }
     double dots[PROBES];
@@ -73,9 +73,9 @@ static void measure_solution(evidence *e, linear_map *a, const system_vectors *v
         map_apply(a, r, scratch.vector[LEFT]);
         e->a_residual = vector_norm(&a->range, scratch.vector[LEFT]);
     }
-    e->norms = (norms){vector_norm(&a->range, r),
-                       map_has_transpose(a) ? e->transpose_residual : e->a_residual,
-                       vector_norm(&a->domain, v->x)};
+    e->norms =
+        (norms){vector_norm(&a->range, r), a->has_transpose ? e->transpose_residual : e->a_residual,
+                vector_norm(&a->domain, v->x)};
 }
 
 static outcome success_by(const evidence *e)

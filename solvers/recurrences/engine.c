@@ -1,4 +1,4 @@
-#include "recurrences/process.h"
+#include "recurrences/engine.h"
 
 #include "core/diagnosis.h"
 
@@ -34,8 +34,9 @@ static void submit(engine *e, estimate *now)
     now->correction = e->p.x_norm;
     now->residual *= e->p.unit;
     now->a_residual *= e->p.unit;
-    if (e->p.kind != GOLUB_KAHAN)
-        now->range_singular = e->p.second.inverse_norm > 0 ? 1 / e->p.second.inverse_norm : 0;
+    const double inverse_norm =
+        e->p.kind == GOLUB_KAHAN ? e->p.bidiagonal.inverse_norm : e->p.second.inverse_norm;
+    now->range_singular = inverse_norm > 0 ? 1 / inverse_norm : 0;
     if (cycle_wants_residual(e->c, now))
         now->residual = cycle_residual(e->c);
     if (cycle_review(e->c, now) && e->best)

@@ -22,11 +22,10 @@ static double basis_norm(const space *s, const double *v)
     return sqrt(vector_assign_square(s, NULL, 0, v, v));
 }
 
-/* w = (w, which holds a product with `source` as stored) / ||source|| + other. Returns ||w||. */
-static double recur(const space *s, basis_vector *w, basis_vector source, term other)
+/* w = w / length + other, where w holds a product with a vector of that length. Returns ||w||. */
+static double recur(const space *s, basis_vector *w, double length, term other)
 {
-    const assignment step = {w->entries,
-                             {times(1, (basis_vector){w->entries, source.norm}), other}};
+    const assignment step = {w->entries, {times(1, (basis_vector){w->entries, length}), other}};
     w->norm = sqrt(vector_assign_square(s, &step, 1, w->entries, w->entries));
     return w->norm;
 }
@@ -40,37 +39,26 @@ static double precondition(process *p, const double *u, double *v)
     return square > 0 ? sqrt(square) : 0;
 }
 
-static void preconditioned_look_ahead(process *p)
-{
-    const space *const s = &p->a->domain;
-    double *const w = p->u_spare.entries;
-    map_apply(p->a, p->v_next.entries, w);
-    const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->u)}};
-    p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
-    vector_assign(s, &(assignment){w, {{1, w}, times(-p->alpha_next, p->u_next)}}, 1);
-    p->beta_after = p->v_after.norm = precondition(p, w, p->v_after.entries);
-    p->u_spare = p->u;
-    p->u = p->u_next;
-    p->u_next = (basis_vector){w, p->beta_after};
-}
-
-static void plain_look_ahead(process *p)
-{
-    const space *const s = &p->a->domain;
-    double *const w = p->v_after.entries;
-    map_apply(p->a, p->v_next.entries, w);
-    const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->v)}};
-    p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
-    p->beta_after = recur(s, &p->v_after, (basis_vector){w, 1}, times(-p->alpha_next, p->v_next));
-}
-
 /* Computes alpha_(k+1), beta_(k+2) and v_(k+2). */
 static void lanczos_look_ahead(process *p)
 {
+    const space *const s = &p->a->domain;
+    double *const w = p->m ? p->u_spare.entries : p->v_after.entries;
     p->alpha_next = p->beta_after = p->v_after.norm = 0;
     if (!(p->beta_next > 0))
         return;
-    (p->m ? preconditioned_look_ahead : plain_look_ahead)(p);
+    map_apply(p->a, p->v_next.entries, w);
+    const assignment first = {w, {{1 / p->beta_next, w}, times(-p->beta_next, p->m ? p->u : p->v)}};
+    p->alpha_next = vector_assign_dot(s, &first, 1, w, p->v_next.entries) / p->beta_next;
+    if (p->m) {
+        vector_assign(s, &(assignment){w, {{1, w}, times(-p->alpha_next, p->u_next)}}, 1);
+        p->beta_after = p->v_after.norm = precondition(p, w, p->v_after.entries);
+        p->u_spare = p->u;
+        p->u = p->u_next;
+        p->u_next = (basis_vector){w, p->beta_after};
+    } else {
+        p->beta_after = recur(s, &p->v_after, 1, times(-p->alpha_next, p->v_next));
+    }
     map_saw_norm(p->a, hypot(p->alpha_next, p->beta_after));
 }
 
@@ -79,11 +67,11 @@ static void golub_kahan_look_ahead(process *p)
 {
     const basis_vector u = p->u;
     map_apply(p->a, p->v.entries, p->u_spare.entries);
-    p->beta_next = recur(&p->a->range, &p->u_spare, p->v, times(-p->alpha, u));
+    p->beta_next = recur(&p->a->range, &p->u_spare, p->v.norm, times(-p->alpha, u));
     p->u = p->u_spare;
     p->u_spare = u;
-    map_apply_transpose(p->a, p->u.entries, p->v_next.entries);
-    p->alpha_next = recur(&p->a->domain, &p->v_next, p->u, times(-p->beta_next, p->v));
+    map_apply_from(p->a, LEFT, p->u.entries, p->v_next.entries);
+    p->alpha_next = recur(&p->a->domain, &p->v_next, p->u.norm, times(-p->beta_next, p->v));
     map_saw_norm(p->a, hypot(p->alpha, p->beta_next));
 }
 
@@ -117,6 +105,7 @@ void process_start(process *p, const double *r0, const double *a_r0)
         vector_copy(&p->a->range, p->u.entries, r0);
         p->beta_next = p->u.norm = basis_norm(&p->a->range, r0);
         p->alpha_next = p->v_next.norm / p->beta_next;
+        p->bidiagonal = (bidiagonal_qr){.rho_bar = p->alpha_next, .phi_bar = p->beta_next};
     } else {
         p->beta_next = p->v_next.norm;
         lanczos_look_ahead(p);
@@ -132,6 +121,7 @@ void process_advance(process *p)
     if (p->kind == GOLUB_KAHAN) {
         p->v_next = spent;
         golub_kahan_look_ahead(p);
+        golub_kahan_factorize(p);
     } else {
         p->beta_next = p->beta_after;
         p->v_next = p->v_after;

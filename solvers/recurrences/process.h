@@ -2,7 +2,7 @@
 #ifndef RSMAR_PROCESS_H
 #define RSMAR_PROCESS_H
 
-#include "core/cycle.h"
+#include "core/linear_map.h"
 
 enum { MAX_METHOD_VECTORS = 4 };
 
@@ -35,6 +35,14 @@ typedef struct {
     double inverse_norm; /* of U^-1, in the Frobenius norm */
 } second_qr;
 
+/* B_k = Q [R_k; 0] and Q' beta_1 e_1, for the lower bidiagonal B_k of the Golub-Kahan process. */
+typedef struct {
+    double rho, theta, theta_next;    /* R_kk, R_(k-1,k) and R_(k,k+1) */
+    double rho_bar;                   /* R_(k+1,k+1), before its rotation */
+    double phi, phi_bar;              /* entries k and k + 1 of the right-hand side */
+    double column_norm, inverse_norm; /* of the last column of R_k^-1, and of all its entries */
+} bidiagonal_qr;
+
 /* During step k both processes run one step ahead.
  *
  * Lanczos:      beta_(k+1) v_(k+1) = A v_k - alpha_k v_k - beta_k v_(k-1)
@@ -57,6 +65,7 @@ typedef struct {
     /* For the method. */
     tridiagonal_qr qr; /* these two are for Lanczos only */
     second_qr second;
+    bidiagonal_qr bidiagonal; /* for Golub-Kahan only */
     const double *r0;
     double *x;
     double *vector[MAX_METHOD_VECTORS];
@@ -95,56 +104,9 @@ static inline void rotate_by_pair(const givens pair[2], double *entries)
  * `scaled_v` is v_k / delta_k. w_k replaces w[1] = w_(k-2), and the two then change places. */
 assignment next_column_over_r(const tridiagonal_qr *qr, term scaled_v, double **w);
 
-/* B_k = Q [R_k; 0] and Q' beta_1 e_1, for the lower bidiagonal B_k of the Golub-Kahan process. */
-typedef struct {
-    double rho, theta, theta_next;    /* R_kk, R_(k-1,k) and R_(k,k+1) */
-    double rho_bar;                   /* R_(k+1,k+1), before its rotation */
-    double phi, phi_bar;              /* entries k and k + 1 of the right-hand side */
-    double column_norm, inverse_norm; /* of the last column of R_k^-1, and of all its entries */
-} bidiagonal_qr;
-
-static inline bidiagonal_qr bidiagonal_qr_start(const process *p)
-{
-    return (bidiagonal_qr){.rho_bar = p->alpha_next, .phi_bar = p->beta_next};
-}
-
-/* Returns false if R_k is singular. */
-static inline bool bidiagonal_qr_step(bidiagonal_qr *qr, const process *p)
-{
-    double below = p->beta_next;
-    qr->rho = qr->rho_bar;
-    const givens rotation = givens_eliminate(&qr->rho, &below);
-    qr->theta = qr->theta_next;
-    qr->theta_next = rotation.s * p->alpha_next;
-    qr->rho_bar = rotation.c * p->alpha_next;
-    qr->phi = rotation.c * qr->phi_bar;
-    qr->phi_bar *= -rotation.s;
-    qr->column_norm = hypot(1, qr->theta * qr->column_norm) / qr->rho;
-    qr->inverse_norm = hypot(qr->inverse_norm, qr->column_norm);
-    return qr->rho != 0;
-}
-
+/* Brings p->bidiagonal to step k. */
+void golub_kahan_factorize(process *p);
 /* w_k = (v_k - theta_k w_(k-1)) / rho_k, in place, so that W R = V. */
-static inline assignment next_column_over_bidiagonal(const bidiagonal_qr *qr, const process *p,
-                                                     double *w)
-{
-    return (assignment){w, {times(1 / qr->rho, p->v), {-qr->theta / qr->rho, w}}};
-}
-
-/* The short-recurrence engine: one cycle of a Lanczos or Golub-Kahan method, in fixed storage. */
-typedef struct {
-    process_kind process;
-    size_t state_size;
-    int vectors;        /* that it keeps, besides the process's and x */
-    int extra_products; /* x_k needs k steps of the process and this many products more */
-
-    /* Optional. The state starts as zeros, and so do p->vector[0..vectors). */
-    void (*start)(void *state, process *p);
-    /* Takes p->x from x_(k-1) - x_0 to x_k - x_0, and sets the two residual norms.
-     * Returns false, and leaves p->x, if step k has no minimiser. */
-    bool (*step)(void *state, process *p, estimate *e);
-} recurrence_method;
-
-void recurrence_cycle(const recurrence_method *m, cycle *c);
+assignment next_column_over_bidiagonal(const process *p, double *w);
 
 #endif

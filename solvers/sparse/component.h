@@ -4,6 +4,7 @@
 
 #include "pinv/pipeline.h"
 #include "sparse/backends/factor.h"
+#include "sparse/graph.h"
 
 enum { MOST_BACKENDS = 16 };
 

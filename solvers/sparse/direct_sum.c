@@ -1,4 +1,4 @@
-#include "sparse/object.h"
+#include "sparse/direct_sum.h"
 
 static void component_start(component *c, const setting *s)
 {

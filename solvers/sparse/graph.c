@@ -1,4 +1,4 @@
-#include "sparse/matrix.h"
+#include "sparse/graph.h"
 
 /* A node is a column; or, past the columns, a row of a matrix that is not square. */
 static int64_t first_row_node(const rsmar_csr *m)

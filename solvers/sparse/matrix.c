@@ -197,14 +197,9 @@ bool sparse_block(const sparse *a, const block *b, int32_t *const local[2], aren
     return true;
 }
 
-static int apply(void *context, const double *x, double *y)
+static void multiply(void *context, side from, const double *x, double *y)
 {
-    return csr_multiply(&((sparse *)context)->rows[RIGHT], x, y);
-}
-
-static int apply_transpose(void *context, const double *x, double *y)
-{
-    return csr_multiply(&((sparse *)context)->rows[LEFT], x, y);
+    (void)csr_multiply(&((sparse *)context)->rows[from], x, y);
 }
 
 void sparse_map(const sparse *a, workspace *work, linear_map *map)
@@ -214,6 +209,6 @@ void sparse_map(const sparse *a, workspace *work, linear_map *map)
                                       : a->is_skew            ? RSMAR_RANGE_SYMMETRIC
                                       : m->rows != m->columns ? RSMAR_NOT_RANGE_SYMMETRIC
                                                               : RSMAR_STRUCTURE_UNKNOWN;
-    const rsmar_operator op = {m->rows, m->columns, apply, (void *)a, apply_transpose, structure};
-    map_init(map, work, &op);
+    *map = (linear_map){multiply, (void *)a, true, structure};
+    map_start(map, work, m->rows, m->columns);
 }

@@ -244,12 +244,14 @@ rsmar_status rsmar_sparse_solve(const rsmar_csr *matrix, const double *b, double
 
 static int apply_multigrid(void *context, const double *x, double *y)
 {
-    return multigrid_apply(((rsmar_sparse *)context)->multigrid, x, y);
+    multigrid_apply(((rsmar_sparse *)context)->multigrid, RIGHT, x, y);
+    return 0;
 }
 
 static int apply_multigrid_transpose(void *context, const double *x, double *y)
 {
-    return multigrid_apply_transpose(((rsmar_sparse *)context)->multigrid, x, y);
+    multigrid_apply(((rsmar_sparse *)context)->multigrid, LEFT, x, y);
+    return 0;
 }
 
 rsmar_status rsmar_sparse_multigrid(const rsmar_csr *matrix, rsmar_operator *m)

@@ -107,23 +107,23 @@ static rsmar_status solve_as_operator(rsmar_sparse *a, const rsmar_options *aske
     reference surer = {&a->map.domain, vector_new(&a->map.domain, &memory),
                        blank_result(RSMAR_AUTOMATIC)};
     const bool is_checked = all_well(&a->work) && solve_to_check(a, asked, b, &surer);
-    rsmar_operator op = a->map.user;
-    if (is_checked && op.structure == RSMAR_STRUCTURE_UNKNOWN)
-        op.structure = surer.result.structure == RSMAR_SYMMETRIC ? RSMAR_RANGE_SYMMETRIC
-                                                                 : surer.result.structure;
+    a->setup.a = a->map;
+    if (is_checked && a->map.structure == RSMAR_STRUCTURE_UNKNOWN)
+        a->setup.a.structure = surer.result.structure == RSMAR_SYMMETRIC ? RSMAR_RANGE_SYMMETRIC
+                                                                         : surer.result.structure;
     rsmar_options *const o = &a->setup.options;
     *o = *asked;
     if (o->max_memory > 0)
         o->max_memory = (int64_t)fmax((double)o->max_memory - a->work.held, 1);
     if (o->preconditioner == RSMAR_PRECONDITIONER_JACOBI) {
-        o->precondition = o->precondition_transpose = jacobi_apply;
+        o->precondition = o->precondition_transpose = jacobi_product;
         o->precondition_context = &a->jacobi;
         if (!a->jacobi.inverse && map_is_square(&a->map))
             (void)jacobi_new(&a->a, &a->map, &a->memory, &a->jacobi);
     }
     if (failure_status(&a->work) != RSMAR_OK)
         return refuse_call(result, failure_status(&a->work), NULL);
-    setup_open(&a->setup, &op);
+    setup_open(&a->setup, a->map.range.n, a->map.domain.n);
     const rsmar_status status =
         setup_solve(&a->setup, a->scale, b, x, is_checked ? &surer : NULL, result);
     if (!asked->precondition && strcmp(result->preconditioner, "user") == 0)

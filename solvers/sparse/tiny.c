@@ -2,7 +2,7 @@
  * millions. The rank rule and the error bound are the pipeline's. One-sided Jacobi rotations
  * (Hestenes 1958) give A V = U Sigma in a third of the time that a call of LAPACK takes. */
 #include "pinv/verdict.h"
-#include "sparse/object.h"
+#include "sparse/direct_sum.h"
 
 enum { MOST_SWEEPS = 30 };
 

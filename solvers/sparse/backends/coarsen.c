@@ -1,7 +1,7 @@
 /* Error that Gauss-Seidel leaves varies slowly along strong couplings. So the coarse unknowns are a
  * large independent set in the graph of those, and each other unknown is interpolated from the
  * coarse ones on which it depends strongly. */
-#include "sparse/backends/backends.h"
+#include "sparse/backends/coarsen.h"
 
 /* Of the largest coupling in a row whose sign is opposite to the diagonal's. */
 static const double strong_fraction = 0.25;

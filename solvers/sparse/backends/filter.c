@@ -6,6 +6,7 @@
  * like for the other side (Saunders 1995). Either way F is above 1/2 exactly on the singular values
  * below tau, and on the others A^+ = G (I - F)^-1. */
 #include "sparse/backends/backends.h"
+#include "sparse/backends/step_function.h"
 
 typedef struct {
     const linear_map *a;

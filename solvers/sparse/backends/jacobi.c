@@ -20,12 +20,18 @@ bool jacobi_new(const sparse *a, const linear_map *map, arena *memory, jacobi *m
     return true;
 }
 
-int jacobi_apply(void *context, const double *x, double *y)
+int jacobi_product(void *context, const double *x, double *y)
 {
     const jacobi *const m = context;
     for (int64_t i = 0; i < m->n; i++)
         y[i] = m->inverse[i] * x[i];
     return 0;
+}
+
+static void apply(void *context, side from, const double *x, double *y)
+{
+    (void)from;
+    (void)jacobi_product(context, x, y);
 }
 
 bool set_up_jacobi(component *c)
@@ -37,6 +43,5 @@ bool set_up_jacobi(component *c)
     const int64_t restart = p->view->a->range.n > (int64_t)RESTART * RESTART ? RESTART : 0;
     return m && jacobi_new(&c->a, &c->map, &p->memory, m) &&
            iteration_set_up(p, &(iteration_recipe){"jacobi", "jacobi", PRECONDITIONED,
-                                                   p->view->options->method, restart, jacobi_apply,
-                                                   NULL, m});
+                                                   p->view->options->method, restart, apply, m});
 }

@@ -26,22 +26,17 @@ static void find_unit_scales(const sparse *a, side shorter, double *d)
     }
 }
 
-static int apply_n(void *context, const double *x, double *y)
+static void apply_n(void *context, side from, const double *x, double *y)
 {
     state *const s = context;
-    if (s->factor->kind)
-        (void)factor_solve(s->factor, RIGHT, 1, s->space->n, x, y);
-    vector_multiply(s->space, y, s->factor->kind ? y : x, s->d);
-    return 0;
-}
-
-static int apply_n_transpose(void *context, const double *x, double *y)
-{
-    state *const s = context;
-    vector_multiply(s->space, y, x, s->d);
-    if (s->factor->kind)
-        (void)factor_solve(s->factor, LEFT, 1, s->space->n, y, y);
-    return 0;
+    if (from == LEFT || !s->factor->kind) {
+        vector_multiply(s->space, y, x, s->d);
+        x = y;
+    }
+    if (!s->factor->kind)
+        return;
+    (void)factor_solve(s->factor, from, 1, s->space->n, x, y);
+    vector_multiply(s->space, y, y, from == RIGHT ? s->d : NULL);
 }
 
 bool plan_normal(component *c)
@@ -73,6 +68,5 @@ bool set_up_least_squares(component *c)
     return iteration_set_up(
         p, &(iteration_recipe){c->policy.row->name, has_factor ? "factor" : "jacobi",
                                NORMAL_PRECONDITIONED, named == RSMAR_AUTOMATIC ? RSMAR_LSMR : named,
-                               .apply = apply_n, apply_n_transpose, s,
-                               .noise = has_factor ? sqrt(DBL_EPSILON) : 0});
+                               .apply = apply_n, s, .noise = has_factor ? sqrt(DBL_EPSILON) : 0});
 }

@@ -4,6 +4,7 @@
  * only swept. */
 #include "pinv/iteration.h"
 #include "sparse/backends/backends.h"
+#include "sparse/backends/coarsen.h"
 
 enum { MOST_LEVELS = 40, COARSEST = 8, COARSEST_SWEEPS = 8 };
 
@@ -120,22 +121,12 @@ static void descend_transposed(const multigrid *m, int depth, const double *b, d
         sweep_transposed(l, k % 2, x);
 }
 
-int multigrid_apply(void *context, const double *x, double *y)
+void multigrid_apply(void *context, side from, const double *x, double *y)
 {
     const multigrid *const m = context;
-    descend(m, 0, x, y);
+    (from == LEFT && m->levels[0].r ? descend_transposed : descend)(m, 0, x, y);
     for (int64_t i = 0; m->sign < 0 && i < m->levels[0].a.rows; i++)
         y[i] = -y[i];
-    return 0;
-}
-
-int multigrid_apply_transpose(void *context, const double *x, double *y)
-{
-    const multigrid *const m = context;
-    if (!m->levels[0].r)
-        return multigrid_apply(context, x, y);
-    descend_transposed(m, 0, x, y);
-    return 0;
 }
 
 /* `size` is what the diagonal would be with no cancellation. Returns false if a row has no
@@ -218,12 +209,12 @@ bool set_up_multigrid(component *c)
 {
     pipeline *const p = &c->pipeline;
     const double vectors = rsmar_memory_needed(
-        c->map.range.n, 1, &(rsmar_options){RSMAR_MINRES, .precondition = multigrid_apply});
+        c->map.range.n, 1, &(rsmar_options){RSMAR_MINRES, .precondition = jacobi_product});
     enum { RESTART = 30, MOST_STEPS = 120 }; /* with more, it converges badly */
     multigrid *const m =
         iteration_begin(p, PRECONDITIONED) ? multigrid_new(&c->a, vectors, &p->memory) : NULL;
-    return m && iteration_set_up(p, &(iteration_recipe){"multigrid", "multigrid", PRECONDITIONED,
-                                                        p->view->options->method, RESTART,
-                                                        multigrid_apply, multigrid_apply_transpose,
-                                                        m, .most_steps = MOST_STEPS});
+    return m &&
+           iteration_set_up(p, &(iteration_recipe){"multigrid", "multigrid", PRECONDITIONED,
+                                                   p->view->options->method, RESTART,
+                                                   multigrid_apply, m, .most_steps = MOST_STEPS});
 }

@@ -1,10 +1,9 @@
-/* Functions of an operator F that jump at 1/2, applied to a vector by the Arnoldi process.
- *
- * F is symmetric but for rounding, which lies in its upper eigenspace. The Hessenberg matrix is
- * therefore used whole: that space is then still found exactly. */
+/* By the Arnoldi process. F is symmetric but for rounding, which lies in its upper eigenspace. The
+ * Hessenberg matrix is therefore used whole: that space is then still found exactly. */
+#include "sparse/backends/step_function.h"
+
 #include "arnoldi/basis.h"
 #include "core/blas.h"
-#include "sparse/backends/backends.h"
 
 #include <lapacke.h>
 #include <string.h>
