@@ -76,7 +76,7 @@ void basis_free(basis *v)
     arena_free(&v->memory);
 }
 
-double *basis_next(const basis *v)
+static double *basis_next(const basis *v)
 {
     double *const w = v->vector[v->count];
     for (int64_t i = v->space->n; i < v->space->padded; i++)
@@ -94,7 +94,7 @@ static bool is_recorded(const basis *v)
     return v->count < v->record.order;
 }
 
-void basis_extend(basis *v, double *h)
+static void basis_extend(basis *v, double *h)
 {
     if (is_recorded(v)) {
         memcpy(h, triangle_column(&v->record, v->count), (size_t)(v->count + 1) * sizeof *h);

@@ -37,19 +37,16 @@ static inline int64_t window_start(const basis *v, int64_t j)
     return greatest(j / v->panel - v->lag, 0) * v->panel;
 }
 
-/* Where to put the vector that basis_extend takes in. */
-double *basis_next(const basis *v);
-/* Orthogonalises that vector w against the k vectors of the basis, and adds it to them:
- * w = V_(k+1) h, with k + 1 entries in h. If h[k] is 0, the basis stays as it was. */
-void basis_extend(basis *v, double *h);
-/* Its arithmetic. */
+/* Orthogonalises the vector w that stands after the k of the basis, and scales it to length 1:
+ * w = V_(k+1) h, with k + 1 entries in h. */
 void gram_schmidt(const basis *v, double *h);
 
 /* From now on, a start from the same vector goes over the same steps without computing them.
  * The operator must stay the same. */
 void basis_keep_record(basis *v);
 
-/* The Arnoldi process: start = beta v_1, and then A v_k = V_(k+1) h. */
+/* The Arnoldi process: start = beta v_1, and then A v_k = V_(k+1) h. If the last entry of h is 0,
+ * the basis stays as it was. */
 void basis_start(basis *v, const double *start, double *beta);
 void basis_step(basis *v, linear_map *a, double *h);
 

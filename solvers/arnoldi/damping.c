@@ -7,24 +7,14 @@
 
 #include <string.h>
 
-/* g = R' s */
-static void multiply_transposed(const triangle *r, const double *s, double *g, int64_t k)
-{
-    for (int64_t j = 0; j < k; j++) {
-        const double *const column = triangle_column(r, j);
-        g[j] = 0;
-        for (int64_t i = 0; i <= j; i++)
-            g[j] += column[i] * s[i];
-    }
-}
-
 /* Brings s = t - R z down to `target`, if it can. The other three are scratch. */
 static bool descend(const triangle *r, int64_t k, double target, double *s, double *direction,
                     double *g, double *image)
 {
     double gradient_before = INFINITY;
     for (int64_t step = 0; step < 50 * k + 1000 && short_norm(s, k) > target; step++) {
-        multiply_transposed(r, s, g, k);
+        for (int64_t j = 0; j < k; j++) /* g = R' s */
+            g[j] = sequential_dot(triangle_column(r, j), s, j + 1);
         const double gradient = short_norm(g, k), ratio = gradient / gradient_before;
         for (int64_t i = 0; i < k; i++)
             image[i] = direction[i] = g[i] + ratio * ratio * direction[i];

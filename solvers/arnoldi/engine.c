@@ -115,6 +115,7 @@ static void show_iterates(engine *e)
 
 static void submit(const engine *e, int64_t k)
 {
+    const convergence_test *const test = &e->c->test;
     estimate now = {.least_singular = e->p.level[0].least_singular[k]};
     /* Without a level 1 the basis starts from A r0, and lies in the range itself. */
     now.range_singular = fabs(e->p.level[e->p.top > 0].least_singular[k]);
@@ -123,11 +124,11 @@ static void submit(const engine *e, int64_t k)
     if (e->method->uses_r0)
         y.entries[0] *= e->c->r0_norm;
     now.correction = short_norm(y.entries, y.rows);
-    if (cycle_wants_residual(e->c, &now)) {
+    if (test->wants_residual(test->context, &now)) {
         form_iterates(e, k, 1, 0, e->c->dx);
         now.residual = cycle_residual(e->c);
     }
-    (void)cycle_review(e->c, &now);
+    test->review(test->context, &now);
 }
 
 static void take_step(engine *e)
@@ -147,10 +148,7 @@ static void take_step(engine *e)
     c->steps = k;
     if (reviewed)
         submit(e, k);
-    if (c->end == CYCLE_RUNNING && e->exhausted && k == e->v->count)
-        c->end = CYCLE_EXHAUSTED;
-    if (c->end == CYCLE_RUNNING && k == c->limit)
-        c->end = CYCLE_LENGTH;
+    cycle_check_end(c, e->exhausted && k == e->v->count);
 }
 
 static void run(engine *e)

@@ -169,7 +169,7 @@ static double *gather(const sweeper *s, const phase *done)
             sums[j] += block_sums(v, block, done->index)[j];
     }
     if (done->last && work->summation == RSMAR_SUM_SEQUENTIAL)
-        sums[count - 1] = sequential_dot(v->space, v->vector[v->count], v->vector[v->count]);
+        sums[count - 1] = sequential_dot(v->vector[v->count], v->vector[v->count], v->space->n);
     if (s->thread == 0)
         reduce(work, sums, count);
     if (work->global_sum) {

@@ -88,11 +88,8 @@ static void update_least_singular(const factorization *f)
     double sigma = column[0];
     givens extension = {0, 1};
     if (j > 0) {
-        double coupling = 0;
-        for (int64_t i = 0; i < j; i++)
-            coupling += u[i] * column[i];
         sigma = f->least_singular[j];
-        extension = least_singular_extend(&sigma, coupling, column[j]);
+        extension = least_singular_extend(&sigma, sequential_dot(u, column, j), column[j]);
     }
     for (int64_t i = 0; i < j; i++)
         u[i] *= extension.c;

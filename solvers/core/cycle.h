@@ -21,18 +21,15 @@ typedef enum {
     CYCLE_MONITOR
 } cycle_end;
 
-typedef struct {
-    bool is_best, is_last;
-} review;
-
 /* Without `review`, no estimate is computed. */
 typedef struct {
     void *context;
     /* Whether a residual that the method cannot estimate is now worth recomputing. */
-    bool (*wants_residual)(void *context, const estimate *e, double a_norm);
-    review (*review)(void *context, int64_t k, const estimate *e, double a_norm);
+    bool (*wants_residual)(void *context, const estimate *e);
+    /* Of the newest step. It may make that the cycle's best, and may end the cycle. */
+    void (*review)(void *context, const estimate *e);
     /* Whether the result is the best iterate. Without it, the last. */
-    bool (*prefers_best)(void *context, cycle_end end, double a_norm);
+    bool (*prefers_best)(void *context);
 } convergence_test;
 
 /* Without `show`, no iterate is formed. It may overwrite x, and returns false to end the cycle. */
@@ -72,27 +69,18 @@ static inline double cycle_residual(const cycle *c)
     return vector_norm(&c->a->range, c->like_b);
 }
 
-static inline bool cycle_wants_residual(const cycle *c, const estimate *e)
+/* After a step that the test has not made the last. */
+static inline void cycle_check_end(cycle *c, bool is_exhausted)
 {
-    return c->test.wants_residual(c->test.context, e, c->a->norm);
-}
-
-/* Puts the newest step before the convergence test. Returns whether it is the best so far. */
-static inline bool cycle_review(cycle *c, const estimate *e)
-{
-    const review found = c->test.review(c->test.context, c->steps, e, c->a->norm);
-    if (found.is_best) {
-        c->best = *e;
-        c->best_step = c->steps;
-    }
-    if (found.is_last)
-        c->end = CYCLE_SETTLED;
-    return found.is_best;
+    if (c->end == CYCLE_RUNNING)
+        c->end = is_exhausted           ? CYCLE_EXHAUSTED
+                 : c->steps == c->limit ? CYCLE_LENGTH
+                                        : CYCLE_RUNNING;
 }
 
 static inline bool cycle_prefers_best(const cycle *c)
 {
-    return c->test.prefers_best && c->test.prefers_best(c->test.context, c->end, c->a->norm);
+    return c->test.prefers_best && c->test.prefers_best(c->test.context);
 }
 
 #endif

@@ -86,7 +86,6 @@ uint64_t map_calibrate(linear_map *a, double *u, double *v)
 
     /* One step of the power method finds a norm that a few large entries carry. */
     vector_scale(&a->range, u, moderating_scale(length));
-    map_apply_from(a, LEFT, u, v);
-    map_saw_norm(a, vector_norm(&a->domain, v) / vector_norm(&a->range, u));
+    map_saw_norm(a, map_product_norm(a, LEFT, u, v) / vector_norm(&a->range, u));
     return digest_of(v, a->domain.n, digest);
 }

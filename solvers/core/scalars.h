@@ -52,12 +52,18 @@ static inline givens least_singular_extend(double *sigma, double coupling, doubl
     return (givens){-major.s, major.c};
 }
 
-static inline double short_norm(const double *x, int64_t count)
+/* In one accumulator, from the first entry to the last. */
+static inline double sequential_dot(const double *x, const double *y, int64_t count)
 {
     double sum = 0;
     for (int64_t i = 0; i < count; i++)
-        sum += x[i] * x[i];
-    return sqrt(sum);
+        sum += x[i] * y[i];
+    return sum;
+}
+
+static inline double short_norm(const double *x, int64_t count)
+{
+    return sqrt(sequential_dot(x, x, count));
 }
 
 /* fmax is a call, for the sake of NaNs. */

@@ -171,21 +171,13 @@ double vector_assign_dot(const space *s, const assignment *list, int count, cons
     return over_processes(s, assign_locally(s, list, count, x, y));
 }
 
-double sequential_dot(const space *s, const double *x, const double *y)
-{
-    double sum = 0;
-    for (int64_t i = 0; i < s->n; i++)
-        sum += x[i] * y[i];
-    return sum;
-}
-
 double vector_assign_square(const space *s, const assignment *list, int count, const double *x,
                             const double *y)
 {
     if (s->work->summation == RSMAR_SUM_BLOCKED)
         return vector_assign_dot(s, list, count, x, y);
     vector_assign(s, list, count);
-    return over_processes(s, sequential_dot(s, x, y));
+    return over_processes(s, sequential_dot(x, y, s->n));
 }
 
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y)

@@ -65,8 +65,6 @@ double vector_assign_dot(const space *s, const assignment *list, int count, cons
  * sequence. */
 double vector_assign_square(const space *s, const assignment *list, int count, const double *x,
                             const double *y);
-/* x' y over this process's rows, in one accumulator from the first row to the last. */
-double sequential_dot(const space *s, const double *x, const double *y);
 /* out = a x + b y */
 void vector_sum(const space *s, double *out, double a, const double *x, double b, const double *y);
 /* out = x + b y, for blocks of `count` vectors. y may be NULL. */

@@ -6,10 +6,8 @@ goal goal_for(linear_map *a, const double *b, const rsmar_options *o, double *li
 {
     goal g = {.a = a, .b_norm = vector_norm(&a->range, b), .power = 1, .stop_at_floor = true};
     g.residual = fmax(o->tolerance * g.b_norm, o->absolute_tolerance);
-    if (o->a_tolerance > 0) {
-        map_apply_from(a, LEFT, b, like_x);
-        g.a_residual = o->a_tolerance * vector_norm(&a->domain, like_x);
-    }
+    if (o->a_tolerance > 0)
+        g.a_residual = o->a_tolerance * map_product_norm(a, LEFT, b, like_x);
     return g;
 }
 

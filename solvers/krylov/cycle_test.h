@@ -9,11 +9,11 @@
 
 typedef struct {
     const goal *goal;
-    double r0_norm, x0_norm;
-    estimate best, latest;
-    int64_t best_step;
-    int64_t passed_over; /* the last step refused as drift, yet gaining more than rounding can */
-    int64_t last_gain;   /* the last step that improved markedly, on `mark` */
+    cycle *c;
+    double x0_norm;
+    double latest_singular; /* least_singular of the newest step */
+    int64_t passed_over;    /* the last step refused as drift, yet gaining more than rounding can */
+    int64_t last_gain;      /* the last step that improved markedly, on `mark` */
     estimate mark;
     double last_probe;           /* a_residual when the residual was last recomputed */
     double singular_when_solved; /* least_singular when r first looked like noise, or 0 */
@@ -27,10 +27,10 @@ void cycle_test_start(cycle_test *t, const goal *g, const norms *start, cycle *c
 
 /* After the cycle, with `now` recomputed: whether all of r outside the null space was dealt with.
  */
-bool cycle_has_resolved(const cycle_test *t, const cycle *c, const norms *now, bool minimizes_r);
+bool cycle_has_resolved(const cycle_test *t, const norms *now, bool minimizes_r);
 /* Whether it passed over a direction that may not be null. */
 bool cycle_left_direction(const cycle_test *t);
 /* The least nonzero singular value that it met, or INFINITY. */
-double cycle_range_singular(const cycle_test *t, const cycle *c);
+double cycle_range_singular(const cycle_test *t);
 
 #endif

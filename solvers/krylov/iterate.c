@@ -68,21 +68,16 @@ norms measure_at_zero(krylov *k, const linear_system *system)
 
 /* A basis from A r0 carries that product's rounding error, some of it in the null space, where
  * the method amplifies it by 1 / sigma^2 and no residual shows it. */
-static double null_space_error(const krylov *k, const cycle *c, const cycle_test *t)
-{
-    const double sigma = fmin(c->best.least_singular, cycle_range_singular(t, c));
-    if (!starts_from_a_r0(k))
-        return 0;
-    return isinf(sigma) ? c->best.correction
-                        : normwise_margin * DBL_EPSILON * k->a->norm * c->r0_norm / (sigma * sigma);
-}
-
 static void note_error_terms(krylov *k, const cycle *c, const cycle_test *t)
 {
-    k->terms.null_part += null_space_error(k, c, t);
+    const double sigma = fmin(c->best.least_singular, cycle_range_singular(t));
+    if (starts_from_a_r0(k))
+        k->terms.null_part += isinf(sigma) ? c->best.correction
+                                           : normwise_margin * DBL_EPSILON * k->a->norm *
+                                                 c->r0_norm / (sigma * sigma);
     k->terms.left_direction = cycle_left_direction(t);
     k->terms.a_residual_left = c->best.a_residual;
-    k->terms.sigma = fmin(k->terms.sigma, cycle_range_singular(t, c));
+    k->terms.sigma = fmin(k->terms.sigma, cycle_range_singular(t));
 }
 
 static bool show(void *context, int64_t step, int64_t products, double *x)
@@ -91,29 +86,26 @@ static bool show(void *context, int64_t step, int64_t products, double *x)
     return k->monitor.show(k->monitor.context, k->steps + step, k->needed + products, x);
 }
 
-static cycle run_cycle(krylov *k, const linear_system *system, const norms *n, cycle_test *t,
-                       int64_t steps_left)
+static void run_cycle(krylov *k, const linear_system *system, const norms *n, cycle *c,
+                      cycle_test *t, int64_t steps_left)
 {
-    cycle c = {.a = k->a,
-               .m = k->m,
-               .x = system->x,
-               .r0 = k->r,
-               .a_r0 = k->a_r,
-               .monitor = system->counted && k->monitor.show
-                              ? (cycle_monitor){k, show, k->monitor.diagnostics}
-                              : (cycle_monitor){0},
-               .like_x = k->like_x,
-               .like_b = k->like_b,
-               .dx = k->dx};
-    cycle_test_start(t, &system->goal, n, &c);
-    plan_run(&k->plan, k->basis, &c, steps_left);
-    k->met_indefinite |= c.met_indefinite;
+    *c = (cycle){.a = k->a,
+                 .m = k->m,
+                 .x = system->x,
+                 .r0 = k->r,
+                 .a_r0 = k->a_r,
+                 .like_x = k->like_x,
+                 .like_b = k->like_b,
+                 .dx = k->dx};
+    if (system->counted && k->monitor.show)
+        c->monitor = (cycle_monitor){k, show, k->monitor.diagnostics};
+    cycle_test_start(t, &system->goal, n, c);
+    plan_run(&k->plan, k->basis, c, steps_left);
     if (system->counted) {
-        k->steps += c.steps;
-        k->needed += c.products + 1;
-        note_error_terms(k, &c, t);
+        k->steps += c->steps;
+        k->needed += c->products + 1;
+        note_error_terms(k, c, t);
     }
-    return c;
 }
 
 /* After a restart the residual is updated, not recomputed. That keeps out the rounding errors of
@@ -136,7 +128,7 @@ static progress apply_cycle(krylov *k, const linear_system *system, const cycle 
         now.n = measure(k, system);
     if (c->end != CYCLE_LENGTH && c->end != CYCLE_MONITOR) {
         const arnoldi_method *const m = k->plan.method->arnoldi;
-        now.resolved = cycle_has_resolved(t, c, &now.n, m && m->look_ahead > 0);
+        now.resolved = cycle_has_resolved(t, &now.n, m && m->look_ahead > 0);
     }
     return now;
 }
@@ -177,7 +169,8 @@ static outcome run_cycles(krylov *k, const linear_system *system, progress *now)
 
     while (!stop) {
         cycle_test t;
-        const cycle c = run_cycle(k, system, &now->n, &t, steps_left);
+        cycle c;
+        run_cycle(k, system, &now->n, &c, &t, steps_left);
         if (failed(k->a->range.work))
             return FAULT;
         steps_left -= c.steps;

@@ -15,8 +15,7 @@ typedef struct {
     const double *product_scale;
 
     int64_t steps, step_limit;
-    int64_t needed;      /* the products that the current cycle's start needed */
-    bool met_indefinite; /* m is not definite after all */
+    int64_t needed; /* the products that the current cycle's start needed */
     error_terms terms;
 
     double *r, *a_r; /* the residual, and A (or A', or a power of A) times it */

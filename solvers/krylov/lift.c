@@ -49,10 +49,8 @@ static bool project_on_null_space(krylov *k, double *z)
     const linear_system null = {
         .x = z, .goal = {.a = k->a, .b_norm = k->a->norm, .power = 1, .stop_at_floor = true}};
     for (int round = 0; round < PROJECTIONS; round++) {
-        const double length = vector_norm(&k->a->domain, z);
-        if (!(length > 0))
+        if (!(vector_normalize(&k->a->domain, z) > 0))
             return false;
-        vector_assign(&k->a->domain, &(assignment){z, {{1 / length, z}}}, 1);
         norms n = measure(k, &null);
         const outcome stop = iterate(k, &null, &n);
         k->terms.null_defect = n.r / n.x;
@@ -94,23 +92,22 @@ static bool lift_carefully(krylov *k, const linear_system *system, outcome *stop
     double *const z = vector_new(&k->a->domain, &memory);
     double *const b = vector_new(&k->a->range, &memory);
     double *const x = vector_new(&k->a->domain, &memory);
-    bool helped = false;
-    if (all_well(k->a->range.work)) {
-        const double a_r_before = n->a_r;
-        const error_terms before = k->terms;
-        vector_copy(&k->a->domain, z, k->r);
-        vector_copy(&k->a->domain, x, system->x);
-        if (project_on_null_space(k, z)) {
-            const outcome end = deflate(k, system, z, b, n);
-            helped = is_success(end) || end == INTERRUPTED || n->a_r < a_r_before;
-            *stop = helped || !is_success(*stop) ? end : *stop;
-        }
-        if (!helped) {
-            restore(k, system, x, n);
-            k->terms = before;
-        }
+    if (!all_well(memory.work))
+        return false;
+    const double a_r_before = n->a_r;
+    const error_terms before = k->terms;
+    vector_copy(&k->a->domain, z, k->r);
+    vector_copy(&k->a->domain, x, system->x);
+    if (project_on_null_space(k, z)) {
+        const outcome end = deflate(k, system, z, b, n);
+        const bool helped = is_success(end) || end == INTERRUPTED || n->a_r < a_r_before;
+        *stop = helped || !is_success(*stop) ? end : *stop;
+        if (helped)
+            return true;
     }
-    return helped;
+    restore(k, system, x, n);
+    k->terms = before;
+    return false;
 }
 
 static bool may_iterate_on(const linear_system *system, outcome stop)

@@ -6,21 +6,19 @@ double rsmar_memory_needed(int64_t n, int64_t iterations, const rsmar_options *o
 {
     enum { SOLVER_VECTORS = 12, RECURRENCE_VECTORS = 9, BEYOND_LAST_STEP = 3 };
     enum { PRECONDITIONED_VECTORS = 18 };
-    const int extra = options && options->precondition ? PRECONDITIONED_VECTORS : 0;
-    const method *const m = method_at(options && options->method ? options->method : RSMAR_RRGMRES);
-    const uint32_t wanted =
-        options && options->monitor && options->diagnostics ? options->diagnostics->wanted : 0;
+    const rsmar_options o = options ? *options : (rsmar_options){0};
+    const int extra = o.precondition ? PRECONDITIONED_VECTORS : 0;
+    const method *const m = method_at(o.method ? o.method : RSMAR_RRGMRES);
+    const uint32_t wanted = o.monitor && o.diagnostics ? o.diagnostics->wanted : 0;
     if (!m || !m->arnoldi)
         return (double)sizeof(double) *
                ((double)n * (SOLVER_VECTORS + RECURRENCE_VECTORS + extra) +
                 diagnosis_size(wanted, (double)n, (double)iterations, false));
-    const int64_t restart = options && options->restart > 0 ? options->restart : iterations;
-    const double k = (double)least(iterations, restart);
-    const int depth = options && options->index > 0 ? options->index : 1;
-    const double shown = options && options->monitor ? fmin((double)iterates_per_block(n), k) : 0;
+    const double k = (double)(o.restart > 0 ? least(iterations, o.restart) : iterations);
+    const int depth = o.index > 0 ? o.index : 1;
+    const double shown = o.monitor ? fmin((double)iterates_per_block(n), k) : 0;
     const double vectors = SOLVER_VECTORS + extra + k + depth + BEYOND_LAST_STEP + shown;
-    const double triangles =
-        depth + 1 + (options && (options->global_sum || options->shared_basis));
+    const double triangles = depth + 1 + (o.global_sum || o.shared_basis);
     return (double)sizeof(double) * ((double)n * vectors + triangles * k * (k + TILE) / 2 +
                                      diagnosis_size(wanted, (double)n, k, true));
 }

@@ -1,5 +1,6 @@
 /* The stages of the analysis, and what follows from its bases. */
 #include "pinv/search.h"
+#include "pinv/sizes.h"
 
 /* By the angle between a random null vector of A and the null space of A'. */
 static rsmar_structure find_structure(const pipeline *p, budget *steps)
@@ -67,8 +68,7 @@ static bool is_singular_by_skewness(linear_map *a, int64_t nullity)
     double *v[3];
     if (nullity != 1 || !map_is_square(a) || !vectors_new(&a->range, &memory, v, 3))
         return false;
-    vector_randomize(&a->range, v[0], 1);
-    map_apply(a, v[0], v[1]);
+    probe_product(a, RIGHT, NULL, 1, v);
     map_apply_from(a, LEFT, v[0], v[2]);
     vector_sum(&a->range, v[2], 1, v[2], 1, v[1]);
     return vector_norm(&a->range, v[2]) <= rounding_level * vector_norm(&a->range, v[1]);

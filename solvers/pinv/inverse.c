@@ -104,6 +104,14 @@ outcome inverse_null_part(const pseudoinverse *g, side s, int64_t count, double 
     return stop;
 }
 
+double largest_defect(linear_map *a, side s, const subspace *z, double *r)
+{
+    double defect = 0;
+    for (int64_t i = 0; i < z->count; i++)
+        defect = fmax(defect, map_product_norm(a, s, column_of(map_space(a, s), z->vectors, i), r));
+    return defect;
+}
+
 bool triplet_new(triplet *t, const linear_map *a, arena *memory)
 {
     t->sigma = INFINITY;

@@ -58,6 +58,9 @@ void inverse_residual(const pseudoinverse *g, side of_x, int64_t count, const do
 outcome inverse_null_part(const pseudoinverse *g, side s, int64_t count, double *v,
                           double tolerance, budget *steps);
 
+/* The largest ||A z|| in a basis on side s. r is scratch, on the other side. */
+double largest_defect(linear_map *a, side s, const subspace *z, double *r);
+
 /* A vector on each side of A, and the singular value that they are nearing. */
 typedef struct {
     double *vector[2];

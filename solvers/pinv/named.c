@@ -8,10 +8,8 @@ static void measure_both_ways(krylov *k, evidence *e)
     const bool is_transposed = k->plan.method->info.needs_transpose;
     const bool has_a_r = !is_transposed && e->goal.power == 1;
     e->a_residual = has_a_r ? e->norms.a_r : (double)NAN;
-    if (!has_a_r && map_is_square(k->a)) {
-        map_apply(k->a, k->r, k->like_b);
-        e->a_residual = vector_norm(&k->a->range, k->like_b);
-    }
+    if (!has_a_r && map_is_square(k->a))
+        e->a_residual = map_product_norm(k->a, RIGHT, k->r, k->like_b);
     const bool is_known = is_transposed || (has_a_r && map_is_symmetric(k->a));
     e->transpose_residual =
         is_known ? e->norms.a_r : transpose_residual(k->a, k->r, k->like_x, k->like_b);

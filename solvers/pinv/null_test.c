@@ -9,16 +9,14 @@ static bool multiply_both_ways(linear_map *a, side s, const double *z, double *p
 {
     enum { PROBES = 4 };
     SCOPED_ARENA(memory, a->range.work);
-    const space *const here = map_space(a, s);
     const space *const there = map_space(a, opposite(s));
-    double *const signed_z = vector_new(here, &memory);
+    double *v[2] = {product, product};
+    v[s] = vector_new(map_space(a, s), &memory);
     if (!all_well(memory.work))
         return false;
     vector_zero(there, size);
     for (int probe = 1; probe <= PROBES; probe++) {
-        vector_randomize(here, signed_z, (uint64_t)probe);
-        vector_multiply(here, signed_z, signed_z, z);
-        map_apply_from(a, s, signed_z, product);
+        probe_product(a, s, z, (uint64_t)probe, v);
         for (int64_t i = 0; i < there->n; i++)
             size[i] += fabs(product[i]);
     }

@@ -138,13 +138,11 @@ static uint64_t fine_digest(const operator_state *state, linear_map *a, const do
     SCOPED_ARENA(memory, a->range.work);
     const double *const weight = state->view.equilibration.diagonal[RIGHT];
     const uint64_t digest = digest_of(keep, keep ? a->range.n : 0, 0);
-    triplet t;
-    if (!weight || !triplet_new(&t, a, &memory))
+    double *v[2];
+    if (!weight || !map_vectors(a, &memory, v))
         return digest;
-    vector_randomize(&a->domain, t.vector[RIGHT], 0);
-    vector_multiply(&a->domain, t.vector[RIGHT], t.vector[RIGHT], weight);
-    map_apply(a, t.vector[RIGHT], t.vector[LEFT]);
-    return digest_of(t.vector[LEFT], a->range.n, digest);
+    probe_product(a, RIGHT, weight, 0, v);
+    return digest_of(v[LEFT], a->range.n, digest);
 }
 
 static uint64_t key_of(const job *j)

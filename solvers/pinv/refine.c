@@ -90,10 +90,8 @@ static double fraction_allowed(passes *w)
     const double s_norm = vector_norm(&a->range, w->f->s);
     const double room = w->goal.residual * w->goal.residual - s_norm * s_norm;
     double fraction = room > 0 ? sqrt(room) / vector_norm(&a->range, w->r) : 0;
-    if (w->goal.a_residual > 0) {
-        map_apply_from(a, LEFT, w->r, w->dx);
-        fraction = fmax(fraction, w->goal.a_residual / vector_norm(&a->domain, w->dx));
-    }
+    if (w->goal.a_residual > 0)
+        fraction = fmax(fraction, w->goal.a_residual / map_product_norm(a, LEFT, w->r, w->dx));
     return fraction;
 }
 

@@ -6,24 +6,27 @@ enum { PROBES = 4 };
 /* Of ||A||. Powers of anything smaller would leave the range of a double. */
 static const double smallest_size = 1e-60;
 
+void probe_product(linear_map *a, side from, const double *weight, uint64_t seed, double *const *v)
+{
+    vector_randomize(map_space(a, from), v[from], seed);
+    vector_multiply(map_space(a, from), v[from], v[from], weight);
+    map_apply_from(a, from, v[from], v[opposite(from)]);
+}
+
 /* An entry of A v, for a v that is uniform in (-1, 1), has a third of its row's squared length as
  * its mean square. */
 void probe_sizes(linear_map *a, side s, const double *weight, double *size)
 {
     SCOPED_ARENA(memory, a->range.work);
-    const space *const from = map_space(a, opposite(s));
     const space *const to = map_space(a, s);
-    double *const v = vector_new(from, &memory);
-    double *const product = vector_new(to, &memory);
-    if (!all_well(memory.work))
+    double *v[2];
+    if (!map_vectors(a, &memory, v))
         return;
     vector_zero(to, size);
     for (int probe = 1; probe <= PROBES; probe++) {
-        vector_randomize(from, v, (uint64_t)probe);
-        vector_multiply(from, v, v, weight);
-        map_apply_from(a, opposite(s), v, product);
+        probe_product(a, opposite(s), weight, (uint64_t)probe, v);
         for (int64_t i = 0; i < to->n; i++)
-            size[i] += product[i] * product[i];
+            size[i] += v[s][i] * v[s][i];
     }
     (void)vector_norm(to, size); /* shares a NaN or a fault */
     for (int64_t i = 0; i < to->n; i++) {
@@ -68,11 +71,11 @@ static double *invert_if_uneven(const space *s, double *size, double *widest)
 
 scaling probe_equilibration(linear_map *a, arena *memory, double *spread)
 {
-    double *const size[] = {vector_new(&a->domain, memory), vector_new(&a->range, memory)};
+    double *size[2];
     const side first = a->has_transpose && a->range.global_n > a->domain.global_n ? RIGHT : LEFT;
     const side second = opposite(first);
     scaling found = {{NULL, NULL}};
-    if (!all_well(memory->work) || !(a->norm > 0))
+    if (!map_vectors(a, memory, size) || !(a->norm > 0))
         return found;
     probe_sizes(a, first, NULL, size[first]);
     found.diagonal[first] = invert_if_uneven(map_space(a, first), size[first], spread);

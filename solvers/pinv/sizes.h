@@ -5,6 +5,10 @@
 
 #include "pinv/inverse.h"
 
+/* Sets v[from] to `weight` times a random vector, entry by entry, and the other v to its product
+ * with A. A weight of NULL is all ones. */
+void probe_product(linear_map *a, side from, const double *weight, uint64_t seed, double *const *v);
+
 /* Sets size[i] to about the length of row i (on the left) or column i of A / ||A||, after the other
  * side has been multiplied by `weight`, if that is given. */
 void probe_sizes(linear_map *a, side s, const double *weight, double *size);

@@ -89,22 +89,12 @@ static bool unscale_basis(pipeline *p, side s)
     return true;
 }
 
-static double largest_defect(pipeline *p, side s)
-{
-    const subspace *const basis = null_basis(&p->known.inverse, s);
-    double *const r = p->known.scaled.scratch[opposite(s)];
-    double defect = 0;
-    for (int64_t i = 0; i < basis->count; i++) {
-        map_apply_from(p->view->a, s, column_of(map_space(p->view->a, s), basis->vectors, i), r);
-        defect = fmax(defect, vector_norm(map_space(p->view->a, opposite(s)), r));
-    }
-    return defect;
-}
-
 static bool are_null(pipeline *p)
 {
-    const double defect =
-        fmax(largest_defect(p, RIGHT), map_is_symmetric(p->view->a) ? 0 : largest_defect(p, LEFT));
+    double defect = 0;
+    for (side s = RIGHT; s <= (map_is_symmetric(p->view->a) ? RIGHT : LEFT); s++)
+        defect = fmax(defect, largest_defect(p->view->a, s, null_basis(&p->known.inverse, s),
+                                             p->known.scaled.scratch[opposite(s)]));
     p->known.null_defect = fmax(p->known.null_defect, defect);
     return defect <=
            fmax(close_call * null_level, p->view->options->rank_tolerance) * p->view->a_norm;

@@ -10,14 +10,11 @@ static const uint32_t warning_bits = RSMAR_ASSUMED_SPECTRUM - 1;
 double transpose_residual(linear_map *a, const double *r, double *like_x, double *like_b)
 {
     enum { PROBES = 3 };
-    if (a->has_transpose) {
-        map_apply_from(a, LEFT, r, like_x);
-        return vector_norm(&a->domain, like_x);
-    }
+    if (a->has_transpose)
+        return map_product_norm(a, LEFT, r, like_x);
     double dots[PROBES];
     for (int i = 0; i < PROBES; i++) {
-        vector_randomize(&a->domain, like_x, (uint64_t)i + 1);
-        map_apply(a, like_x, like_b);
+        probe_product(a, RIGHT, NULL, (uint64_t)i + 1, (double *[]){like_x, like_b});
         dots[i] = vector_dot(&a->range, r, like_b);
     }
     return short_norm(dots, PROBES) * sqrt(3.0 / PROBES);
@@ -62,17 +59,15 @@ static void measure_solution(evidence *e, linear_map *a, const system_vectors *v
 {
     SCOPED_ARENA(memory, a->range.work);
     double *const r = vector_new(&a->range, &memory);
-    triplet scratch;
-    if (!triplet_new(&scratch, a, &memory))
+    double *scratch[2];
+    if (!map_vectors(a, &memory, scratch))
         return;
     map_apply(a, v->x, r);
     vector_sum(&a->range, r, 1, v->b, -1, r);
-    e->transpose_residual = transpose_residual(a, r, scratch.vector[RIGHT], scratch.vector[LEFT]);
+    e->transpose_residual = transpose_residual(a, r, scratch[RIGHT], scratch[LEFT]);
     e->a_residual = map_is_symmetric(a) ? e->transpose_residual : (double)NAN;
-    if (!map_is_symmetric(a) && map_is_square(a) && a->is_aligned) {
-        map_apply(a, r, scratch.vector[LEFT]);
-        e->a_residual = vector_norm(&a->range, scratch.vector[LEFT]);
-    }
+    if (!map_is_symmetric(a) && a->is_aligned)
+        e->a_residual = map_product_norm(a, RIGHT, r, scratch[LEFT]);
     e->norms =
         (norms){vector_norm(&a->range, r), a->has_transpose ? e->transpose_residual : e->a_residual,
                 vector_norm(&a->domain, v->x)};

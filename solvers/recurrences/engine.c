@@ -31,15 +31,17 @@ static void keep_if_worthwhile(engine *e, const estimate *now)
 
 static void submit(engine *e, estimate *now)
 {
+    const cycle *const c = e->c;
     now->correction = e->p.x_norm;
     now->residual *= e->p.unit;
     now->a_residual *= e->p.unit;
     const double inverse_norm =
         e->p.kind == GOLUB_KAHAN ? e->p.bidiagonal.inverse_norm : e->p.second.inverse_norm;
     now->range_singular = inverse_norm > 0 ? 1 / inverse_norm : 0;
-    if (cycle_wants_residual(e->c, now))
-        now->residual = cycle_residual(e->c);
-    if (cycle_review(e->c, now) && e->best)
+    if (c->test.wants_residual(c->test.context, now))
+        now->residual = cycle_residual(c);
+    c->test.review(c->test.context, now);
+    if (c->best_step == c->steps && e->best)
         keep_if_worthwhile(e, now);
 }
 
@@ -70,10 +72,7 @@ static void take_step(engine *e)
         diagnose(e, &now);
     if (c->test.review)
         submit(e, &now);
-    if (c->end == CYCLE_RUNNING && process_is_exhausted(&e->p))
-        c->end = CYCLE_EXHAUSTED;
-    if (c->end == CYCLE_RUNNING && c->steps == c->limit)
-        c->end = CYCLE_LENGTH;
+    cycle_check_end(c, process_is_exhausted(&e->p));
     if (c->monitor.show && !failed(domain->work)) {
         vector_sum(domain, c->like_x, 1, c->x, 1, c->dx);
         if (!c->monitor.show(c->monitor.context, c->steps, c->products, c->like_x))

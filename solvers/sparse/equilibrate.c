@@ -165,9 +165,8 @@ static double spread_on(const sparse *a, side s, const double *scale)
 static bool scale_in_general(const sparse *a, const linear_map *map, double *const scale[2])
 {
     SCOPED_ARENA(memory, map->range.work);
-    double *const size[] = {vector_new(&map->domain, &memory), vector_new(&map->range, &memory)};
-    double *const other[] = {vector_new(&map->domain, &memory), vector_new(&map->range, &memory)};
-    if (!all_well(memory.work))
+    double *size[2], *other[2];
+    if (!map_vectors(map, &memory, size) || !map_vectors(map, &memory, other))
         return false;
     fill(a, scale, 1);
     if (!map_is_square(map)) { /* the longer side may then need no scaling at all */
@@ -198,9 +197,9 @@ bool find_scale_factors(const sparse *a, const linear_map *map, double *const sc
 bool equilibrate(const sparse *a, const linear_map *map, arena *memory, scaling *s, double *spread)
 {
     SCOPED_ARENA(scratch, memory->work);
-    double *const scale[] = {vector_new(&map->domain, &scratch), vector_new(&map->range, &scratch)};
+    double *scale[2];
     *s = (scaling){{NULL, NULL}};
-    if (!all_well(memory->work) || !find_scale_factors(a, map, scale))
+    if (!map_vectors(map, &scratch, scale) || !find_scale_factors(a, map, scale))
         return false;
     for (side here = RIGHT; here <= LEFT; here++)
         spread[here] = spread_on(a, here, scale[here]);

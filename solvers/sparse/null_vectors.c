@@ -70,18 +70,13 @@ static bool is_null_basis(const collector *k)
 {
     linear_map *const a = k->p->view->a;
     SCOPED_ARENA(memory, k->memory->work);
-    const space *const there = map_space(a, opposite(k->s));
-    double *const r = vector_new(there, &memory);
+    double *const r = vector_new(map_space(a, opposite(k->s)), &memory);
     const double most =
         fmax(close_call * null_level, close_to_tolerance * k->p->view->options->rank_tolerance);
     const int64_t nullity = k->p->known.spectrum.nullity;
-    bool is_null =
-        all_well(memory.work) && (nullity < 0 || k->z->count == nullity + k->here->n - a->domain.n);
-    for (int64_t i = 0; i < k->z->count && is_null; i++) {
-        map_apply_from(a, k->s, column_of(k->here, k->z->vectors, i), r);
-        is_null = vector_norm(there, r) <= most * k->p->view->a_norm;
-    }
-    return is_null;
+    return all_well(memory.work) &&
+           (nullity < 0 || k->z->count == nullity + k->here->n - a->domain.n) &&
+           largest_defect(a, k->s, k->z, r) <= most * k->p->view->a_norm && !failed(memory.work);
 }
 
 /* Collecting a vector takes some solves, so a large nullity may favour another back end. */

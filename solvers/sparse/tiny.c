@@ -15,10 +15,7 @@ typedef struct {
 
 static double dot(const double *x, const double *y)
 {
-    double sum = 0;
-    for (int i = 0; i < TINY; i++)
-        sum += x[i] * y[i];
-    return sum;
+    return sequential_dot(x, y, TINY);
 }
 
 /* Returns how much equilibration could raise a singular value beside the largest. */

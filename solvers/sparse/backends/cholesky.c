@@ -64,37 +64,32 @@ static bool compute(factor *f)
 }
 
 /* Solves one of CHOLMOD's systems. r may be x. */
-static bool solve_system(factor *f, int system, int64_t count, int64_t stride, const double *r,
-                         double *x)
+static bool solve_system(state *s, int system, request q, int64_t stride)
 {
-    state *const s = f->state;
     const size_t n = s->l->n;
     cholmod_dense b = {.nrow = n,
-                       .ncol = (size_t)count,
-                       .nzmax = (size_t)(count * stride),
+                       .ncol = (size_t)q.count,
+                       .nzmax = (size_t)(q.count * stride),
                        .d = (size_t)stride,
-                       .x = (double *)r,
+                       .x = q.r,
                        .xtype = CHOLMOD_REAL};
-    if (!cholmod_l_solve2(system, s->l, &b, NULL, &s->x, NULL, &s->y, &s->e, &s->common)) {
-        note_fault(f->work, FAULT_MEMORY);
+    if (!cholmod_l_solve2(system, s->l, &b, NULL, &s->x, NULL, &s->y, &s->e, &s->common))
         return false;
-    }
-    for (int64_t j = 0; j < count; j++)
-        memcpy(x + j * stride, (double *)s->x->x + (size_t)j * s->x->d, n * sizeof *x);
+    for (int64_t j = 0; j < q.count; j++)
+        memcpy(q.x + j * stride, (double *)s->x->x + (size_t)j * s->x->d, n * sizeof *q.x);
     return true;
 }
 
-static bool solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
+static bool solve(factor *f, request q, int64_t stride)
 {
-    (void)of_x;
-    return solve_system(f, CHOLMOD_A, count, stride, r, x);
+    return solve_system(f->state, CHOLMOD_A, q, stride);
 }
 
-static bool solve_half(factor *f, side of_x, int64_t count, int64_t stride, const double *r,
-                       double *x)
+static bool solve_half(factor *f, request q, int64_t stride)
 {
-    return solve_system(f, of_x == RIGHT ? CHOLMOD_Lt : CHOLMOD_P, count, stride, r, x) &&
-           solve_system(f, of_x == RIGHT ? CHOLMOD_Pt : CHOLMOD_L, count, stride, x, x);
+    const request in_place = {q.of_x, q.count, q.x, q.x};
+    return solve_system(f->state, q.of_x == RIGHT ? CHOLMOD_Lt : CHOLMOD_P, q, stride) &&
+           solve_system(f->state, q.of_x == RIGHT ? CHOLMOD_Pt : CHOLMOD_L, in_place, stride);
 }
 
 static void release(factor *f)

@@ -114,8 +114,7 @@ static bool run_alone(factor *f, const request *q, int64_t stride)
 {
     const int threads = blas_enter(), levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0);
-    const bool is_done =
-        q ? f->kind->solve(f, q->of_x, q->count, stride, q->r, q->x) : f->kind->compute(f);
+    const bool is_done = q ? f->kind->solve(f, *q, stride) : f->kind->compute(f);
     omp_set_max_active_levels(levels);
     blas_leave(threads);
     return is_done;
@@ -130,13 +129,13 @@ bool factor_compute(factor *f)
     return computed;
 }
 
-bool factor_solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
+void factor_solve(factor *f, request q, int64_t stride)
 {
     report_stage(f->work, "refining");
-    const bool solved = run_alone(f, &(request){of_x, count, (double *)r, x}, stride);
-    for (int64_t i = 0; f->sign < 0 && i < count * stride; i++)
-        x[i] = -x[i];
-    return solved;
+    if (!run_alone(f, &q, stride))
+        note_fault(f->work, FAULT_MEMORY);
+    for (int64_t i = 0; f->sign < 0 && i < q.count * stride; i++)
+        q.x[i] = -q.x[i];
 }
 
 void factor_free(factor *f)

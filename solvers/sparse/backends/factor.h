@@ -17,8 +17,8 @@ typedef struct factor factor;
 typedef struct {
     bool (*analyze)(factor *f);
     bool (*compute)(factor *f);
-    /* For `count` columns that are `stride` apart. */
-    bool (*solve)(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x);
+    /* For columns that are `stride` apart. */
+    bool (*solve)(factor *f, request q, int64_t stride);
     void (*release)(factor *f);
 } factor_kind;
 
@@ -61,8 +61,8 @@ bool factor_plan_normal(factor *f, const sparse *a, side shorter, const double *
 
 /* Returns false if it breaks down. */
 bool factor_compute(factor *f);
-/* Undoes the change of sign. */
-bool factor_solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x);
+/* Undoes the change of sign. A failure is noted in the workspace. */
+void factor_solve(factor *f, request q, int64_t stride);
 /* Of its absolute value, once an L U has been computed. */
 double lu_log2_determinant(const factor *f);
 /* Takes a factor of zeros too, and leaves one. */

@@ -15,39 +15,41 @@ typedef struct {
     side here; /* the side that F is being applied on */
     bool has_failed;
     double *in, *out; /* for the augmented matrix */
-    triplet part, projected;
+    double *part[2], *projected[2];
 } state;
 
 /* Solves with x on side `from`, and takes the part on side `to`, times `scale`. */
-static bool solve_block(state *s, side from, const double *x, side to, double scale, double *y)
+static void solve_block(state *s, side from, const double *x, side to, double scale, double *y)
 {
     const int64_t offset[] = {s->a->range.n, 0};
     const int64_t n = s->factor->matrix.n;
     if (map_is_symmetric(s->a)) {
-        const bool solved = factor_solve(s->factor, RIGHT, 1, n, x, y);
+        factor_solve(s->factor, (request){RIGHT, 1, (double *)x, y}, n);
         vector_scale(&s->a->range, y, scale);
-        return solved;
+        return;
     }
     for (int64_t i = 0; i < n; i++)
         s->in[i] = 0;
     vector_load(map_space(s->a, from), s->in + offset[from], x, 1);
-    const bool solved = factor_solve(s->factor, RIGHT, 1, n, s->in, s->out);
+    factor_solve(s->factor, (request){RIGHT, 1, s->in, s->out}, n);
     vector_load(map_space(s->a, to), y, s->out + offset[to],
                 from == RIGHT && to == RIGHT ? -scale : scale);
-    return solved;
 }
 
-static bool apply_f(void *context, const double *x, double *y)
+/* F is symmetric. */
+static void apply_f(void *context, side from, const double *x, double *y)
 {
     state *const s = context;
-    return solve_block(s, s->here, x, s->here, s->factor->sign * s->tau, y);
+    (void)from;
+    solve_block(s, s->here, x, s->here, s->factor->sign * s->tau, y);
 }
 
 static void apply_function(state *s, side here, step_function function, const double *v)
 {
-    const filter f = {map_space(s->a, here), s, apply_f};
+    linear_map f = map_like(s->a, apply_f, s);
+    f.range = f.domain = *map_space(s->a, here);
     s->here = here;
-    s->has_failed = s->has_failed || !filter_apply(&f, function, v, s->part.vector[here]);
+    s->has_failed = s->has_failed || !filter_apply(&f, function, v, s->part[here]);
 }
 
 /* Takes the null part off v. Rounding in F leaves a fraction epsilon ||A|| / tau of that part, for
@@ -61,9 +63,9 @@ static void project(state *s, side here, double *v)
     for (int round = 0; round < MOST_ROUNDS && !s->has_failed; round++) {
         const double before = length;
         apply_function(s, here, UPPER_PART, v);
-        vector_sum(vectors, v, 1, v, -1, s->part.vector[here]);
+        vector_sum(vectors, v, 1, v, -1, s->part[here]);
         length = vector_norm(vectors, v);
-        if (!(noise * vector_norm(vectors, s->part.vector[here]) > refined_level * length ||
+        if (!(noise * vector_norm(vectors, s->part[here]) > refined_level * length ||
               length < before / CANCELLATION))
             return;
     }
@@ -76,12 +78,12 @@ static outcome solve(void *context, request q)
     s->has_failed = false;
     for (int64_t j = 0; j < q.count && !s->has_failed; j++) {
         double *const x_j = column_of(map_space(s->a, q.of_x), q.x, j);
-        vector_copy(map_space(s->a, from), s->projected.vector[from],
+        vector_copy(map_space(s->a, from), s->projected[from],
                     column_of(map_space(s->a, from), q.r, j));
-        project(s, from, s->projected.vector[from]);
-        apply_function(s, from, LOWER_INVERSE, s->projected.vector[from]);
-        s->has_failed =
-            s->has_failed || !solve_block(s, from, s->part.vector[from], q.of_x, 1, x_j);
+        project(s, from, s->projected[from]);
+        apply_function(s, from, LOWER_INVERSE, s->projected[from]);
+        if (!s->has_failed)
+            solve_block(s, from, s->part[from], q.of_x, 1, x_j);
         project(s, q.of_x, x_j);
     }
     return s->has_failed ? STALLED : NO_OBSTACLE;
@@ -123,7 +125,7 @@ bool set_up_filter(component *c)
     *s = (state){&c->map, &c->factor, tau};
     s->in = arena_zeros(&p->memory, c->factor.matrix.n, sizeof *s->in);
     s->out = arena_zeros(&p->memory, c->factor.matrix.n, sizeof *s->out);
-    if (!triplet_new(&s->part, s->a, &p->memory) || !triplet_new(&s->projected, s->a, &p->memory) ||
+    if (!map_vectors(s->a, &p->memory, s->part) || !map_vectors(s->a, &p->memory, s->projected) ||
         !factor_compute(s->factor))
         return false;
     p->backend = (backend){"filter",

@@ -5,10 +5,9 @@ bool jacobi_new(const sparse *a, const linear_map *map, arena *memory, jacobi *m
 {
     const double small = 0x1p-10;
     SCOPED_ARENA(scratch, memory->work);
-    double *const factors[] = {vector_new(&map->domain, &scratch),
-                               vector_new(&map->range, &scratch)};
+    double *factors[2];
     *m = (jacobi){map->domain.n, vector_new(&map->domain, memory)};
-    if (!all_well(memory->work) || !find_scale_factors(a, map, factors))
+    if (!map_vectors(map, &scratch, factors) || !find_scale_factors(a, map, factors))
         return false;
     for (int64_t i = 0; i < m->n; i++) {
         const double diagonal = csr_diagonal(&a->rows[RIGHT], i);

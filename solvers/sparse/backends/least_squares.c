@@ -35,7 +35,7 @@ static void apply_n(void *context, side from, const double *x, double *y)
     }
     if (!s->factor->kind)
         return;
-    (void)factor_solve(s->factor, from, 1, s->space->n, x, y);
+    factor_solve(s->factor, (request){from, 1, (double *)x, y}, s->space->n);
     vector_multiply(s->space, y, y, from == RIGHT ? s->d : NULL);
 }
 

@@ -100,14 +100,14 @@ static bool compute(factor *f)
     return status == UMFPACK_OK;
 }
 
-static bool solve(factor *f, side of_x, int64_t count, int64_t stride, const double *r, double *x)
+static bool solve(factor *f, request q, int64_t stride)
 {
     state *const s = f->state;
     void *const indices = s->workspace + f->matrix.n;
     bool solved = true;
-    for (int64_t j = 0; j < count && solved; j++)
-        solved = umfpack_dl_wsolve(of_x == RIGHT ? UMFPACK_A : UMFPACK_At, NULL, NULL, NULL,
-                                   x + j * stride, r + j * stride, s->numeric, s->control, NULL,
+    for (int64_t j = 0; j < q.count && solved; j++)
+        solved = umfpack_dl_wsolve(q.of_x == RIGHT ? UMFPACK_A : UMFPACK_At, NULL, NULL, NULL,
+                                   q.x + j * stride, q.r + j * stride, s->numeric, s->control, NULL,
                                    indices, s->workspace) == UMFPACK_OK;
     return solved;
 }

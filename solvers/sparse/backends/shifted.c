@@ -10,8 +10,8 @@
 static outcome solve(void *context, request q)
 {
     component *const c = context;
-    return factor_solve(&c->factor, q.of_x, q.count, c->map.range.padded, q.r, q.x) ? NO_OBSTACLE
-                                                                                    : OUT_OF_MEMORY;
+    factor_solve(&c->factor, q, c->map.range.padded);
+    return NO_OBSTACLE;
 }
 
 /* Where the equations are in no order, most of the diagonal is empty, and a shift of all of it

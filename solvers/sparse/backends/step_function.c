@@ -69,26 +69,25 @@ static bool evaluate(const process *p, int k, step_function function, double bet
 }
 
 /* Returns the steps that it took, or 0 if it failed. */
-static int iterate(process *p, const filter *f)
+static int iterate(process *p, linear_map *f)
 {
     for (int k = 1, next_check = 1; k <= MOST_STEPS; k++) {
         basis_reserve(&p->v, k + 1);
-        if (!all_well(f->space->work) ||
-            !f->apply(f->context, p->v.vector[k - 1], basis_next(&p->v)))
+        if (!all_well(f->range.work))
             return 0;
-        basis_extend(&p->v, p->h + (int64_t)(k - 1) * STRIDE);
-        if (failed(f->space->work))
+        basis_step(&p->v, f, p->h + (int64_t)(k - 1) * STRIDE);
+        if (failed(f->range.work))
             return 0;
-        if (p->v.count == k || k == f->space->n || (k == next_check && has_converged(p, k)))
+        if (p->v.count == k || k == f->range.n || (k == next_check && has_converged(p, k)))
             return k;
         next_check += k == next_check ? 1 + k / 8 : 0;
     }
     return 0;
 }
 
-bool filter_apply(const filter *f, step_function function, const double *v, double *y)
+bool filter_apply(linear_map *f, step_function function, const double *v, double *y)
 {
-    SCOPED_ARENA(memory, f->space->work);
+    SCOPED_ARENA(memory, f->range.work);
     process p = {0};
     double **const squares[] = {&p.h, &p.copy, &p.vectors};
     double **const lines[] = {&p.real, &p.imaginary, &p.y};
@@ -98,15 +97,13 @@ bool filter_apply(const filter *f, step_function function, const double *v, doub
     }
     p.work = arena_reserve(&memory, WORK, sizeof *p.work);
     p.pivots = arena_reserve(&memory, STRIDE, sizeof *p.pivots);
-    basis_init(&p.v, f->space, &(rsmar_options){.reorthogonalize = true});
+    basis_init(&p.v, &f->range, &(rsmar_options){.reorthogonalize = true});
     p.v.chunk_size = LANES;
     basis_reserve(&p.v, 1);
     double beta = 0;
-    if (all_well(memory.work)) {
-        vector_copy(f->space, basis_next(&p.v), v);
-        basis_extend(&p.v, &beta);
-    }
-    vector_zero(f->space, y);
+    if (all_well(memory.work))
+        basis_start(&p.v, v, &beta);
+    vector_zero(&f->range, y);
     const int steps = beta > 0 ? iterate(&p, f) : 0;
     const bool found = steps > 0 && evaluate(&p, steps, function, beta);
     if (found)

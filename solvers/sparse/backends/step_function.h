@@ -9,13 +9,7 @@ typedef enum {
     LOWER_INVERSE /* 0 above, and 1 / (1 - f) below */
 } step_function;
 
-typedef struct {
-    const space *space;
-    void *context;
-    bool (*apply)(void *context, const double *x, double *y);
-} filter;
-
 /* y = function(F) v, to about 1e-14 ||v||. Returns false if that takes too many steps. */
-bool filter_apply(const filter *f, step_function function, const double *v, double *y);
+bool filter_apply(linear_map *f, step_function function, const double *v, double *y);
 
 #endif
