@@ -52,15 +52,12 @@ int csr_multiply(void *context, const double *x, double *y)
     return 0;
 }
 
-static int multiply_transpose(void *context, const double *x, double *y)
+int csr_multiply_transpose(void *context, const double *x, double *y)
 {
     const rsmar_csr *const a = context;
     memset(y, 0, (size_t)a->columns * sizeof *y);
-    for (int64_t i = 0; i < a->rows; i++) {
-        const double factor = x[i];
-        for (int64_t p = a->row_start[i]; p < a->row_start[i + 1]; p++)
-            y[a->column[p]] += a->value[p] * factor;
-    }
+    for (int64_t i = 0; i < a->rows; i++)
+        csr_add_row(a, i, x[i], y);
     return 0;
 }
 
@@ -85,7 +82,7 @@ rsmar_status rsmar_csr_operator(const rsmar_csr *matrix, rsmar_operator *a)
     *a = (rsmar_operator){.rows = matrix->rows,
                           .columns = matrix->columns,
                           .apply = csr_multiply,
-                          .apply_transpose = multiply_transpose,
+                          .apply_transpose = csr_multiply_transpose,
                           .context = (void *)matrix};
     return RSMAR_OK;
 }

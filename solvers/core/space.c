@@ -25,24 +25,37 @@ int space_threads(const space *s, int64_t vectors)
     return worthwhile < 2 ? 1 : (int)least(worthwhile, omp_get_max_threads());
 }
 
-/* A long vector's pages are fresh, and the threads share the wait for them. */
-static int threads_to_fill(const space *s)
+static void load_rows(int64_t first, int64_t last, double *to, const double *from, double scale)
 {
-    enum { LEAST_ROWS = 1 << 18 };
-    return s->n < LEAST_ROWS ? 1 : space_threads(s, 1);
+    for (int64_t i = first; i < last; i++)
+        to[i] = from ? scale * from[i] : 0;
 }
 
-double *vector_new(const space *s, arena *memory)
+/* A long vector's pages are fresh, and the threads share the wait for them. */
+static void load(const space *s, int64_t rows, double *to, const double *from, double scale)
 {
-    double *const x = arena_reserve(memory, s->padded, sizeof *x);
-    if (x)
-        vector_zero(s, x);
-    return x;
+    enum { LEAST_ROWS = 1 << 18 };
+    const int threads = s->n < LEAST_ROWS ? 1 : space_threads(s, 1);
+    if (threads == 1) {
+        load_rows(0, rows, to, from, scale);
+        return;
+    }
+#pragma omp parallel for schedule(static) num_threads(threads)
+    for (int64_t share = 0; share < threads; share++)
+        load_rows(rows * share / threads, rows * (share + 1) / threads, to, from, scale);
 }
 
 double *block_new(const space *s, arena *memory, int64_t count)
 {
-    return arena_zeros(memory, count * s->padded, sizeof(double));
+    double *const x = arena_reserve(memory, count * s->padded, sizeof *x);
+    if (x)
+        load(s, count * s->padded, x, NULL, 0);
+    return x;
+}
+
+double *vector_new(const space *s, arena *memory)
+{
+    return block_new(s, memory, 1);
 }
 
 bool vectors_new(const space *s, arena *memory, double **list, int count)
@@ -51,24 +64,6 @@ bool vectors_new(const space *s, arena *memory, double **list, int count)
     for (int i = 0; i < count; i++)
         list[i] = block ? block + i * s->padded : NULL;
     return all_well(s->work) && block;
-}
-
-static void load_rows(int64_t first, int64_t last, double *to, const double *from, double scale)
-{
-    for (int64_t i = first; i < last; i++)
-        to[i] = from ? scale * from[i] : 0;
-}
-
-static void load(const space *s, int64_t rows, double *to, const double *from, double scale)
-{
-    const int threads = threads_to_fill(s);
-    if (threads == 1) {
-        load_rows(0, rows, to, from, scale);
-        return;
-    }
-#pragma omp parallel for schedule(static) num_threads(threads)
-    for (int64_t share = 0; share < threads; share++)
-        load_rows(rows * share / threads, rows * (share + 1) / threads, to, from, scale);
 }
 
 void vector_load(const space *s, double *to, const double *from, double scale)

@@ -13,14 +13,14 @@ typedef struct {
 
 enum { W, D, VECTORS };
 
-static void start(void *state, process *p)
+static void start(process *p)
 {
-    *(lsmr_state *)state = (lsmr_state){GIVENS_IDENTITY, p->alpha_next * p->beta_next, 0};
+    *(lsmr_state *)p->state = (lsmr_state){GIVENS_IDENTITY, p->alpha_next * p->beta_next, 0};
 }
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    lsmr_state *const m = state;
+    lsmr_state *const m = p->state;
     const bidiagonal_qr *const qr = &p->bidiagonal;
     if (qr->rho == 0)
         return false;

@@ -2,9 +2,8 @@
  * Minimises ||r|| over x0 + K_k(A'A, A' r0), for any A. With W = V R^-1, x_k = x0 + W phi. */
 #include "methods/methods.h"
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    (void)state;
     const bidiagonal_qr *const qr = &p->bidiagonal;
     if (qr->rho == 0)
         return false;

@@ -6,16 +6,14 @@
 
 enum { P, P_OLD, W, W_OLD, VECTORS };
 
-static void start(void *state, process *p)
+static void start(process *p)
 {
-    (void)state;
     /* w_1 = r0 / beta_1 */
     vector_assign(&p->a->domain, &(assignment){p->vector[W], {{1 / p->beta_next, p->r0}}}, 1);
 }
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    (void)state;
     const tridiagonal_qr *const qr = &p->qr;
     double **const w = p->vector;
     if (qr->delta == 0)

@@ -8,16 +8,16 @@
 enum { W, W_OLD, D, D_OLD, VECTORS };
 
 /* The state is entries k and k + 1 of zeta, before the rotations of column k. */
-static void start(void *state, process *p)
+static void start(process *p)
 {
-    double *const rest = state;
+    double *const rest = p->state;
     rest[0] = p->beta_next * p->alpha_next;
     rest[1] = p->beta_next * p->beta_after;
 }
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    double *const rest = state;
+    double *const rest = p->state;
     double **const w = p->vector;
     const double *const u = p->second.u;
     if (p->qr.delta == 0 || u[2] == 0)

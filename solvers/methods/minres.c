@@ -11,9 +11,8 @@ estimate minres_estimate(const tridiagonal_qr *qr)
                       .least_singular = qr->least_singular};
 }
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    (void)state;
     const tridiagonal_qr *const qr = &p->qr;
     if (qr->delta == 0)
         return false;

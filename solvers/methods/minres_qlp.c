@@ -32,9 +32,9 @@ static void solve_last_rows(qlp *m, double a_norm)
     }
 }
 
-static bool step(void *state, process *p, estimate *e)
+static bool step(process *p, estimate *e)
 {
-    qlp *const m = state;
+    qlp *const m = p->state;
     row *const l = m->rows;
     double **const w = p->vector;
 

@@ -17,7 +17,7 @@ typedef struct {
     double noise; /* the size of a rounding, or 0 */
     uint64_t seed;
     double *in[2], *out[2]; /* blocks on each side */
-    triplet random, product;
+    double *random[2], *product[2];
     double change[MOST_COLUMNS];
 } sampler;
 
@@ -31,9 +31,9 @@ static double norm_of(const sampler *e, side here, const double *block, int64_t 
 static void add_noise(sampler *e, side here, const double *v, double *to)
 {
     const space *const vectors = map_space(e->a, here);
-    vector_randomize(vectors, e->random.vector[here], ++e->seed);
-    vector_multiply(vectors, e->random.vector[here], e->random.vector[here], v);
-    vector_sum(vectors, to, 1, to, e->noise, e->random.vector[here]);
+    vector_randomize(vectors, e->random[here], ++e->seed);
+    vector_multiply(vectors, e->random[here], e->random[here], v);
+    vector_sum(vectors, to, 1, to, e->noise, e->random[here]);
 }
 
 /* to = base + dA v, or with dA'. A times v with random signs has entries of the size that dA v has.
@@ -42,7 +42,7 @@ static void perturb(sampler *e, side from, const double *base, const double *v, 
 {
     const space *const here = map_space(e->a, from);
     const space *const there = map_space(e->a, opposite(from));
-    double *const signed_v = e->random.vector[from];
+    double *const signed_v = e->random[from];
     for (int64_t j = 0; j < e->f->count; j++) {
         vector_copy(there, column_of(there, to, j), column_of(there, base, j));
         if (e->noise == 0)
@@ -50,8 +50,8 @@ static void perturb(sampler *e, side from, const double *base, const double *v, 
         vector_randomize(here, signed_v, ++e->seed);
         vector_multiply(here, signed_v, signed_v, column_of(here, v, j));
         vector_scale(here, signed_v, 2);
-        map_apply_from(e->a, from, signed_v, e->product.vector[opposite(from)]);
-        add_noise(e, opposite(from), e->product.vector[opposite(from)], column_of(there, to, j));
+        map_apply_from(e->a, from, signed_v, e->product[opposite(from)]);
+        add_noise(e, opposite(from), e->product[opposite(from)], column_of(there, to, j));
     }
 }
 
@@ -67,9 +67,9 @@ static bool sample_range(sampler *e)
     const pseudoinverse *const g = &e->p->known.inverse;
     const space *const range = &g->a->range;
     refinement *const f = e->f;
-    perturb(e, RIGHT, e->f->residual, f->x, e->in[LEFT]);
-    if (e->f->has_s) {
-        perturb(e, LEFT, e->f->a_s, f->s, e->in[RIGHT]);
+    perturb(e, RIGHT, f->residual, f->x, e->in[LEFT]);
+    if (f->has_s) {
+        perturb(e, LEFT, f->a_s, f->s, e->in[RIGHT]);
         if (inverse_apply(g, (request){LEFT, f->count, e->in[RIGHT], e->out[LEFT],
                                        correction_tolerance, &f->steps}))
             return false;
@@ -77,7 +77,7 @@ static bool sample_range(sampler *e)
     for (int64_t j = 0; j < f->count; j++) {
         double *const r = column_of(range, e->in[LEFT], j);
         add_noise(e, LEFT, column_of(range, f->b, j), r);
-        vector_sum(range, r, 1, r, -1, e->f->has_s ? column_of(range, e->out[LEFT], j) : NULL);
+        vector_sum(range, r, 1, r, -1, f->has_s ? column_of(range, e->out[LEFT], j) : NULL);
     }
     if (inverse_apply(g, (request){RIGHT, f->count, e->in[LEFT], e->out[RIGHT],
                                    correction_tolerance, &f->steps}))
@@ -122,7 +122,7 @@ static void sample(sampler *e, bool with_noise)
     e->noise = with_noise ? DBL_EPSILON : 0;
     for (int64_t j = 0; j < e->f->count; j++)
         e->change[j] = 0;
-    bool is_known = triplet_new(&e->random, a, &memory) && triplet_new(&e->product, a, &memory);
+    bool is_known = map_vectors(a, &memory, e->random) && map_vectors(a, &memory, e->product);
     for (int i = 0; i < samples && is_known; i++)
         is_known = sample_range(e);
     if (is_known && e->p->known.spectrum.nullity != 0)
@@ -136,14 +136,14 @@ static double measure_drift(sampler *e, double good_enough)
 {
     SCOPED_ARENA(memory, e->p->memory.work);
     const pipeline *const p = e->p;
-    triplet t;
+    double *v[2];
     if (!p->backend.assumes_range_symmetry || !p->known.inverse.is_implicit[RIGHT])
         return 0;
-    if (!triplet_new(&t, p->view->a, &memory))
+    if (!map_vectors(e->a, &memory, v))
         return INFINITY;
     const double tolerance = fmax(good_enough / e->f->column[0].largest, finest_tolerance);
-    (void)row_space_residual(p, e->f, t.vector[LEFT], t.vector[RIGHT], fmin(tolerance, 0.5));
-    return vector_norm(&p->view->a->domain, t.vector[RIGHT]);
+    (void)row_space_residual(p, e->f, v[LEFT], v[RIGHT], fmin(tolerance, 0.5));
+    return vector_norm(&e->a->domain, v[RIGHT]);
 }
 
 static double bound_from_norms(sampler *e, int64_t j)

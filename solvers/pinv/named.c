@@ -110,20 +110,19 @@ static void run_method(krylov *k, const rsmar_options *o, const system_vectors *
         .goal = {.a = k->a, .power = (int)greatest(o->index, 1), .stop_at_floor = o->stop_at_floor},
         .counted = true,
         .yields_to_lift = lifts && o->stop_at_floor};
-    evidence e = {.method = k->plan.id,
-                  .backend = "named-method",
-                  .preconditioner = "none",
-                  .spectrum = unknown_spectrum(k->a->structure),
-                  .needs_range_symmetry = !info->needs_transpose};
-    e.spectrum.remarks = RSMAR_ASSUMED_SPECTRUM;
+    evidence e = {
+        {"named-method", "none", k->plan.id, .spectrum = unknown_spectrum(k->a->structure)},
+        .needs_range_symmetry = !info->needs_transpose};
+    e.found.spectrum.remarks = RSMAR_ASSUMED_SPECTRUM;
     const double sigma_bound = o->stop_at_floor && o->noise == 0 && k->a->norm > 0
-                                   ? bound_from_sizes(k, v->b, &e.spectrum.remarks)
+                                   ? bound_from_sizes(k, v->b, &e.found.spectrum.remarks)
                                    : (double)INFINITY;
     e.norms = begin(k, o, &system);
     e.goal = system.goal;
     e.stop = iterate(k, &system, &e.norms);
     if (lifts)
         e.stop = lift(k, &system, e.stop, &e.norms, &e.lifted);
+    e.found.steps = k->steps;
     measure_both_ways(k, &e);
     if (o->noise > 0) {
         judge_regularised(&e, result);
@@ -132,7 +131,7 @@ static void run_method(krylov *k, const rsmar_options *o, const system_vectors *
     e.in_range = e.stop == SOLVED || !info->lifts || e.lifted;
     e.error = error_of(k, &system, &e, sigma_bound);
     e.null_part = k->terms.null_part;
-    e.spectrum.least_kept = k->terms.sigma;
+    e.found.spectrum.least_kept = k->terms.sigma;
     judge(&e, k->a, v, o, result);
 }
 
@@ -149,6 +148,5 @@ void run_named_method(const job *j, const system_vectors *v, rsmar_result *resul
                 .step_limit = j->is_stopped ? 0 : limit};
     if (krylov_start(&k, &memory))
         run_method(&k, o, v, result);
-    result->iterations = k.steps;
     basis_free(&own);
 }

@@ -1,5 +1,6 @@
 /* Steps 1 and 2 of the search in search.c: the vectors that are plainly null. */
 #include "pinv/search.h"
+#include "pinv/sizes.h"
 
 enum { MOST_COUNTED = 24 }; /* null vectors that no basis needs, but that give the nullity */
 
@@ -8,16 +9,16 @@ enum { MOST_COUNTED = 24 }; /* null vectors that no basis needs, but that give t
 static void test_range_symmetry(search *s)
 {
     linear_map *const a = s->p->view->a;
-    double *const *const v = s->scratch.vector;
     if (!s->p->backend.assumes_range_symmetry || map_is_symmetric(a))
         return;
-    double *const z = s->at.vector[LEFT];
-    vector_multiply(&a->domain, z, s->z, s->g->scaling.diagonal[RIGHT]);
+    double *const z = s->at[LEFT];
+    vector_multiply(&a->domain, z, s->at[RIGHT], s->g->scaling.diagonal[RIGHT]);
     (void)vector_normalize(&a->domain, z);
-    vector_randomize(&a->domain, v[RIGHT], ++s->seed);
-    map_apply_from(a, a->has_transpose ? LEFT : RIGHT, a->has_transpose ? z : v[RIGHT], v[LEFT]);
-    const double defect = a->has_transpose ? vector_norm(&a->range, v[LEFT])
-                                           : 2 * fabs(vector_dot(&a->range, z, v[LEFT]));
+    s->seed++;
+    if (!a->has_transpose)
+        probe_product(a, RIGHT, NULL, s->seed, s->scratch);
+    const double defect = a->has_transpose ? map_product_norm(a, LEFT, z, s->scratch[RIGHT])
+                                           : 2 * fabs(vector_dot(&a->range, z, s->scratch[LEFT]));
     s->p->known.null_defect = fmax(s->p->known.null_defect, defect);
     if (defect > 0 && structure_by(defect / a->norm) == RSMAR_NOT_RANGE_SYMMETRIC)
         s->obstacle = NOT_RANGE_SYMMETRIC;
@@ -26,7 +27,8 @@ static void test_range_symmetry(search *s)
 /* Adds the null vector that the probe has found to the basis. */
 static void keep(search *s, side here)
 {
-    (void)subspace_add(null_basis(s->g, here), map_space(s->g->a, here), &s->p->memory, s->z);
+    (void)subspace_add(null_basis(s->g, here), map_space(s->g->a, here), &s->p->memory,
+                       s->at[here]);
     note_dropped(s, s->size);
     s->p->known.null_defect = fmax(s->p->known.null_defect, s->size.own * s->p->view->a_norm);
     if (here == RIGHT)
@@ -38,7 +40,7 @@ static void keep(search *s, side here)
 static void try_vector(search *s, side here, const double *given, double level)
 {
     const space *const vectors = map_space(s->g->a, here);
-    double *const z = s->at.vector[here];
+    double *const z = s->at[here];
     for (int64_t i = 0; i < vectors->n; i++)
         z[i] = given ? given[i] : 1;
     vector_divide(vectors, z, z, s->g->scaling.diagonal[here]);
@@ -99,7 +101,7 @@ void match_sides(search *s)
     if (!has_own_basis(s, LEFT) || s->first == LEFT)
         return;
     for (int64_t i = left->count; i < right->count && left->count < right->count; i++) {
-        double *const w = s->at.vector[LEFT];
+        double *const w = s->at[LEFT];
         vector_multiply(vectors, w, column_of(vectors, right->vectors, i),
                         s->g->scaling.diagonal[RIGHT]);
         vector_divide(vectors, w, w, s->g->scaling.diagonal[LEFT]);
@@ -126,7 +128,7 @@ static void measure_implicit(search *s)
     if (s->size.equilibrated <= representable_level || !goes_on(s))
         return;
     (void)measure_vector(s, s->first);
-    vector_scale(map_space(s->g->a, other), s->at.vector[other], 1 / s->size.equilibrated);
+    vector_scale(map_space(s->g->a, other), s->at[other], 1 / s->size.equilibrated);
     if (project_on_null_space(s, other))
         note_dropped(s, s->size);
 }
@@ -137,11 +139,11 @@ void probe_implicit(search *s)
     double *const start = s->smallest.vector[s->first];
     for (bool is_null = true; is_null && goes_on(s);) {
         draw_vector(s, s->first);
-        vector_copy(vectors, start, s->at.vector[s->first]);
+        vector_copy(vectors, start, s->at[s->first]);
         is_null = project_on_null_space(s, s->first);
         if (is_null && (!s->p->backend.is_direct || s->length * s->length > MOST_COUNTED ||
                         null_basis(s->g, s->first)->count == MOST_COUNTED)) {
-            vector_sum(vectors, start, 1, start, -1, s->z);
+            vector_sum(vectors, start, 1, start, -1, s->at[s->first]);
             s->has_start = true;
             measure_implicit(s);
             return;

@@ -10,16 +10,16 @@ static double norm_times(const search *s, side here, const double *v, const doub
 {
     const space *const vectors = map_space(s->g->a, here);
     if (diagonal)
-        vector_multiply(vectors, s->scratch.vector[here], v, diagonal);
-    return vector_norm_any_scale(vectors, diagonal ? s->scratch.vector[here] : v);
+        vector_multiply(vectors, s->scratch[here], v, diagonal);
+    return vector_norm_any_scale(vectors, diagonal ? s->scratch[here] : v);
 }
 
 static double equilibrated_length(const search *s, side here, const double *z)
 {
     const space *const vectors = map_space(s->g->a, here);
     if (s->weight[here])
-        vector_divide(vectors, s->scratch.vector[here], z, s->weight[here]);
-    return vector_norm(vectors, s->weight[here] ? s->scratch.vector[here] : z);
+        vector_divide(vectors, s->scratch[here], z, s->weight[here]);
+    return vector_norm(vectors, s->weight[here] ? s->scratch[here] : z);
 }
 
 /* The singular value for which z, on side `here`, and its product r with A stand. With
@@ -51,16 +51,15 @@ singular_value triplet_size(const search *s, const triplet *t)
 
 singular_value measure_vector(const search *s, side here)
 {
-    double *const *const v = s->at.vector;
-    inverse_residual(s->g, here, 1, NULL, NULL, v[here], v[opposite(here)]);
-    return size_of(s, here, v[here], v[opposite(here)]);
+    inverse_residual(s->g, here, 1, NULL, NULL, s->at[here], s->at[opposite(here)]);
+    return size_of(s, here, s->at[here], s->at[opposite(here)]);
 }
 
 void draw_vector(search *s, side here)
 {
     const space *const vectors = map_space(s->g->a, here);
-    vector_randomize(vectors, s->at.vector[here], ++s->seed);
-    vector_multiply(vectors, s->at.vector[here], s->at.vector[here], s->weight[here]);
+    vector_randomize(vectors, s->at[here], ++s->seed);
+    vector_multiply(vectors, s->at[here], s->at[here], s->weight[here]);
 }
 
 /* A correction dz that has no null part bounds the least singular value by ||A dz|| / ||dz||. An
@@ -81,15 +80,15 @@ static void note_correction(search *s, side here, const double *dz, double *prod
 static void take_off_range(search *s, side here, double tolerance)
 {
     const space *const vectors = map_space(s->g->a, here);
-    double *const z = s->at.vector[here];
-    double *const r = s->at.vector[opposite(here)];
+    double *const z = s->at[here];
+    double *const r = s->at[opposite(here)];
     const double rounding = DBL_EPSILON * s->g->a->norm * vector_norm(vectors, z) /
                             vector_norm(map_space(s->g->a, opposite(here)), r);
     const outcome stop =
-        inverse_apply(s->g, (request){here, 1, r, s->scratch.vector[here],
+        inverse_apply(s->g, (request){here, 1, r, s->scratch[here],
                                       fmax(tolerance, fmin(rounding, 0.01)), s->steps});
-    vector_sum(vectors, z, 1, z, 1, s->scratch.vector[here]);
-    note_correction(s, here, s->scratch.vector[here], r);
+    vector_sum(vectors, z, 1, z, 1, s->scratch[here]);
+    note_correction(s, here, s->scratch[here], r);
     s->obstacle = stop == STALLED ? NO_OBSTACLE : stop;
 }
 
@@ -105,12 +104,12 @@ bool project_on_null_space(search *s, side here)
 {
     enum { MOST_ROUNDS = 24 };
     const space *const vectors = map_space(s->g->a, here);
-    s->z = s->at.vector[here];
-    const double entry = equilibrated_length(s, here, s->z) / sqrt((double)vectors->global_n);
+    const double entry =
+        equilibrated_length(s, here, s->at[here]) / sqrt((double)vectors->global_n);
     double before = INFINITY;
     for (int round = 0; !s->obstacle && !failed(vectors->work); round++) {
-        inverse_project(s->g, here, 1, s->z, NULL);
-        s->length = equilibrated_length(s, here, s->z) / entry;
+        inverse_project(s->g, here, 1, s->at[here], NULL);
+        s->length = equilibrated_length(s, here, s->at[here]) / entry;
         if (!(s->length > missing_chance))
             return false;
         const double earlier = round > 0 ? s->size.equilibrated : (double)INFINITY;

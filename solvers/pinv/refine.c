@@ -59,7 +59,7 @@ static outcome correct_s(passes *w)
     refinement *const f = w->f;
     double tolerance = 0;
     inverse_residual(w->g, LEFT, f->count, NULL, NULL, f->s, w->dx);
-    if (!w->p->backend.is_direct) {
+    if (!p->backend.is_direct) {
         const double s_norm = working_norm(p, LEFT, f->s, true);
         const double floor = residual_floor(w);
         tolerance =
@@ -209,7 +209,7 @@ static bool take_pass(passes *w, int pass)
     const pipeline *const p = w->p;
     refinement *const f = w->f;
     double change[MOST_COLUMNS] = {0};
-    f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !w->p->backend.is_direct &&
+    f->met_tolerance = pass > 0 && w->g->is_implicit[LEFT] && !p->backend.is_direct &&
                        vector_norm(&w->a->range, f->s) <= w->goal.residual;
     /* A' s shows a part along a tiny singular value only once the other parts are gone. */
     const int turns = !p->backend.is_direct && needs_exact_residuals(p) ? 2 : 1;
@@ -218,9 +218,9 @@ static bool take_pass(passes *w, int pass)
             return false;
     inverse_residual(w->g, RIGHT, f->count, f->b, f->s, f->x, w->r);
     inverse_project(w->g, LEFT, f->count, w->r, f->s);
-    const double tolerance = w->p->backend.is_direct ? 0
-                             : f->met_tolerance      ? 1
-                                                     : tolerance_for(w, pass);
+    const double tolerance = p->backend.is_direct ? 0
+                             : f->met_tolerance   ? 1
+                                                  : tolerance_for(w, pass);
     if (tolerance >= 1) {
         f->column[0].change = 0;
         return false;
@@ -234,7 +234,7 @@ static bool take_pass(passes *w, int pass)
     if (pass > 0 && !f->stop)
         f->stop = correct_null_part(w, change);
     const bool goes_on = review_columns(w, change);
-    if (f->stop == STALLED && !w->p->backend.is_direct) {
+    if (f->stop == STALLED && !p->backend.is_direct) {
         f->fell_short = true;
         f->stop = NO_OBSTACLE;
     }

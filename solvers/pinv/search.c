@@ -38,10 +38,10 @@ static side start_inverse_iteration(search *s, bool *is_solved)
         s->obstacle = stop;
         return to;
     }
-    map_apply_from(s->g->a, to, t->vector[to], s->at.vector[from]);
-    vector_sum(vectors, s->at.vector[from], 1 / t->sigma, s->at.vector[from], -1, t->vector[from]);
-    inverse_project(s->g, from, 1, s->at.vector[from], NULL);
-    *is_solved = !stop && vector_norm(vectors, s->at.vector[from]) <= 2 * tolerance;
+    map_apply_from(s->g->a, to, t->vector[to], s->at[from]);
+    vector_sum(vectors, s->at[from], 1 / t->sigma, s->at[from], -1, t->vector[from]);
+    inverse_project(s->g, from, 1, s->at[from], NULL);
+    *is_solved = !stop && vector_norm(vectors, s->at[from]) <= 2 * tolerance;
     s->obstacle = stop == STALLED ? NO_OBSTACLE : stop;
     return to;
 }
@@ -146,7 +146,7 @@ static void measure_candidates(search *s, singular_value *candidates, int64_t co
     const subspace *const basis = null_basis(s->g, s->first);
     s->p->known.null_defect = refine_bases(s->g, 1, MANY_SWEEPS, s->steps);
     for (int64_t i = 0; i < count && goes_on(s); i++) {
-        vector_copy(vectors, s->at.vector[s->first],
+        vector_copy(vectors, s->at[s->first],
                     column_of(vectors, basis->vectors, basis->count - count + i));
         candidates[i] = measure_vector(s, s->first);
     }
@@ -268,7 +268,7 @@ static bool search_start(search *s, pipeline *p, pseudoinverse *g, budget *steps
                   .is_exact = true};
     for (side here = RIGHT; here <= LEFT; here++)
         s->weight[here] = g->scaling.diagonal[here] ? NULL : p->view->equilibration.diagonal[here];
-    return triplet_new(&s->at, g->a, memory) && triplet_new(&s->scratch, g->a, memory) &&
+    return map_vectors(g->a, memory, s->at) && map_vectors(g->a, memory, s->scratch) &&
            triplet_new(&s->smallest, g->a, memory);
 }
 

@@ -22,11 +22,10 @@ typedef struct {
     int64_t room; /* for more of them */
     outcome obstacle;
 
-    triplet at; /* the vector under test on one side, and its residual on the other */
-    triplet scratch;
+    double *at[2]; /* the vector under test on one side, and its residual on the other */
+    double *scratch[2];
     singular_value size;      /* of the last vector that was found null */
     double length;            /* of that vector, where the start had entries of about 1 */
-    double *z;                /* that vector, which is one of `at` */
     singular_value least_met; /* no less than the least that is not zero */
     singular_value dropped;   /* the largest */
     bool is_exact;            /* every vector so far is null as it came */
@@ -53,11 +52,11 @@ static inline bool has_own_basis(const search *s, side here)
 }
 
 singular_value triplet_size(const search *s, const triplet *t);
-/* Of s->at.vector[here]. Leaves minus its product with A on the other side. */
+/* Of s->at[here]. Leaves minus its product with A on the other side. */
 singular_value measure_vector(const search *s, side here);
-/* Makes s->at.vector[here] random, with entries of one size once A is equilibrated. */
+/* Makes s->at[here] random, with entries of one size once A is equilibrated. */
 void draw_vector(search *s, side here);
-/* Projects s->at.vector[here] on the null space, outside the basis. Returns false if it vanishes,
+/* Projects s->at[here] on the null space, outside the basis. Returns false if it vanishes,
  * or if there is an obstacle. */
 bool project_on_null_space(search *s, side here);
 

@@ -47,11 +47,11 @@ static rsmar_nearest nearest_of(const evidence *e)
 {
     if (!e->in_range || e->null_part > null_space_allowance * e->norms.x)
         return RSMAR_NEAREST_NO;
-    if (!e->needs_range_symmetry || e->spectrum.structure == RSMAR_SYMMETRIC ||
-        e->spectrum.structure == RSMAR_RANGE_SYMMETRIC)
+    if (!e->needs_range_symmetry || e->found.spectrum.structure == RSMAR_SYMMETRIC ||
+        e->found.spectrum.structure == RSMAR_RANGE_SYMMETRIC)
         return RSMAR_NEAREST_YES;
-    return e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN ? RSMAR_NEAREST_IF_RANGE_SYMMETRIC
-                                                            : RSMAR_NEAREST_NO;
+    return e->found.spectrum.structure == RSMAR_STRUCTURE_UNKNOWN ? RSMAR_NEAREST_IF_RANGE_SYMMETRIC
+                                                                  : RSMAR_NEAREST_NO;
 }
 
 /* Recomputes the norms from x. */
@@ -83,12 +83,12 @@ static outcome success_by(const evidence *e)
 static void settle_zero(evidence *e, linear_map *a, const system_vectors *v, const rsmar_options *o)
 {
     if (is_success(e->stop) && e->norms.x == 0 && o->rank_tolerance == 0 &&
-        !(e->spectrum.remarks & RSMAR_WARNING_NOISE_ROWS))
+        !(e->found.spectrum.remarks & RSMAR_WARNING_NOISE_ROWS))
         e->error = INFINITY;
     if (!is_success(e->stop) || is_acceptable(relative_estimate(e->error, e->norms.x)) ||
         (v->x0 && !(e->norms.x <= sharp_enough_level * vector_norm(&a->domain, v->x0))))
         return;
-    if (!is_null_b(a, v->b, &e->spectrum.remarks))
+    if (!is_null_b(a, v->b, &e->found.spectrum.remarks))
         return;
     vector_zero(&a->domain, v->x);
     measure_solution(e, a, v);
@@ -107,11 +107,12 @@ static void report_spectrum(const spectrum *known, const linear_map *a, rsmar_re
 
 static void report_residuals(const evidence *e, rsmar_result *result)
 {
-    result->method = e->method;
-    result->backend = e->backend;
-    result->preconditioner = e->preconditioner;
+    result->method = e->found.method;
+    result->backend = e->found.backend;
+    result->preconditioner = e->found.preconditioner;
+    result->iterations = e->found.steps;
     result->lifted = e->lifted;
-    result->structure = e->spectrum.structure;
+    result->structure = e->found.spectrum.structure;
     result->residual = e->norms.r;
     result->a_residual = e->a_residual;
     result->transpose_residual = e->transpose_residual;
@@ -122,13 +123,13 @@ static bool weigh_own(const evidence *e, bool is_known, const rsmar_options *o,
                       rsmar_result *result)
 {
     const bool assumes = e->needs_range_symmetry &&
-                         e->spectrum.structure == RSMAR_STRUCTURE_UNKNOWN && o->index == 0;
-    report_spectrum(&e->spectrum, e->goal.a, result);
+                         e->found.spectrum.structure == RSMAR_STRUCTURE_UNKNOWN && o->index == 0;
+    report_spectrum(&e->found.spectrum, e->goal.a, result);
     result->error_estimate = is_known ? relative_estimate(e->error, e->norms.x) : 1;
     result->nearest = nearest_of(e);
-    result->warnings = e->spectrum.remarks & warning_bits;
+    result->warnings = e->found.spectrum.remarks & warning_bits;
     result->assumptions =
-        (e->spectrum.remarks & ~warning_bits) | (assumes ? RSMAR_ASSUMED_RANGE_SYMMETRY : 0);
+        (e->found.spectrum.remarks & ~warning_bits) | (assumes ? RSMAR_ASSUMED_RANGE_SYMMETRY : 0);
     return !o->lift && !e->in_range;
 }
 
@@ -148,7 +149,8 @@ static bool weigh_against(const evidence *e, const system_vectors *v, const rsma
     result->nullity = surer->result.nullity;
     result->rank = surer->result.rank;
     result->condition = surer->result.condition;
-    result->warnings = (e->spectrum.remarks & warning_bits & ~on_rank) | surer->result.warnings;
+    result->warnings =
+        (e->found.spectrum.remarks & warning_bits & ~on_rank) | surer->result.warnings;
     result->suggested_rank_tolerance = surer->result.suggested_rank_tolerance;
     result->assumptions = surer->result.assumptions;
     return lacks_lift;
@@ -160,7 +162,7 @@ void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_opti
 {
     const bool is_drazin = o->index > 0;
     const bool is_astray =
-        e->needs_range_symmetry && e->spectrum.structure == RSMAR_NOT_RANGE_SYMMETRIC;
+        e->needs_range_symmetry && e->found.spectrum.structure == RSMAR_NOT_RANGE_SYMMETRIC;
     if (o->stop_at_floor && !is_drazin)
         settle_zero(e, a, v, o);
     outcome end = failed(a->range.work) ? FAULT : is_drazin ? e->stop : confirmed_stop(e);
@@ -180,8 +182,8 @@ void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_opti
     set_stop(is_drazin && end == LEAST_SQUARES ? RSMAR_STOP_DRAZIN : stop_for(end), result);
     if (!result->converged || is_drazin)
         result->nearest = RSMAR_NEAREST_NO;
-    result->message =
-        result_message(result, o, v->surer ? v->surer->is_cut_scaled : e->spectrum.is_cut_scaled);
+    result->message = result_message(
+        result, o, v->surer ? v->surer->is_cut_scaled : e->found.spectrum.is_cut_scaled);
 }
 
 /* With e = x - A^+ b and the least residual r*, r = r* - A e and A' r = A' r* - A' A e. A' r* is no
@@ -195,7 +197,8 @@ static bool refutes_estimate(const evidence *e, const rsmar_options *o)
     const double in_range =
         contract_factor * a->norm * e->error + null_level * (a->norm * n->x + e->goal.b_norm);
     const bool has_full_rank =
-        e->spectrum.nullity == a->domain.global_n - a->range.global_n && e->spectrum.nullity >= 0;
+        e->found.spectrum.nullity == a->domain.global_n - a->range.global_n &&
+        e->found.spectrum.nullity >= 0;
     return has_full_rank
                ? n->r > normwise_margin * in_range
                : e->transpose_residual > normwise_margin * a->norm * (in_range + dropped * n->r);
@@ -207,9 +210,7 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
 {
     SCOPED_ARENA(memory, a->range.work);
     double *const like_x = options->a_tolerance > 0 ? vector_new(&a->domain, &memory) : NULL;
-    evidence e = {found->method,   found->backend,       found->preconditioner,
-                  .goal = {a},     .error = known.error, .spectrum = found->spectrum,
-                  .in_range = true};
+    evidence e = {*found, .goal = {a}, .error = known.error, .in_range = true};
     if (all_well(memory.work)) {
         e.goal = goal_for(a, v->b, options, like_x);
         measure_solution(&e, a, v);
@@ -224,10 +225,9 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
         e.error = INFINITY;
     } else if (known.stop && is_enough && !isfinite(e.error)) {
         e.in_range = false;
-        e.spectrum.remarks |= RSMAR_ASSUMED_SPECTRUM;
+        e.found.spectrum.remarks |= RSMAR_ASSUMED_SPECTRUM;
     }
     judge(&e, a, v, options, result);
-    result->iterations = found->steps;
 }
 
 void judge_regularised(const evidence *e, rsmar_result *result)

@@ -6,8 +6,7 @@
 
 /* What a solve has found. Norms are in the scale of goal.a. */
 typedef struct {
-    rsmar_method method;
-    const char *backend, *preconditioner;
+    findings found;
     outcome stop; /* by the residuals alone */
     goal goal;
     norms norms; /* a_r is the one that was driven to zero */
@@ -15,7 +14,6 @@ typedef struct {
 
     double error;     /* of x, absolute; INFINITY if it is not known */
     double null_part; /* the part of that which may lie in the null space unseen */
-    spectrum spectrum;
     bool lifted;
     bool in_range;             /* x - x0 is in the range of A or of A', as built or by the lift */
     bool needs_range_symmetry; /* to be the nearest */

@@ -6,7 +6,6 @@ typedef struct {
     cycle *c;
     const recurrence_method *method;
     process p;
-    void *state;
     double *best; /* a copy of the best correction, which may be a little stale */
     estimate copied;
     diagnosis diagnosis;
@@ -63,7 +62,7 @@ static void take_step(engine *e)
     const space *const domain = &c->a->domain;
     estimate now = {INFINITY, INFINITY, 0, INFINITY};
     process_advance(&e->p);
-    if (failed(domain->work) || !e->method->step(e->state, &e->p, &now)) {
+    if (failed(domain->work) || !e->method->step(&e->p, &now)) {
         c->end = CYCLE_EXHAUSTED;
         return;
     }
@@ -86,7 +85,7 @@ static void run(engine *e)
     vector_zero(&c->a->domain, c->dx);
     process_start(&e->p, c->r0, c->a_r0);
     if (e->method->start)
-        e->method->start(e->state, &e->p);
+        e->method->start(&e->p);
     if (process_is_exhausted(&e->p))
         c->end = CYCLE_EXHAUSTED;
     while (c->end == CYCLE_RUNNING) {
@@ -111,7 +110,7 @@ void recurrence_cycle(const recurrence_method *m, cycle *c)
     e.p.measures_x = c->test.review && !c->m; /* with M, no norm of x matches those of r */
     for (int i = 0; i < m->vectors; i++)
         e.p.vector[i] = vector_new(domain, &memory);
-    e.state = arena_zeros(&memory, (int64_t)m->state_size, 1);
+    e.p.state = arena_zeros(&memory, (int64_t)m->state_size, 1);
     if (c->test.prefers_best)
         e.best = vector_new(domain, &memory);
     if (all_well(domain->work))

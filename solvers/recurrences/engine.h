@@ -11,11 +11,11 @@ typedef struct {
     int vectors;        /* that it keeps, besides the process's and x */
     int extra_products; /* x_k needs k steps of the process and this many products more */
 
-    /* Optional. The state starts as zeros, and so do p->vector[0..vectors). */
-    void (*start)(void *state, process *p);
+    /* Optional. p->state starts as zeros, and so do p->vector[0..vectors). */
+    void (*start)(process *p);
     /* Takes p->x from x_(k-1) - x_0 to x_k - x_0, and sets the two residual norms.
      * Returns false, and leaves p->x, if step k has no minimiser. */
-    bool (*step)(void *state, process *p, estimate *e);
+    bool (*step)(process *p, estimate *e);
 } recurrence_method;
 
 void recurrence_cycle(const recurrence_method *m, cycle *c);

@@ -69,6 +69,7 @@ typedef struct {
     const double *r0;
     double *x;
     double *vector[MAX_METHOD_VECTORS];
+    void *state;
     bool measures_x;
     double x_norm;
 } process;

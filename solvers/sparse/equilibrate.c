@@ -13,21 +13,10 @@ static int64_t length_on(const sparse *a, side s)
     return a->rows[s].columns;
 }
 
-static void fill(const sparse *a, double *const scale[2], double value)
-{
-    for (side s = RIGHT; s <= LEFT; s++)
-        for (int64_t i = 0; i < length_on(a, s); i++)
-            scale[s][i] = value;
-}
-
 /* The largest scaled entry of row i on the left, or of column i on the right. */
 static double scaled_size(const sparse *a, double *const scale[2], side s, int64_t i)
 {
-    const rsmar_csr *const m = &a->rows[opposite(s)];
-    double size = 0;
-    for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-        size = larger(size, fabs(m->value[p]) * scale[opposite(s)][m->column[p]]);
-    return size * scale[s][i];
+    return csr_row_size(&a->rows[opposite(s)], i, scale[opposite(s)]) * scale[s][i];
 }
 
 /* Divides by the diagonal: half on each side, or all on the rows or on the columns. */
@@ -168,11 +157,12 @@ static bool scale_in_general(const sparse *a, const linear_map *map, double *con
     double *size[2], *other[2];
     if (!map_vectors(map, &memory, size) || !map_vectors(map, &memory, other))
         return false;
-    fill(a, scale, 1);
-    if (!map_is_square(map)) { /* the longer side may then need no scaling at all */
-        const side s = map_short_side(map);
+    /* Once the shorter side is level, the longer may need no scaling at all. */
+    for (side s = RIGHT; s <= LEFT; s++) {
+        const bool is_shorter = !map_is_square(map) && s == map_short_side(map);
         for (int64_t i = 0; i < length_on(a, s); i++)
-            scale[s][i] = 1 / larger(scaled_size(a, scale, s, i), DBL_MIN);
+            scale[s][i] =
+                is_shorter ? 1 / larger(csr_row_size(&a->rows[opposite(s)], i, NULL), DBL_MIN) : 1;
     }
     ruiz(a, scale, size);
     if (!has_tiny_entries(a, scale))

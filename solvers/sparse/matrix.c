@@ -1,6 +1,5 @@
 #include "sparse/matrix.h"
 
-#include "core/csr.h"
 #include "core/thresholds.h"
 
 #include <string.h>
@@ -34,11 +33,11 @@ int64_t csr_longest_row(const rsmar_csr *a)
     return longest;
 }
 
-double csr_row_size(const rsmar_csr *a, int64_t row)
+double csr_row_size(const rsmar_csr *a, int64_t row, const double *weight)
 {
     double size = 0;
     for (int64_t p = a->row_start[row]; p < a->row_start[row + 1]; p++)
-        size = larger(size, fabs(a->value[p]));
+        size = larger(size, fabs(a->value[p]) * (weight ? weight[a->column[p]] : 1));
     return size;
 }
 
@@ -124,7 +123,7 @@ static void compare_row(sparse *a, int64_t i)
 {
     const rsmar_csr *const m = &a->rows[RIGHT];
     const rsmar_csr *const t = &a->rows[LEFT];
-    const double size = csr_row_size(m, i);
+    const double size = csr_row_size(m, i, NULL);
     int64_t p = m->row_start[i];
     int64_t q = t->row_start[i];
     while (p < m->row_start[i + 1] || q < t->row_start[i + 1]) {

@@ -2,6 +2,7 @@
 #ifndef RSMAR_SPARSE_MATRIX_H
 #define RSMAR_SPARSE_MATRIX_H
 
+#include "core/csr.h"
 #include "pinv/inverse.h"
 
 /* The functions that return a bool return false for lack of memory. */
@@ -26,15 +27,6 @@ static inline int64_t csr_entries(const rsmar_csr *a)
     return a->row_start[a->rows];
 }
 
-static inline double partial_product(const rsmar_csr *a, int64_t first, int64_t last,
-                                     const double *x)
-{
-    double sum = 0;
-    for (int64_t p = first; p < last; p++)
-        sum += a->value[p] * x[a->column[p]];
-    return sum;
-}
-
 /* The multiplications that forming A' A takes. */
 static inline double csr_normal_products(const rsmar_csr *a)
 {
@@ -51,8 +43,8 @@ bool csr_copy(const rsmar_csr *a, arena *memory, rsmar_csr *copy);
 /* `scale` times A'. Its rows come out sorted, whatever those of A are. */
 bool csr_transpose(const rsmar_csr *a, double scale, arena *memory, rsmar_csr *t,
                    csr_arrays *arrays);
-/* The largest entry's absolute value. */
-double csr_row_size(const rsmar_csr *a, int64_t row);
+/* The largest absolute value in a row of A diag(weight). A weight of NULL is all ones. */
+double csr_row_size(const rsmar_csr *a, int64_t row, const double *weight);
 double csr_diagonal(const rsmar_csr *a, int64_t row);
 
 /* `scale` times a valid matrix, whose arrays it may share. */

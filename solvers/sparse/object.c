@@ -26,12 +26,11 @@ static void measure_rows(rsmar_sparse *a)
     if (!all_well(&a->work) || !(a->map.norm > 0))
         return;
     for (int64_t i = 0; i < m->rows; i++) {
-        double squares = 0;
-        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-            squares += m->value[p] * m->value[p];
+        const double length =
+            short_norm(m->value + m->row_start[i], m->row_start[i + 1] - m->row_start[i]);
         size[i] = holds_a_value(a, i)
                       ? 1
-                      : (squares > 0 ? sqrt(squares) : csr_row_size(m, i)) / a->map.norm;
+                      : (length > 0 ? length : csr_row_size(m, i, NULL)) / a->map.norm;
     }
     if (has_negligible_rows(&a->map.range, size) &&
         (a->row_size = vector_new(&a->map.range, &a->memory)))

@@ -25,7 +25,7 @@ row_survey survey_rows(const sparse *a)
     double largest = 0, smallest = INFINITY, squares = 0;
     int64_t zeros = 0;
     for (int64_t i = 0; i < m->rows; i++) {
-        const double diagonal = csr_diagonal(m, i), size = csr_row_size(m, i);
+        const double diagonal = csr_diagonal(m, i), size = csr_row_size(m, i, NULL);
         const double deviation = (double)(m->row_start[i + 1] - m->row_start[i]) - mean_length;
         largest = larger(largest, size);
         smallest = -larger(-smallest, -size);

@@ -39,9 +39,7 @@ static double largest_entry(const sparse *a, const scaling *s)
     const rsmar_csr *const m = &a->rows[RIGHT];
     double largest = 0;
     for (int64_t i = 0; i < m->rows; i++)
-        for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
-            largest = larger(largest, scale_at(s, LEFT, i) * fabs(m->value[p]) *
-                                          scale_at(s, RIGHT, m->column[p]));
+        largest = larger(largest, scale_at(s, LEFT, i) * csr_row_size(m, i, s->diagonal[RIGHT]));
     return largest;
 }
 

@@ -18,7 +18,7 @@ static void find_unit_scales(const sparse *a, side shorter, double *d)
 {
     const rsmar_csr *const m = &a->rows[opposite(shorter)];
     for (int64_t i = 0; i < m->rows; i++) {
-        const double size = larger(csr_row_size(m, i), DBL_MIN);
+        const double size = larger(csr_row_size(m, i, NULL), DBL_MIN);
         double squares = 0;
         for (int64_t p = m->row_start[i]; p < m->row_start[i + 1]; p++)
             squares += (m->value[p] / size) * (m->value[p] / size);

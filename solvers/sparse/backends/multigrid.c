@@ -38,11 +38,9 @@ static void restrict_residual(const level *l, const double *x, double *coarse_b)
     const int64_t *const start = l->a.row_start;
     for (int64_t j = 0; j < l->p.columns; j++)
         coarse_b[j] = 0;
-    for (int64_t i = 0; i < l->a.rows; i++) {
-        const double r = -partial_product(&l->a, start[i] + l->left[i] + 1, start[i + 1], x);
-        for (int64_t q = l->p.row_start[i]; q < l->p.row_start[i + 1]; q++)
-            coarse_b[l->p.column[q]] += l->p.value[q] * r;
-    }
+    for (int64_t i = 0; i < l->a.rows; i++)
+        csr_add_row(&l->p, i, -partial_product(&l->a, start[i] + l->left[i] + 1, start[i + 1], x),
+                    coarse_b);
 }
 
 /* Each unknown waits for the one before it, so that one's term is taken last. */
@@ -84,8 +82,7 @@ static void descend(const multigrid *m, int depth, const double *b, double *x)
 static inline void move_transposed(const level *l, int64_t i, double change, double *x)
 {
     x[i] += change;
-    for (int64_t p = l->a.row_start[i]; p < l->a.row_start[i + 1]; p++)
-        l->r[l->a.column[p]] -= change * l->a.value[p];
+    csr_add_row(&l->a, i, -change, l->r);
 }
 
 static void sweep_transposed(const level *l, bool is_forward, double *x)
@@ -106,11 +103,7 @@ static void descend_transposed(const multigrid *m, int depth, const double *b, d
     }
     sweep_transposed(l, true, x);
     if (depth + 1 < m->count) {
-        for (int64_t j = 0; j < l->p.columns; j++)
-            coarse->b[j] = 0;
-        for (int64_t i = 0; i < l->a.rows; i++)
-            for (int64_t q = l->p.row_start[i]; q < l->p.row_start[i + 1]; q++)
-                coarse->b[l->p.column[q]] += l->p.value[q] * l->r[i];
+        (void)csr_multiply_transpose((void *)&l->p, l->r, coarse->b);
         descend_transposed(m, depth + 1, coarse->b, coarse->x);
         for (int64_t i = 0; i < l->a.rows; i++)
             move_transposed(
