@@ -59,10 +59,10 @@ static void add_column(engine *e)
         e->exhausted = e->p.h[j + 1] == 0;
         map_saw_norm(e->c->a, short_norm(e->p.h, j + 2));
     }
-    diagnosis_add_column(&e->diagnosis, e->p.h, j + 2);
     if (j == 0)
         e->method->right_hand_side(&e->p);
     projection_absorb(&e->p);
+    diagnosis_add_column(&e->diagnosis, triangle_column(&e->p.level[0].r, j));
 }
 
 static int64_t products_for(const engine *e, int64_t k)

@@ -3,6 +3,7 @@
 #include "core/blas.h"
 
 #include <cblas.h>
+#include <string.h>
 
 enum { BLOCK = 64, KEPT_CHUNK = 16 };
 
@@ -84,25 +85,13 @@ static double norm_from_below(const diagnosis *d, bool inverts, double *x)
     return apply_r(d, inverts, CblasTrans, x);
 }
 
-/* Rows `first` to j of the column hold those of R's column j afterwards. */
-static void rotate_column(const diagnosis *d, int64_t first, int64_t j)
+void diagnosis_add_column(diagnosis *d, const double *entries)
 {
-    for (int64_t i = first; i < j; i++)
-        givens_apply(d->step[i].rotation, &d->column[i], &d->column[i + 1]);
-    d->step[j].rotation = givens_eliminate(&d->column[j], &d->column[j + 1]);
-}
-
-void diagnosis_add_column(diagnosis *d, const double *entries, int64_t length)
-{
-    const int64_t j = d->order, first = d->band > 0 ? greatest(j + 1 - d->band, 0) : 0;
+    const int64_t j = d->order;
     if (!(d->wanted & RSMAR_WANTS_CONDITION) || !reserve(d, j + 2))
         return;
-    for (int64_t i = first; i < j + 2; i++)
-        d->column[i] = i + length >= j + 2 ? entries[i + length - j - 2] : 0;
-    rotate_column(d, first, j);
-    double *const end = d->r + entries_of_r(d, ++d->order);
-    for (int64_t i = first; i <= j; i++)
-        end[i - j - 1] = d->column[i];
+    const int64_t start = entries_of_r(d, j), end = entries_of_r(d, ++d->order);
+    memcpy(d->r + start, entries, (size_t)(end - start) * sizeof *entries);
 
     const diagnosed_step before = j > 0 ? d->step[j - 1] : (diagnosed_step){.least = INFINITY};
     const int threads = blas_enter();

@@ -14,7 +14,6 @@ typedef struct {
 typedef struct {
     double defect;         /* ||I - V'V||_F^2, over the vectors up to this one */
     double largest, least; /* singular values of the columns up to this one */
-    givens rotation;
 } diagnosed_step;
 
 typedef struct {
@@ -40,8 +39,8 @@ diagnosis diagnosis_start(rsmar_diagnostics *out, const space *s, int64_t band);
 /* In doubles, after k steps on n unknowns. */
 double diagnosis_size(uint32_t wanted, double n, double k, bool has_basis);
 
-/* The last `length` entries of the next column of H, down to its subdiagonal. */
-void diagnosis_add_column(diagnosis *d, const double *entries, int64_t length);
+/* The next column of R, down to its diagonal: all of it, or the entries in the band. */
+void diagnosis_add_column(diagnosis *d, const double *entries);
 /* Takes in those of the vectors that are new to it. */
 void diagnosis_see_vectors(diagnosis *d, const vector_list *v);
 /* The same for one vector, of which it keeps a copy with length 1. */

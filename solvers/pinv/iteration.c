@@ -155,9 +155,8 @@ static iteration *iteration_new(pipeline *p, const iteration_recipe *recipe)
     iteration *const it = arena_zeros(&p->memory, 1, sizeof *it);
     const bool needs_vectors =
         recipe->form != UNPRECONDITIONED || p->view->options->rank_tolerance > 0;
-    double *const between[] = {needs_vectors ? vector_new(&p->view->a->domain, &p->memory) : NULL,
-                               needs_vectors ? vector_new(&p->view->a->range, &p->memory) : NULL};
-    if (!all_well(p->memory.work))
+    double *between[2] = {NULL, NULL};
+    if (!(needs_vectors ? map_vectors(p->view->a, &p->memory, between) : all_well(p->memory.work)))
         return NULL;
     *it = (iteration){p, *recipe, map_like(p->view->a, recipe->apply, recipe->context),
                       .between = {between[RIGHT], between[LEFT]}};

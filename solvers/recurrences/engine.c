@@ -47,11 +47,12 @@ static void submit(engine *e, estimate *now)
 static void diagnose(engine *e, const estimate *now)
 {
     const process *const p = &e->p;
-    const double column[] = {p->kind == GOLUB_KAHAN ? 0 : p->beta, p->alpha, p->beta_next};
+    const double lanczos[] = {p->qr.eta_2, p->qr.lambda_1, p->qr.delta};
+    const double golub_kahan[] = {0, p->bidiagonal.theta, p->bidiagonal.rho};
     if (e->c->steps == 1)
         diagnosis_keep_vector(&e->diagnosis, p->v.entries, p->v.norm);
     diagnosis_keep_vector(&e->diagnosis, p->v_next.entries, p->v_next.norm);
-    diagnosis_add_column(&e->diagnosis, column, sizeof column / sizeof *column);
+    diagnosis_add_column(&e->diagnosis, p->kind == GOLUB_KAHAN ? golub_kahan : lanczos);
     diagnosis_report(&e->diagnosis, e->c->steps,
                      e->diagnosis.out->power > 0 ? now->a_residual : now->residual);
 }

@@ -95,11 +95,9 @@ static bool sort_directions(tiny *t, const setting *s, spectrum *known)
     return true;
 }
 
-/* x += A^+ (b - A x), and r is what that leaves. */
-static void correct(const tiny *t, const double *b, double *x, double *r)
+/* x += A^+ (b - A x). r holds b, and then what that leaves of it. */
+static void correct(const tiny *t, double *x, double *r)
 {
-    for (int i = 0; i < t->n; i++)
-        r[i] = b[i];
     for (int j = 0; j < t->n; j++)
         for (int i = 0; i < TINY; i++)
             r[i] -= x[j] * t->a[j][i];
@@ -116,13 +114,13 @@ static void correct(const tiny *t, const double *b, double *x, double *r)
 static bool solve_column(const tiny *t, const block *b, const spectrum *known,
                          const system_vectors *v, accuracy *found)
 {
-    double own_b[TINY] = {0}, x[TINY] = {0}, r[TINY] = {0};
+    double x[TINY] = {0}, r[TINY] = {0};
     for (int i = 0; i < t->n; i++) {
-        own_b[i] = v->b[b->index[LEFT][i]];
+        r[i] = v->b[b->index[LEFT][i]];
         x[i] = v->x0 ? v->x0[b->index[RIGHT][i]] : 0;
     }
     const double x0_norm = sqrt(dot(x, x));
-    correct(t, own_b, x, r);
+    correct(t, x, r);
     const double x_norm = sqrt(dot(x, x));
     const error_terms terms = {known->least_kept, .least_residual = sqrt(dot(r, r))};
     *found = (accuracy){.error = normwise_error(&terms, t->norm, x_norm + x0_norm)};

@@ -28,8 +28,7 @@ static void solve_block(state *s, side from, const double *x, side to, double sc
         vector_scale(&s->a->range, y, scale);
         return;
     }
-    for (int64_t i = 0; i < n; i++)
-        s->in[i] = 0;
+    vector_load(map_space(s->a, opposite(from)), s->in + offset[opposite(from)], NULL, 0);
     vector_load(map_space(s->a, from), s->in + offset[from], x, 1);
     factor_solve(s->factor, (request){RIGHT, 1, s->in, s->out}, n);
     vector_load(map_space(s->a, to), y, s->out + offset[to],

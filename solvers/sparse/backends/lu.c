@@ -46,15 +46,13 @@ static forecast forecast_from(const double *info, const csc_matrix *c)
 
 /* With a dense row, UMFPACK's bound is that of a dense matrix, though it takes such rows last. The
  * count for pivots on the diagonal is nearer, with some room for pivots elsewhere. */
-static void look_past_dense_rows(factor *f)
+static void look_past_dense_rows(factor *f, double *control)
 {
     enum { GROWTH = 3 };
     const csc_matrix *const c = &f->matrix;
-    double control[UMFPACK_CONTROL], info[UMFPACK_INFO];
+    double info[UMFPACK_INFO];
     void *symbolic = NULL;
-    umfpack_dl_defaults(control);
-    control[UMFPACK_ORDERING] = UMFPACK_ORDERING_AMD;
-    control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC; /* only an ordering reads it */
     if (umfpack_dl_symbolic(c->n, c->n, c->start, c->row, NULL, &symbolic, control, info) ==
         UMFPACK_OK) {
         const forecast on_diagonal = forecast_from(info, c);
@@ -83,7 +81,7 @@ static bool analyze(factor *f)
     f->forecast = forecast_from(info, c);
     if (info[UMFPACK_STRATEGY_USED] != UMFPACK_STRATEGY_SYMMETRIC && info[UMFPACK_NDENSE_ROW] > 0 &&
         2 * info[UMFPACK_NDENSE_ROW] < (double)c->n)
-        look_past_dense_rows(f);
+        look_past_dense_rows(f, s->control);
     return true;
 }
 
