@@ -195,13 +195,21 @@ static bool wants_samples(const sampler *e, double bound, int64_t j)
     return !is_acceptable(relative) && !e->f->met_tolerance;
 }
 
-/* An iteration's solves are themselves no better than this, relative to x. Undoing a mild scaling
- * may stretch their errors as far as it does the condition number. */
-static double error_of_solves(const pipeline *p)
+/* An iteration's solves are themselves no better than this, relative to x. With no basis on the
+ * left, their residual in A C y = b stays in s. Samples solve from A' s, where only factors could
+ * see it. That residual moves y by itself over sigma(A C), and x = C y by itself over sigma(A). */
+static double error_of_solves(const pipeline *p, const refinement *f)
 {
-    const double own = p->view->is_graded ? 0 : p->view->a->norm / p->known.spectrum.least_kept;
-    const double condition = fmax(p->known.working->a->norm / p->known.working_sigma, own);
-    return p->backend.is_direct ? 0 : normwise_margin * DBL_EPSILON * condition;
+    const double rounding = normwise_margin * DBL_EPSILON * p->known.working->a->norm;
+    if (p->backend.is_direct)
+        return 0;
+    if (p->backend.has_factors || !p->known.inverse.is_implicit[LEFT])
+        return rounding / p->known.working_sigma;
+    const double y_norm = working_norm(p, RIGHT, f->x, false);
+    const double unsolved = fmin(vector_norm(&p->view->a->range, f->s),
+                                 finest_tolerance * vector_norm(&p->view->a->range, f->b));
+    return fmax(rounding * y_norm, unsolved) /
+           fmin(p->known.working_sigma * y_norm, p->known.spectrum.least_kept * f->column->x_norm);
 }
 
 /* Replaces the bounds by samples. A sampled rounding keeps each zero and each small entry, which a
@@ -210,7 +218,7 @@ static double error_of_solves(const pipeline *p)
 static bool sharpen(sampler *e)
 {
     const spectrum *const known = &e->p->known.spectrum;
-    const double least_error = error_of_solves(e->p);
+    const double least_error = error_of_solves(e->p, e->f);
     const double normwise = DBL_EPSILON * (e->a->norm / known->least_kept);
     bool wants_proof = false;
     sample(e, true);

@@ -22,9 +22,7 @@ typedef struct {
     int64_t products_before; /* the solve that is being shown */
 } passes;
 
-/* The norm of v as the back end sees it, which works on R A C. A product with A or A' is multiplied
- * by the scaling of its side, and a vector of unknowns is divided by it. */
-static double working_norm(const pipeline *p, side s, const double *v, bool is_product)
+double working_norm(const pipeline *p, side s, const double *v, bool is_product)
 {
     const pseudoinverse *const g = p->known.working;
     const double *const diagonal = g->scaling.diagonal[s];

@@ -33,6 +33,10 @@ typedef struct {
     bool is_limited_by_data; /* no back end would give a smaller estimate */
 } refinement;
 
+/* The norm of v as the back end sees it, which works on R A C. A product with A or A' is multiplied
+ * by the scaling of its side, and a vector of unknowns is divided by it. */
+double working_norm(const pipeline *p, side s, const double *v, bool is_product);
+
 /* Allocates f->s. */
 void refine(const pipeline *p, refinement *f, arena *memory);
 /* For an iteration's x, which was refined before the basis of the null space was complete. */

@@ -216,7 +216,7 @@ TEST(on_rare_systems)
     static const int by_operator[] = {1443, 2016};
     const door matrix = {"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8};
     const door bare = {"operator", PLAIN, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3, 0, 1e-9};
-    tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator) + 1]){0}};
+    tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator)]){0}};
     for (int i = 0; i < COUNT(by_matrix) + COUNT(by_operator); i++) {
         const bool is_bare = i >= COUNT(by_matrix);
         const door *const d = is_bare ? &bare : &matrix;
@@ -224,9 +224,22 @@ TEST(on_rare_systems)
             recipe_number(is_bare ? by_operator[i - COUNT(by_matrix)] : by_matrix[i], d);
         check(d, &r, false, &t);
     }
+}
+
+/* Only the columns are scaled, so the iteration's residual hides in that of least squares, and
+ * undoing the scaling stretches its effect. The estimate must be near the error or above it. */
+TEST(on_tall_systems_with_graded_rows)
+{
+    static const int numbers[] = {179, 349, 393, 5621};
     const door scaled = {"scaled-lsmr", .backend = "scaled-lsmr", .kinds = 1 << RECTANGULAR};
-    const recipe stretched = recipe_number(349, &scaled);
-    check(&scaled, &stretched, false, &t);
+    tally t = {.ratios = (double[COUNT(numbers)]){0}};
+    for (int i = 0; i < COUNT(numbers); i++) {
+        const recipe r = recipe_number(numbers[i], &scaled);
+        check(&scaled, &r, false, &t);
+    }
+    assert_true(t.successes > 0);
+    for (int i = 0; i < t.successes; i++)
+        expect(t.ratios[i] > 0.5, "the estimate is %g times the error", t.ratios[i]);
 }
 
 /* Skew-symmetric, or that but for a scaling. With no shift, their factors give a wrong x. */
@@ -302,6 +315,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(by_default, report_failures),
         cmocka_unit_test_teardown(on_rare_systems, report_failures),
+        cmocka_unit_test_teardown(on_tall_systems_with_graded_rows, report_failures),
         cmocka_unit_test_teardown(on_singular_systems_with_an_empty_diagonal, report_failures),
         cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),
         cmocka_unit_test_teardown(with_each_back_end, report_failures),
