@@ -8,7 +8,7 @@ shown(error) = error < 3 ? error : 3    # so that no miss lies outside the pictu
 set yrange [1e-17:1e-2]
 set xlabel "True relative error"
 set ylabel "Error estimate"
-set key top left reverse Left
+set key bottom center reverse Left
 set grid linecolor "#dddddd"
 plot ARG1 using ($3 == 1 ? shown($1) : NaN):2 with points pt 7 ps 0.35 lc "#80D55E00" title "An operator", \
      "" using ($3 == 0 ? shown($1) : NaN):2 with points pt 7 ps 0.35 lc "#800072B2" title "A matrix", \

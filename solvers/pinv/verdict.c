@@ -210,7 +210,13 @@ void judge_solution(linear_map *a, const system_vectors *v, const findings *foun
 {
     SCOPED_ARENA(memory, a->range.work);
     double *const like_x = options->a_tolerance > 0 ? vector_new(&a->domain, &memory) : NULL;
-    evidence e = {*found, .goal = {a}, .error = known.error, .in_range = true};
+    evidence e = {*found,
+                  .goal = {a},
+                  .norms = {NAN, NAN, NAN},
+                  .a_residual = NAN,
+                  .transpose_residual = NAN,
+                  .error = known.error,
+                  .in_range = true};
     if (all_well(memory.work)) {
         e.goal = goal_for(a, v->b, options, like_x);
         measure_solution(&e, a, v);

@@ -98,9 +98,9 @@ static bool makes_choice_again(collector *k)
 }
 
 /* A basis that is too large would be so with any back end. */
-static bool try_backend(pipeline *p, void *context)
+static bool find_basis(collector *k)
 {
-    collector *const k = context;
+    pipeline *const p = k->p;
     if ((k->stop = pipeline_analyse(p)) || makes_choice_again(k))
         return false;
     k->has_weighed = true;
@@ -111,6 +111,15 @@ static bool try_backend(pipeline *p, void *context)
         k->stop = OUT_OF_MEMORY;
     k->stop = k->stop || is_null_basis(k) ? k->stop : ILL_CONDITIONED;
     return !k->stop || k->stop == OUT_OF_MEMORY;
+}
+
+/* Whatever follows from meeting the limit on memory has that for its cause. */
+static bool try_backend(pipeline *p, void *context)
+{
+    collector *const k = context;
+    const bool is_settled = find_basis(k);
+    k->stop = p->memory.work->met_limit ? OUT_OF_MEMORY : k->stop;
+    return is_settled;
 }
 
 outcome find_null_vectors(component *c, side s, double most_entries, arena *memory, subspace *z,

@@ -88,6 +88,13 @@ static bool check_fault(rsmar_method m, const rsmar_operator *a, const double *b
         assert_true(x[0] == 42);
     else if (struck)
         assert_int_equal(result.stop, RSMAR_STOP_NOT_FINITE);
+    if (status == RSMAR_OK && !isnan(result.residual)) {
+        double a_x[N];
+        dense_multiply(a->context, x, a_x);
+        const double residual = relative_error(a_x, b, N) * norm(b, N);
+        expect(fabs(result.residual - residual) <= 1e-10 * residual,
+               "%s, turn %d: residual %g for %g", name_of(m), turn, result.residual, residual);
+    }
     return struck;
 }
 
@@ -192,6 +199,44 @@ TEST(each_allocation_for_a_matrix_may_fail)
     specimen_free(&wide);
 }
 
+/* Returns the calls that met the limit. */
+static int limit_each_call(const specimen *s, const rsmar_options *o)
+{
+    double *const x = zeros(s->a.columns);
+    rsmar_sparse *a = NULL;
+    rsmar_basis basis;
+    rsmar_result r[2];
+    int stopped = 0;
+    assert_int_equal(rsmar_sparse_new(&s->csr, &a), RSMAR_OK);
+    assert_int_equal(rsmar_sparse_null_space(a, false, o, &basis, &r[0]), RSMAR_OK);
+    assert_int_equal(rsmar_sparse_solve(&s->csr, s->b, x, o, &r[1]), RSMAR_OK);
+    for (int i = 0; i < COUNT(r); i++) {
+        expect(r[i].converged || r[i].stop == RSMAR_STOP_MEMORY_LIMIT, "call %d, %d bytes: %s", i,
+               (int)o->max_memory, r[i].message);
+        stopped += !r[i].converged;
+    }
+    rsmar_sparse_basis_free(&basis);
+    rsmar_sparse_free(a);
+    free(x);
+    return stopped;
+}
+
+TEST(a_limit_on_memory_is_named_as_the_cause)
+{
+    static const char *const backends[] = {NULL, "lu", "filter", "jacobi", "lsmr"};
+    const specimen s = specimen_new(&(recipe){INDEFINITE, 12, 2, 10, 0, RANDOM_B, 1});
+    for (int i = 0; i < COUNT(backends); i++) {
+        rsmar_options o = options_for(RSMAR_AUTOMATIC);
+        int stopped = 0;
+        o.backend = backends[i];
+        for (o.max_memory = 1000; o.max_memory < 10000000; o.max_memory += o.max_memory / 16)
+            stopped += limit_each_call(&s, &o);
+        assert_true(stopped > 0);
+        assert_int_equal(limit_each_call(&s, &o), 0);
+    }
+    specimen_free(&s);
+}
+
 TEST(each_product_may_fail)
 {
     fail_each(PRODUCT);
@@ -212,6 +257,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_allocation_may_fail),
         cmocka_unit_test(each_allocation_for_a_matrix_may_fail),
+        cmocka_unit_test(a_limit_on_memory_is_named_as_the_cause),
         cmocka_unit_test(each_product_may_fail),
         cmocka_unit_test(each_product_may_give_nan),
         cmocka_unit_test(each_global_sum_may_fail),
