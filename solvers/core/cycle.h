@@ -69,13 +69,13 @@ static inline double cycle_residual(const cycle *c)
     return vector_norm(&c->a->range, c->like_b);
 }
 
-/* After a step that the test has not made the last. */
+/* Call after each step, once the test has seen it. */
 static inline void cycle_check_end(cycle *c, bool is_exhausted)
 {
-    if (c->end == CYCLE_RUNNING)
-        c->end = is_exhausted           ? CYCLE_EXHAUSTED
-                 : c->steps == c->limit ? CYCLE_LENGTH
-                                        : CYCLE_RUNNING;
+    if (c->end == CYCLE_RUNNING && is_exhausted)
+        c->end = CYCLE_EXHAUSTED;
+    if (c->end == CYCLE_RUNNING && c->steps == c->limit)
+        c->end = CYCLE_LENGTH;
 }
 
 static inline bool cycle_prefers_best(const cycle *c)

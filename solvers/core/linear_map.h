@@ -32,8 +32,13 @@ void map_start(linear_map *a, workspace *work, int64_t rows, int64_t columns);
 /* Another operator, between the same spaces. */
 static inline linear_map map_like(const linear_map *a, sided_product product, void *context)
 {
-    return (linear_map){product,  context,   true,          RSMAR_STRUCTURE_UNKNOWN,
-                        a->range, a->domain, a->is_aligned, 1};
+    return (linear_map){product,
+                        context,
+                        .has_transpose = true,
+                        .range = a->range,
+                        .domain = a->domain,
+                        .is_aligned = a->is_aligned,
+                        .scale = 1};
 }
 /* Sets the scale and a first norm from a random vector. u and v are scratch, like b and x.
  * Returns a digest of the products that it took, which tells A from other operators. */

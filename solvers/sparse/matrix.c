@@ -208,6 +208,6 @@ void sparse_map(const sparse *a, workspace *work, linear_map *map)
                                       : a->is_skew            ? RSMAR_RANGE_SYMMETRIC
                                       : m->rows != m->columns ? RSMAR_NOT_RANGE_SYMMETRIC
                                                               : RSMAR_STRUCTURE_UNKNOWN;
-    *map = (linear_map){multiply, (void *)a, true, structure};
+    *map = (linear_map){multiply, (void *)a, .has_transpose = true, structure};
     map_start(map, work, m->rows, m->columns);
 }

@@ -201,6 +201,7 @@ multigrid *multigrid_new(const sparse *a, double spare, arena *memory)
 bool set_up_multigrid(component *c)
 {
     pipeline *const p = &c->pipeline;
+    /* The iteration needs this room, whichever its preconditioner is. */
     const double vectors = rsmar_memory_needed(
         c->map.range.n, 1, &(rsmar_options){RSMAR_MINRES, .precondition = jacobi_product});
     enum { RESTART = 30, MOST_STEPS = 120 }; /* with more, it converges badly */
