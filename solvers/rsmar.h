@@ -160,8 +160,9 @@ typedef struct rsmar_iterate {
     const double *x;  /* valid during the call only */
 } rsmar_iterate;
 
-/* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result. Where
- * librsmar_sparse solves by components, it receives only x_0 and the result. */
+/* Receives x_0, x_1, ... in order. Nonzero ends the solve, with that iterate as its result; if it
+ * is a solution already, it is lifted as usual and the solve succeeds. Where librsmar_sparse solves
+ * by components, it receives only x_0 and the result. */
 typedef int (*rsmar_monitor)(void *context, const rsmar_iterate *iterate);
 
 enum { RSMAR_WANTS_ESTIMATE = 1, RSMAR_WANTS_ORTHOGONALITY = 2, RSMAR_WANTS_CONDITION = 4 };
@@ -227,7 +228,8 @@ typedef struct rsmar_options {
     int32_t null_count, left_null_count;
     rsmar_setup *setup; /* optional: spares later solves the search for the null spaces */
 
-    /* Singular values below this times ||A|| count as zero; 0 is automatic. */
+    /* Singular values below this times ||A|| count as zero; 0 is automatic. rsmar_solve takes it
+     * only for a square operator with a transpose. */
     double rank_tolerance;
     rsmar_progress progress;
     void *progress_context;

@@ -57,9 +57,10 @@ RSMAR_API rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left,
                                                rsmar_result *result);
 RSMAR_API void rsmar_sparse_basis_free(rsmar_basis *basis);
 
-/* The multigrid preconditioner by itself, as the operator *m, for a square matrix with no zero on
- * its diagonal. The matrix's arrays must outlive it. RSMAR_ERROR_ARGUMENT says that the matrix does
- * not suit multigrid. */
+/* The multigrid preconditioner by itself, as the operator *m. The matrix's arrays must outlive it.
+ * RSMAR_ERROR_ARGUMENT says that the matrix is not square, has a zero on its diagonal, or has
+ * coarse matrices that fill in. Any other is taken, but M is only of use if A is like a diffusion.
+ */
 RSMAR_API rsmar_status rsmar_sparse_multigrid(const rsmar_csr *matrix, rsmar_operator *m);
 RSMAR_API void rsmar_sparse_multigrid_free(const rsmar_operator *m);
 

@@ -22,6 +22,7 @@ typedef struct {
     double tolerance; /* the fraction of r that an iteration may leave */
     budget *steps;
     cycle_monitor monitor; /* optional */
+    bool is_consistent;    /* it is known to be, so a least-squares solution will not do */
 } request;
 
 /* It leaves r as it was. */

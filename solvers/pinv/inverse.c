@@ -114,7 +114,7 @@ double largest_defect(linear_map *a, side s, const subspace *z, double *r)
 
 bool triplet_new(triplet *t, const linear_map *a, arena *memory)
 {
-    t->sigma = INFINITY;
+    *t = (triplet){.sigma = INFINITY};
     return map_vectors(a, memory, t->vector);
 }
 
@@ -122,7 +122,9 @@ outcome inverse_step(const pseudoinverse *g, triplet *t, side to, double toleran
 {
     const side from = opposite(to);
     const outcome stop =
-        inverse_apply(g, (request){to, 1, t->vector[from], t->vector[to], tolerance, steps});
+        inverse_apply(g, (request){to, 1, t->vector[from], t->vector[to], tolerance, steps,
+                                   .is_consistent = t->is_in_range});
+    t->is_in_range = false;
     const double length = vector_normalize(map_space(g->a, from), t->vector[from]);
     const double grown = vector_normalize(map_space(g->a, to), t->vector[to]);
     t->sigma = grown > 0 ? length / grown : (double)INFINITY;

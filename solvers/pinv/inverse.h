@@ -65,6 +65,7 @@ double largest_defect(linear_map *a, side s, const subspace *z, double *r);
 typedef struct {
     double *vector[2];
     double sigma;
+    bool is_in_range; /* the vector from which the next step starts is known to be */
 } triplet;
 
 /* Zeros. Returns false after a fault. */

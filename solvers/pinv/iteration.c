@@ -44,27 +44,30 @@ static rsmar_options options_for(const iteration *it)
     return o;
 }
 
-static outcome converge(run *r, linear_system *system, double tolerance)
+static outcome converge(run *r, linear_system *system, const request *q)
 {
     const iteration *const it = r->it;
     bool lifted = false;
     norms n = measure_at_zero(&r->k, system);
     system->goal.b_norm = n.r;
-    system->goal.residual = fmax(tolerance, it->recipe.noise) * n.r;
+    system->goal.residual = fmax(q->tolerance, it->recipe.noise) * n.r;
     system->goal.a_residual = it->recipe.noise * n.r;
     system->yields_to_lift = it->recipe.form == UNPRECONDITIONED && r->k.plan.method->info.lifts;
     outcome stop = iterate(&r->k, system, &n);
     if (system->yields_to_lift)
         stop = lift(&r->k, system, stop, &n, &lifted);
-    if (stop == SOLVED || (is_success(stop) && !system->goal.is_consistent))
+    const bool must_solve =
+        system->goal.is_consistent || (q->is_consistent && it->recipe.noise == 0);
+    if (stop == SOLVED || (is_success(stop) && !must_solve))
         return NO_OBSTACLE;
     return is_success(stop) || stop == EXHAUSTED ? STALLED : stop;
 }
 
 static int64_t step_limit(const iteration *it, const budget *steps)
 {
-    const int64_t own =
-        it->recipe.most_steps > 0 ? it->recipe.most_steps : most_steps_for(it->p->view->a);
+    const int64_t own = it->recipe.most_steps > 0 ? it->recipe.most_steps
+                                                  : greatest(most_steps_for(it->p->view->a),
+                                                             it->p->view->options->max_iterations);
     return least(least(steps->per_solve > 0 ? steps->per_solve : own, own),
                  least(steps->allowance, *steps->trial));
 }
@@ -108,7 +111,7 @@ static outcome solve_one(iteration *it, request q)
                              .is_consistent = it->recipe.form == PRECONDITIONED},
                             .counted = true};
     basis_init(&v, &r.map.range, &o);
-    const outcome stop = converge(&r, &system, q.tolerance);
+    const outcome stop = converge(&r, &system, &q);
     basis_free(&v);
     if (r.expands)
         expand(it, y, q.x);
@@ -137,13 +140,10 @@ static outcome solve(void *context, request q)
     const linear_map *const a = it->p->view->a;
     outcome stop = NO_OBSTACLE;
     for (int64_t j = 0; j < q.count; j++) {
-        const request one = {q.of_x,
-                             1,
-                             column_of(map_space(a, opposite(q.of_x)), q.r, j),
-                             column_of(map_space(a, q.of_x), q.x, j),
-                             q.tolerance,
-                             q.steps,
-                             q.monitor};
+        request one = q;
+        one.count = 1;
+        one.r = column_of(map_space(a, opposite(q.of_x)), q.r, j);
+        one.x = column_of(map_space(a, q.of_x), q.x, j);
         const outcome own = (it->direct.solve ? solve_around : solve_one)(it, one);
         stop = stop ? stop : own;
     }

@@ -105,7 +105,8 @@ rsmar_status refuse_backend(rsmar_result *result)
                        "a square one; minres a symmetric one; cholesky a semidefinite one; "
                        "multigrid one like a diffusion; normal-cholesky and scaled-lsmr a "
                        "rectangular one. An operator has only preconditioned, minres, rrgmres, "
-                       "scaled-lsmr and lsmr");
+                       "scaled-lsmr and lsmr. A method or a preconditioner that is named too may "
+                       "rule a back end out");
 }
 
 const char *result_message(const rsmar_result *result, const rsmar_options *options,
@@ -147,7 +148,7 @@ static const char *sentence_on(rsmar_remark remark)
     switch (remark) {
     case RSMAR_WARNING_NOISE_ROWS:
         return "Some rows of A are below the rounding of the others while their entries of b are "
-               "not. They were dropped as noise.";
+               "not. They were dropped as noise, with their columns if A is symmetric.";
     case RSMAR_WARNING_CLOSE_RANK:
         return "The rank of A is a close call, and x depends on it.";
     case RSMAR_WARNING_SAVED_DIGITS:

@@ -115,9 +115,9 @@ static void finish_search(pipeline *p, refinement *f)
     f->steps.allowance = p->known.obstacle == OUT_OF_STEPS ? 0 : f->steps.allowance;
 }
 
-/* While the null spaces are sought, x stands still. Where the user's limit has no room for the
- * search and another solve, the search is left out of the count, so that a short solve still
- * returns a useful iterate. Returns false if the monitor ends the solve. */
+/* While the null spaces are sought, the best x so far stands still. Where the user's limit has no
+ * room for the search and another solve, the search is left out of the count, so that a short solve
+ * still returns a useful iterate. Returns false if the monitor ends the solve. */
 static bool count_search(const pipeline *p, const budget *spent, batch *c, int64_t products_before)
 {
     SCOPED_ARENA(memory, p->memory.work);
@@ -131,7 +131,7 @@ static bool count_search(const pipeline *p, const budget *spent, batch *c, int64
         c->findings.steps++;
         if (!c->monitor.show || !all_well(memory.work))
             continue;
-        vector_load(&a->domain, x, c->x0, 1);
+        vector_copy(&a->domain, x, c->x);
         if (!c->monitor.show(c->monitor.context, c->findings.steps,
                              products_before + products * k / spent->taken, x))
             return false;

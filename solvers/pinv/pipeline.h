@@ -60,6 +60,7 @@ typedef struct {
     int64_t steps;
     spectrum spectrum;
     int64_t products;
+    bool lacks_room; /* for a back end that might have found the nullity */
 } findings;
 
 /* Right-hand sides, and the best solutions so far. */

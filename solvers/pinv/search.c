@@ -19,8 +19,10 @@ enum {
     SMALL_ORDER = 500 /* up to which one more step costs little */
 };
 
-/* The first step of inverse iteration, from a random vector with entries of about 1. Returns the
- * side that it has come to; *is_solved says whether it did solve for nearly every entry. */
+/* The first step of inverse iteration, from a random vector with entries of about 1. Where that
+ * lies in the range, an iteration that leaves a part of it has taken a singular value for zero.
+ * Returns the side that it has come to; *is_solved says whether it solved for nearly every entry.
+ */
 static side start_inverse_iteration(search *s, bool *is_solved)
 {
     triplet *const t = &s->smallest;
@@ -30,6 +32,7 @@ static side start_inverse_iteration(search *s, bool *is_solved)
     const double tolerance = missing_chance / sqrt((double)vectors->global_n);
     if (!s->has_start)
         vector_randomize(vectors, t->vector[from], ++s->seed);
+    t->is_in_range = s->has_start || !s->g->is_implicit[from];
     s->has_start = false;
     const int64_t taken = s->steps->taken;
     const outcome stop = inverse_step(s->g, t, to, tolerance, s->steps);

@@ -184,6 +184,9 @@ void judge(evidence *e, linear_map *a, const system_vectors *v, const rsmar_opti
         result->nearest = RSMAR_NEAREST_NO;
     result->message = result_message(
         result, o, v->surer ? v->surer->is_cut_scaled : e->found.spectrum.is_cut_scaled);
+    if (end == NOT_RANGE_SYMMETRIC && !a->has_transpose)
+        result->message = "A is not range-symmetric once its rounding is taken for zero, so A^+ b "
+                          "needs the transpose: give that too, and use lsmr or name no method";
 }
 
 /* With e = x - A^+ b and the least residual r*, r = r* - A e and A' r = A' r* - A' A e. A' r* is no
@@ -264,9 +267,14 @@ void judge_basis(outcome end, int64_t count, const spectrum *known, rsmar_result
 
 void judge_description(const linear_map *a, const findings *found, rsmar_result *result)
 {
-    give_up(found->spectrum.nullity >= 0 ? NO_OBSTACLE : STALLED, result);
+    give_up(found->spectrum.nullity >= 0 ? NO_OBSTACLE
+            : found->lacks_room          ? OUT_OF_MEMORY
+                                         : STALLED,
+            result);
     report_spectrum(&found->spectrum, a, result);
     result->backend = found->backend;
     result->warnings = found->spectrum.remarks;
-    result->message = result->converged ? "the rank was found" : "the rank was not found";
+    result->message = result->converged   ? "the rank was found"
+                      : found->lacks_room ? "the rank was not found within the limit on memory"
+                                          : "the rank was not found";
 }

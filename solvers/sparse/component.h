@@ -90,7 +90,7 @@ double room_left(const setting *s);
 row_survey survey(component *c); /* all false unless it is square */
 bool may_be_definite(component *c);
 /* Whether factors fit in memory, and in what the call may spend. */
-bool can_afford(const component *c, forecast f);
+bool can_afford(component *c, forecast f);
 /* The steps of an iteration that cost so much. */
 double steps_for(const component *c, const backend_row *r, double cost);
 /* The most that a back end may look for, by the memory and the work of keeping them orthogonal. */
@@ -99,6 +99,9 @@ double most_null_vectors(const component *c);
 bool is_backend(const char *name);
 /* Sets up the cheapest back end that is left for the component of this pipeline. */
 bool cheapest_backend(pipeline *p);
+
+/* Why no back end has succeeded, given how the attempts ended. */
+outcome cause_of_failure(const component *c, outcome stop);
 
 /* 10^(1 - d), if the entries have d significant digits, from 3 to 13; else 0. */
 double saved_precision(const rsmar_csr *a);

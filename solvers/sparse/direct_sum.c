@@ -74,8 +74,9 @@ static void solve_component(component *c, batch *own)
         if (c->setting->counts_nullity && own->findings.spectrum.nullity < 0)
             own->findings.spectrum.nullity = count_by_determinants(c);
     }
-    if (own->column->stop == UNSUITED && c->policy.has_lacked_room)
-        own->column->stop = OUT_OF_MEMORY;
+    for (int64_t j = 0; j < own->count; j++)
+        own->column[j].stop = cause_of_failure(c, own->column[j].stop);
+    own->findings.lacks_room = own->findings.spectrum.nullity < 0 && c->policy.has_lacked_room;
     own->findings.products = c->map.products - products_before;
 }
 
@@ -117,6 +118,7 @@ static void add_to_sum(batch *all, const batch *own, bool is_largest)
     const findings so_far = all->findings;
     all->findings = is_largest ? own->findings : so_far;
     all->findings.steps = greatest(so_far.steps, own->findings.steps);
+    all->findings.lacks_room = so_far.lacks_room || own->findings.lacks_room;
     all->findings.spectrum = so_far.spectrum;
     spectrum_add(&all->findings.spectrum, &own->findings.spectrum);
     for (int64_t j = 0; j < all->count; j++) {

@@ -206,11 +206,15 @@ rsmar_status rsmar_sparse_null_space(rsmar_sparse *a, bool left, const rsmar_opt
     }
     const int64_t length = map_space(&a->map, b.side)->n / (a->is_complex ? 2 : 1);
     *basis = (rsmar_basis){{b.count, length, b.start, b.index, b.value}, b.imaginary};
-    judge_basis(stop, b.count, &b.spectrum, result);
-    result->rank = stop ? -1 : length - b.count;
+    stop = a->work.met_limit ? OUT_OF_MEMORY : stop;
     if (stop)
         rsmar_sparse_basis_free(basis);
-    return finish(a, result);
+    const rsmar_status status = finish(a, result);
+    if (status != RSMAR_OK)
+        return status;
+    judge_basis(stop, b.count, &b.spectrum, result);
+    result->rank = stop ? -1 : length - b.count;
+    return RSMAR_OK;
 }
 
 void rsmar_sparse_basis_free(rsmar_basis *basis)

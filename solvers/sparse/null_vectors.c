@@ -131,7 +131,7 @@ outcome find_null_vectors(component *c, side s, double most_entries, arena *memo
     c->policy.more_solves =
         SOLVES_PER_VECTOR * (double)greatest(here->n - map_space(&c->map, opposite(s))->n, 0);
     if (!all_well(memory->work) || !try_backends(k.p, try_backend, &k))
-        return k.stop ? k.stop : OUT_OF_MEMORY;
+        return k.stop ? cause_of_failure(c, k.stop) : OUT_OF_MEMORY;
     spectrum_add(sum, &c->pipeline.known.spectrum);
     return k.stop;
 }

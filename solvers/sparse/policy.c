@@ -173,6 +173,7 @@ bool cheapest_backend(pipeline *p)
     if (c->pipeline.backend.solve) {
         learn(c);
         c->policy.is_spent[c->policy.row - backend_table] |= met_limit;
+        c->policy.has_lacked_room |= met_limit || p->known.obstacle == OUT_OF_MEMORY;
     }
     if (!c->policy.row)
         c->policy.nullity = empty_lines(&c->a);
@@ -190,4 +191,11 @@ bool cheapest_backend(pipeline *p)
     factor_free(&c->factor);
     c->policy = (policy){.shape = c->policy.shape, .has_lacked_room = c->policy.has_lacked_room};
     return false;
+}
+
+/* A back end that does not suit A is not to blame, if one that does had no room. */
+outcome cause_of_failure(const component *c, outcome stop)
+{
+    const bool is_unsuited = stop == UNSUITED || stop == NOT_RANGE_SYMMETRIC;
+    return is_unsuited && c->policy.has_lacked_room ? OUT_OF_MEMORY : stop;
 }

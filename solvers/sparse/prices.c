@@ -103,7 +103,7 @@ static double svd_price(component *c, const backend_row *r)
     const double k = shorter(c);
     const double cost = (6 * longer(c) + 16 * k) * k * k / FLOPS_PER_VISIT +
                         longer(c) * k * (10 + solves_to_come(c) / 4);
-    if (!fits(c, svd_bytes(&c->map)) || cost > c->setting->most_cost)
+    if (cost > c->setting->most_cost || !fits(c, svd_bytes(&c->map)))
         return INFINITY;
     const bool is_small = c->setting->size <= MODEST_MATRIX && k <= MODEST_COMPONENT;
     const bool is_dense = k <= dense_order && SPARSEST * entries(c) >= longer(c) * k;
@@ -128,9 +128,9 @@ static double cost_to_factorise(forecast f)
     return f.flops / FLOPS_PER_VISIT + TO_FACTORISE * f.entries;
 }
 
-bool can_afford(const component *c, forecast f)
+bool can_afford(component *c, forecast f)
 {
-    return f.bytes <= room_left(c->setting) && cost_to_factorise(f) <= c->setting->most_cost;
+    return cost_to_factorise(f) <= c->setting->most_cost && fits(c, f.bytes);
 }
 
 /* The factors are `growth` times as large as Cholesky's, and one solve with A takes `work` solves
@@ -143,7 +143,7 @@ static double factor_price(component *c, const backend_row *r, double growth, do
     const double cost = (known->bytes > 0 ? 0 : TO_ORDER * entries(c)) + cost_to_factorise(f) +
                         work * (8 + 2 * solves_to_come(c)) * solve +
                         basis_cost(c, r, SOLVES_PER_VECTOR * solve);
-    return fits(c, f.bytes - c->pipeline.memory.bytes) && cost <= c->setting->most_cost
+    return cost <= c->setting->most_cost && fits(c, f.bytes - c->pipeline.memory.bytes)
                ? cost
                : (double)INFINITY;
 }

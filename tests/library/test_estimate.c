@@ -213,7 +213,7 @@ TEST(by_default)
 TEST(on_rare_systems)
 {
     static const int by_matrix[] = {1070, 2316, 5762, 2389, 3231, 5191, 459};
-    static const int by_operator[] = {1443, 2016};
+    static const int by_operator[] = {1443, 2016, 1645, 1802};
     const door matrix = {"default", BY_MATRIX, RSMAR_PRECONDITIONER_DEFAULT, false, 1e7, 20, 2e-8};
     const door bare = {"operator", PLAIN, RSMAR_PRECONDITIONER_DEFAULT, false, 1e3, 0, 1e-9};
     tally t = {.ratios = (double[COUNT(by_matrix) + COUNT(by_operator)]){0}};
@@ -223,6 +223,30 @@ TEST(on_rare_systems)
         const recipe r =
             recipe_number(is_bare ? by_operator[i - COUNT(by_matrix)] : by_matrix[i], d);
         check(d, &r, false, &t);
+    }
+}
+
+/* An iteration that needs no basis takes a singular value this small for zero. The search must
+ * notice that, and hand over or fail. */
+TEST(on_a_singular_value_just_above_the_null_level)
+{
+    const door doors[] = {
+        {"lsmr", .backend = "lsmr"}, {"rrgmres", .backend = "rrgmres"}, {"operator", PLAIN}};
+    enum { SEEDS = 120 };
+    for (int i = 0; i < COUNT(doors); i++) {
+        tally t = {.ratios = (double[SEEDS]){0}};
+        for (int seed = 0; seed < SEEDS; seed++) {
+            const recipe r = {seed % 2 ? INDEFINITE : RANGE_SYMMETRIC,
+                              12,
+                              seed % 3,
+                              seed % 4 < 2 ? 1e12 : 5e12,
+                              seed % 5 ? 0 : 1,
+                              CONSISTENT,
+                              (uint64_t)seed,
+                              ISOLATED};
+            check(&doors[i], &r, true, &t);
+        }
+        assert_true(doors[i].backend || t.successes > 0);
     }
 }
 
@@ -315,6 +339,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(by_default, report_failures),
         cmocka_unit_test_teardown(on_rare_systems, report_failures),
+        cmocka_unit_test_teardown(on_a_singular_value_just_above_the_null_level, report_failures),
         cmocka_unit_test_teardown(on_tall_systems_with_graded_rows, report_failures),
         cmocka_unit_test_teardown(on_singular_systems_with_an_empty_diagonal, report_failures),
         cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),

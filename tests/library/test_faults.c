@@ -205,11 +205,12 @@ static int limit_each_call(const specimen *s, const rsmar_options *o)
     double *const x = zeros(s->a.columns);
     rsmar_sparse *a = NULL;
     rsmar_basis basis;
-    rsmar_result r[2];
+    rsmar_result r[3];
     int stopped = 0;
     assert_int_equal(rsmar_sparse_new(&s->csr, &a), RSMAR_OK);
     assert_int_equal(rsmar_sparse_null_space(a, false, o, &basis, &r[0]), RSMAR_OK);
     assert_int_equal(rsmar_sparse_solve(&s->csr, s->b, x, o, &r[1]), RSMAR_OK);
+    assert_int_equal(rsmar_sparse_describe(a, true, o, &r[2]), RSMAR_OK);
     for (int i = 0; i < COUNT(r); i++) {
         expect(r[i].converged || r[i].stop == RSMAR_STOP_MEMORY_LIMIT, "call %d, %d bytes: %s", i,
                (int)o->max_memory, r[i].message);
@@ -224,17 +225,18 @@ static int limit_each_call(const specimen *s, const rsmar_options *o)
 TEST(a_limit_on_memory_is_named_as_the_cause)
 {
     static const char *const backends[] = {NULL, "lu", "filter", "jacobi", "lsmr"};
-    const specimen s = specimen_new(&(recipe){INDEFINITE, 12, 2, 10, 0, RANDOM_B, 1});
-    for (int i = 0; i < COUNT(backends); i++) {
+    for (int i = 0; i < 2 * COUNT(backends); i++) {
+        const specimen s = specimen_new(
+            &(recipe){i % 2 ? UNSYMMETRIC_RANGES : INDEFINITE, 40, 2, 10, 0, RANDOM_B, 1});
         rsmar_options o = options_for(RSMAR_AUTOMATIC);
         int stopped = 0;
-        o.backend = backends[i];
-        for (o.max_memory = 1000; o.max_memory < 10000000; o.max_memory += o.max_memory / 16)
+        o.backend = backends[i / 2];
+        for (o.max_memory = 1000; o.max_memory < 10000000; o.max_memory += o.max_memory / 8)
             stopped += limit_each_call(&s, &o);
         assert_true(stopped > 0);
         assert_int_equal(limit_each_call(&s, &o), 0);
+        specimen_free(&s);
     }
-    specimen_free(&s);
 }
 
 TEST(each_product_may_fail)

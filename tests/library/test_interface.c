@@ -1,5 +1,7 @@
 /* Limits, misuse, threads and vector paths. */
+#include "rsmar_sparse.h"
 #include "support/check.h"
+#include "support/specimen.h"
 
 #include <pthread.h>
 
@@ -49,6 +51,73 @@ TEST(each_limit_gives_its_reason)
         o = options_for(m);
         o.max_memory = rsmar_method_describe(m)->stores_basis ? 50 * N * 8 : 100;
         assert_int_equal(solve_path(N, &o, x).stop, RSMAR_STOP_MEMORY_LIMIT);
+    }
+}
+
+typedef struct {
+    int64_t last;
+    int n;
+    double x[N];
+} watcher;
+
+static int stop_at_last(void *context, const rsmar_iterate *iterate)
+{
+    watcher *const w = context;
+    memcpy(w->x, iterate->x, (size_t)w->n * sizeof *w->x);
+    return iterate->iteration == w->last;
+}
+
+/* RRGMRES gives a first x, and finds that A is not range-symmetric. While the next back end
+ * searches, that x is what the monitor sees, and what a stop leaves. */
+TEST(a_monitor_may_stop_a_solve_between_back_ends)
+{
+    const specimen s = specimen_new(&(recipe){UNSYMMETRIC_RANGES, 12, 1, 10, 0, RANDOM_B, 1});
+    rsmar_options o = options_for(RSMAR_AUTOMATIC);
+    watcher w = {.n = s.a.columns};
+    double x[N];
+    int standstills = 0;
+    const int64_t steps = solve_dense(&s.a, s.b, x, &o).iterations;
+    o.monitor = stop_at_last;
+    o.monitor_context = &w;
+    for (w.last = 1; w.last < steps; w.last++) {
+        const watcher before = w;
+        const rsmar_result result = solve_dense(&s.a, s.b, x, &o);
+        if (relative_error(w.x, before.x, w.n) > 0)
+            continue;
+        standstills++;
+        assert_int_equal(result.stop, RSMAR_STOP_MONITOR);
+        assert_true(norm(x, w.n) > 0 && relative_error(x, w.x, w.n) == 0);
+    }
+    assert_true(standstills > 5);
+    specimen_free(&s);
+}
+
+TEST(an_operator_that_needs_its_transpose_is_told_so)
+{
+    const specimen s = specimen_new(&(recipe){UNSYMMETRIC_RANGES, 12, 1, 10, 0, RANDOM_B, 1});
+    rsmar_operator a = dense_operator(&s.a);
+    rsmar_result result;
+    double x[N];
+    a.apply_transpose = NULL;
+    assert_int_equal(rsmar_solve(&a, s.b, x, NULL, &result), RSMAR_OK);
+    assert_int_equal(result.stop, RSMAR_STOP_NOT_RANGE_SYMMETRIC);
+    assert_non_null(strstr(result.message, "transpose"));
+    specimen_free(&s);
+}
+
+/* Multigrid is slow on these, and with no other back end it must go on. */
+TEST(only_the_users_limit_on_iterations_is_blamed)
+{
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        const specimen s = specimen_new(&(recipe){SEMIDEFINITE, 61, 1, 1e6, 0, CONSISTENT, seed});
+        rsmar_options o = options_for(RSMAR_AUTOMATIC);
+        rsmar_result result;
+        double x[N];
+        o.backend = "multigrid";
+        o.max_iterations = 1000000;
+        assert_int_equal(rsmar_sparse_solve(&s.csr, s.b, x, &o, &result), RSMAR_OK);
+        assert_int_not_equal(result.stop, RSMAR_STOP_ITERATION_LIMIT);
+        specimen_free(&s);
     }
 }
 
@@ -160,6 +229,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_limit_gives_its_reason),
+        cmocka_unit_test(a_monitor_may_stop_a_solve_between_back_ends),
+        cmocka_unit_test(an_operator_that_needs_its_transpose_is_told_so),
+        cmocka_unit_test(only_the_users_limit_on_iterations_is_blamed),
         cmocka_unit_test(a_tolerance_ends_the_solve_early),
         cmocka_unit_test(misuse_is_refused_with_its_cause),
         cmocka_unit_test(threads_and_vector_paths_give_the_same_bits),

@@ -204,11 +204,11 @@ bool set_up_multigrid(component *c)
     /* The iteration needs this room, whichever its preconditioner is. */
     const double vectors = rsmar_memory_needed(
         c->map.range.n, 1, &(rsmar_options){RSMAR_MINRES, .precondition = jacobi_product});
-    enum { RESTART = 30, MOST_STEPS = 120 }; /* with more, it converges badly */
+    enum { RESTART = 30, MOST_STEPS = 120 }; /* with more, another back end is better */
     multigrid *const m =
         iteration_begin(p, PRECONDITIONED) ? multigrid_new(&c->a, vectors, &p->memory) : NULL;
-    return m &&
-           iteration_set_up(p, &(iteration_recipe){"multigrid", "multigrid", PRECONDITIONED,
-                                                   p->view->options->method, RESTART,
-                                                   multigrid_apply, m, .most_steps = MOST_STEPS});
+    return m && iteration_set_up(p, &(iteration_recipe){
+                                        "multigrid", "multigrid", PRECONDITIONED,
+                                        p->view->options->method, RESTART, multigrid_apply, m,
+                                        .most_steps = p->view->options->backend ? 0 : MOST_STEPS});
 }
