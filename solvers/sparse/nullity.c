@@ -7,9 +7,9 @@
 static double log2_determinant(component *c, double tau)
 {
     factor f;
-    if (!factor_plan_augmented(&f, &c->a, tau, c->setting->work))
-        return NAN;
-    const bool is_factored = can_afford(c, f.forecast) && factor_compute(&f);
+    const bool is_factored = factor_plan_augmented(&f, &c->a, tau, c->setting->work) &&
+                             can_afford(c, f.forecast) && factor_compute(&f);
+    c->policy.has_lacked_room |= forgive_limit(c->setting->work);
     const double result = is_factored ? lu_log2_determinant(&f) : (double)NAN;
     factor_free(&f);
     return result;

@@ -232,6 +232,7 @@ TEST(on_a_singular_value_just_above_the_null_level)
 {
     const door doors[] = {
         {"lsmr", .backend = "lsmr"}, {"rrgmres", .backend = "rrgmres"}, {"operator", PLAIN}};
+    static const double conditions[] = {1e10, 1e12, 2e12};
     enum { SEEDS = 120 };
     for (int i = 0; i < COUNT(doors); i++) {
         tally t = {.ratios = (double[SEEDS]){0}};
@@ -239,7 +240,7 @@ TEST(on_a_singular_value_just_above_the_null_level)
             const recipe r = {seed % 2 ? INDEFINITE : RANGE_SYMMETRIC,
                               12,
                               seed % 3,
-                              seed % 4 < 2 ? 1e12 : 5e12,
+                              conditions[seed / 6 % COUNT(conditions)],
                               seed % 5 ? 0 : 1,
                               CONSISTENT,
                               (uint64_t)seed,

@@ -212,8 +212,8 @@ static int limit_each_call(const specimen *s, const rsmar_options *o)
     assert_int_equal(rsmar_sparse_solve(&s->csr, s->b, x, o, &r[1]), RSMAR_OK);
     assert_int_equal(rsmar_sparse_describe(a, true, o, &r[2]), RSMAR_OK);
     for (int i = 0; i < COUNT(r); i++) {
-        expect(r[i].converged || r[i].stop == RSMAR_STOP_MEMORY_LIMIT, "call %d, %d bytes: %s", i,
-               (int)o->max_memory, r[i].message);
+        expect(r[i].converged || r[i].stop == RSMAR_STOP_MEMORY_LIMIT, "%s, call %d, %d bytes: %s",
+               o->backend, i, (int)o->max_memory, r[i].message);
         stopped += !r[i].converged;
     }
     rsmar_sparse_basis_free(&basis);
