@@ -62,16 +62,18 @@ void draw_vector(search *s, side here)
     vector_multiply(vectors, s->at[here], s->at[here], s->weight[here]);
 }
 
-/* A correction dz that has no null part bounds the least singular value by ||A dz|| / ||dz||. An
+/* A correction dz that has no null part bounds the least singular value by ||r|| / ||dz||. An
  * iteration may meet one here that it would take for zero beside an inconsistent right-hand side.
- */
-static void note_correction(search *s, side here, const double *dz, double *product)
+ * In a Krylov space of A itself dz may drift along the null space, but then it stays in z. */
+static void note_correction(search *s, side here, const double *dz, const double *r)
 {
     const backend *const b = &s->p->backend;
-    if (b->is_direct || !b->is_orthogonal[here] || b->assumes_range_symmetry)
+    const space *const vectors = map_space(s->g->a, here);
+    if (b->is_direct || !b->is_orthogonal[here] ||
+        (b->assumes_range_symmetry &&
+         vector_norm(vectors, dz) <= vector_norm(vectors, s->at[here])))
         return;
-    map_apply_from(s->g->a, here, dz, product);
-    const singular_value met = size_of(s, here, dz, product);
+    const singular_value met = size_of(s, here, dz, r);
     if (met.own > 0 && met.own < s->least_met.own)
         s->least_met = met;
 }

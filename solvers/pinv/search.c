@@ -32,7 +32,7 @@ static side start_inverse_iteration(search *s, bool *is_solved)
     const double tolerance = missing_chance / sqrt((double)vectors->global_n);
     if (!s->has_start)
         vector_randomize(vectors, t->vector[from], ++s->seed);
-    t->is_in_range = s->has_start || !s->g->is_implicit[from];
+    t->is_in_range = (s->has_start || !s->g->is_implicit[from]) && s->g->a->norm > 0;
     s->has_start = false;
     const int64_t taken = s->steps->taken;
     const outcome stop = inverse_step(s->g, t, to, tolerance, s->steps);
