@@ -195,6 +195,17 @@ static bool wants_samples(const sampler *e, double bound, int64_t j)
     return !is_acceptable(relative) && !e->f->met_tolerance;
 }
 
+/* What s keeps along the last singular vector, if that has its share of the rounding in A' s. An
+ * iteration may pass this vector by beside a larger residual, in a sample's solve as it did for x.
+ */
+static double unseen_in_s(const pipeline *p, const refinement *f, double s_norm)
+{
+    const linear_map *const a = p->known.working->a;
+    const double rounding =
+        fmin(working_norm(p, RIGHT, f->a_s, true), DBL_EPSILON * a->norm * s_norm);
+    return f->has_s ? rounding / sqrt((double)a->domain.global_n) / p->known.working_sigma : 0;
+}
+
 /* An iteration's solves are themselves no better than this, relative to x. With no basis on the
  * left, their residual in A C y = b stays in s. Samples solve from A' s, where only factors could
  * see it. That residual moves y by itself over sigma(A C), and x = C y by itself over sigma(A). */
@@ -206,8 +217,9 @@ static double error_of_solves(const pipeline *p, const refinement *f)
     if (p->backend.has_factors || !p->known.inverse.is_implicit[LEFT])
         return rounding / p->known.working_sigma;
     const double y_norm = working_norm(p, RIGHT, f->x, false);
-    const double unsolved = fmin(vector_norm(&p->view->a->range, f->s),
-                                 finest_tolerance * vector_norm(&p->view->a->range, f->b));
+    const double s_norm = vector_norm(&p->view->a->range, f->s);
+    const double asked = finest_tolerance * vector_norm(&p->view->a->range, f->b);
+    const double unsolved = fmin(s_norm, fmax(asked, unseen_in_s(p, f, s_norm)));
     return fmax(rounding * y_norm, unsolved) /
            fmin(p->known.working_sigma * y_norm, p->known.spectrum.least_kept * f->column->x_norm);
 }

@@ -251,6 +251,27 @@ TEST(on_a_singular_value_just_above_the_null_level)
     }
 }
 
+/* In the first three only the probe's corrections meet the small singular value. In the others the
+ * search finds it, and the solves for x and for its error pass it by beside the residual. */
+TEST(on_a_singular_value_that_solves_pass_by)
+{
+    static const recipe recipes[] = {
+        {SKEW, 12, 3, 5e12, 0, NEARLY_CONSISTENT, 2719, ISOLATED},
+        {INDEFINITE, 12, 2, 5e12, 0, NEARLY_CONSISTENT, 3674, ISOLATED},
+        {INDEFINITE, 12, 1, 5e12, 0, CONSISTENT, 10630, ISOLATED},
+        {SEMIDEFINITE, 12, 2, 1e11, 0, PARTLY_OUTSIDE, 12665, ISOLATED},
+        {INDEFINITE, 30, 3, 1e11, 0, PARTLY_OUTSIDE, 12670, ISOLATED},
+        {INDEFINITE, 12, 3, 1e11, 0, PARTLY_OUTSIDE, 10110, ISOLATED},
+        {INDEFINITE, 12, 3, 1e11, 0, PARTLY_OUTSIDE, 18750, ISOLATED},
+    };
+    const door doors[] = {{"rrgmres", .backend = "rrgmres"}, {"operator", PLAIN}};
+    tally t = {.ratios = (double[COUNT(doors) * COUNT(recipes)]){0}};
+    for (int i = 0; i < COUNT(doors); i++)
+        for (int j = 0; j < COUNT(recipes); j++)
+            check(&doors[i], &recipes[j], true, &t);
+    assert_int_equal(t.misses, 0);
+}
+
 /* Only the columns are scaled, so the iteration's residual hides in that of least squares, and
  * undoing the scaling stretches its effect. The estimate must be near the error or above it. */
 TEST(on_tall_systems_with_graded_rows)
@@ -341,6 +362,7 @@ int main(int argc, char **argv)
         cmocka_unit_test_teardown(by_default, report_failures),
         cmocka_unit_test_teardown(on_rare_systems, report_failures),
         cmocka_unit_test_teardown(on_a_singular_value_just_above_the_null_level, report_failures),
+        cmocka_unit_test_teardown(on_a_singular_value_that_solves_pass_by, report_failures),
         cmocka_unit_test_teardown(on_tall_systems_with_graded_rows, report_failures),
         cmocka_unit_test_teardown(on_singular_systems_with_an_empty_diagonal, report_failures),
         cmocka_unit_test_teardown(with_each_preconditioner_of_the_matrix, report_failures),
