@@ -12,6 +12,13 @@
 
 #include <stdio.h>
 
+/* The sanitizers make a solve six times slower. They get every way in, with a part of its seeds. */
+#ifdef __SANITIZE_ADDRESS__
+enum { THINNING = 4 };
+#else
+enum { THINNING = 1 };
+#endif
+
 static int repeats = 1;
 static bool prints;
 static int failures;
@@ -175,8 +182,9 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static void check_door(const door *d, int count)
+static void check_door(const door *d, int seeds)
 {
+    const int count = seeds / THINNING;
     tally t = {.ratios = zeros(count * repeats)};
     for (int number = 0; number < count * repeats; number++) {
         const recipe r = recipe_number(number, d);
